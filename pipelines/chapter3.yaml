@@ -1,0 +1,367 @@
+title: Chaotic and stochastic resonance in the inferior olive
+# Chapter 3 of S. Nobukawa, "Signal Response in Spiking Neural Systems" (doctoral thesis, University of Hyogo, 2013).
+#
+# The thesis gives no rule for a spike, no scaling for its noise and no run lengths. Chosen here: a spike is u rising through 3,
+# with a dead time of 2; D scales a Wiener process; each stage states its length. Trials differ in their initial values.
+seed: 1
+params:
+  f: 0.01           # of the signal
+  threshold: 3
+  rhythm: 7.9       # the period of the subthreshold oscillation near h = -3.1; FSR is the spikes in one such period
+
+stages:
+  # ---------------------------------------------------------------- Four kinds of behaviour (3.3)
+  behaviours:
+    kind: simulate
+    model: inferior-olive
+    set: {h: 0.5, beta: -0.1}
+    sweep:
+      - {alpha: 0.1, I1: 0.9, I2: -0.7}
+      - {alpha: 0.1, I1: 1.68, I2: -0.65}
+      - {alpha: -0.05, I1: 1.14, I2: 0.7}
+      - {alpha: -0.05, I1: 2, I2: 0.7}
+    events:
+      spike: &spike {when: u >= threshold, dead_time: 2}
+      swing: &swing {when: x >= 0}
+    dt: 5e-3
+    transient: 500
+    duration: 500
+    record: {variables: [u, w], every: 0.01}
+    keep: false
+  behaviour-spikes: {kind: intervals, from: behaviours.spike}
+  behaviour-swings: {kind: intervals, from: behaviours.swing}
+  fig3-3:
+    kind: plot
+    from: behaviours
+    where: t <= 600
+    x: t
+    y: [u, w]
+    split: [alpha, I1, I2]
+
+  # ---------------------------------------------------------------- Where the neuron is chaotic (3.5 to 3.8)
+  chaos-plane:
+    kind: lyapunov
+    model: inferior-olive
+    sweep:
+      alpha: {from: -1, to: 2, step: 0.05}
+      beta: {from: 0, to: 2, step: 0.1}
+    dt: 5e-3
+    transient: 500
+    duration: 2000
+  fig3-5: {kind: plot, from: chaos-plane, x: alpha, y: beta, z: lambda1, zrange: [0, 0.1]}
+
+  chaos-wide:
+    like: chaos-plane
+    sweep:
+      h: {from: -3.5, to: 1, step: 0.02}
+    duration: 5000
+  fig3-6: {kind: plot, from: chaos-wide, x: h, y: lambda1, lines: {y: 0}}
+
+  chaos-window:
+    like: chaos-plane
+    sweep:
+      h: {from: -3.11, to: -3.09, step: 0.0005}
+    duration: 1e4
+  fig3-7:
+    kind: plot
+    from: chaos-window
+    x: h
+    y: lambda1
+    lines: {y: 0}
+    layers:
+      - {error: error1}
+      - {where: h == -3.108 or h == -3.104 or h == -3.102 or h == -3.099, style: points, label: shown in figure 3.8}
+
+  regimes:
+    like: behaviours
+    set: {beta: 0.9}
+    sweep: {h: [-3.108, -3.104, -3.102, -3.099]}
+    duration: 1e4
+    record: {variables: [u], every: 0.05}
+    keep: false
+  regime-spikes: {kind: intervals, from: regimes.spike}
+  regime-swings: {kind: intervals, from: regimes.swing}
+  fig3-8: {kind: plot, from: regimes, where: t <= 1000, x: t, y: u, split: h}
+
+  # ---------------------------------------------------------------- Chaotic resonance under h (3.9, 3.10)
+  driven:
+    kind: simulate
+    model: inferior-olive
+    set: {h: -3.1045, A: 1e-3, f: f}
+    initial: {x: 0.9 + 0.2*rand(), y: 0.9 + 0.2*rand(), w: 0.9 + 0.2*rand(), z: 0.9 + 0.2*rand(), u: 0.9 + 0.2*rand(), v: 0.9 + 0.2*rand()}
+    events: {spike: *spike}
+    sweep:
+      h: {from: -3.11, to: -3.1, step: 0.0005}
+    trials: 4
+    dt: 5e-3
+    transient: 500
+    duration: 5e4
+    keep: false
+  driven-trace: {like: driven, duration: 4000, record: {variables: [u], every: 0.2}, keep: false}
+  driven-chaos: {kind: lyapunov, like: driven, duration: 2e4}
+  driven-cycle: {kind: cycle-histogram, from: driven.spike, period: 1/f, bins: 50}
+  driven-response: {kind: response, from: driven-cycle}
+  driven-intervals: {kind: intervals, from: driven.spike, period: 1/f}
+  driven-memory: {kind: correlation-time, from: driven-trace, variable: u, max_lag: 20*rhythm}
+  by-h:
+    kind: table
+    from: driven-response
+    join: [driven-intervals, driven-chaos, driven-memory]
+    group: h
+    aggregate: &measures
+      C: mean(correlation)
+      C_sd: sd(correlation)
+      lag: median(lag)
+      MI: mean(information)
+      MI_sd: sd(information)
+      lambda1: mean(lambda1)
+      R: mean(cv)
+      FSR: mean(rate)*rhythm
+      P1: mean(p1)
+  fig3-9:
+    kind: plot
+    where: trial == 1 and (h == -3.108 or h == -3.106 or h == -3.104 or h == -3.103 or h == -3.102)
+    split: h
+    columns: 2
+    order: down
+    height: 22
+    panels:
+      - {from: driven-trace, x: t, y: u, xrange: [500, 1500]}
+      - from: driven-cycle
+        x: phase/f
+        xlabel: $t$ mod $T_0$
+        ylabel: spikes
+        layers:
+          - {y: count, style: histogram, label: spikes}
+          - {y: sin(2*pi*phase), style: line, dashed: true, axis: right, label: signal}
+        y2label: $S$/$A$
+  fig3-10:
+    kind: plot
+    from: by-h
+    x: h
+    panels: &response-panels
+      - {y: C, error: C_sd, ylabel: 'max_{$\tau$} $C$($\tau$)'}
+      - {y: MI, error: MI_sd, ylabel: MI (bits)}
+      - layers: [{y: lambda1}, {y: R, axis: right}]
+      - {y: FSR}
+
+  # ---------------------------------------------------------------- ... under the signal's amplitude (3.11) and frequency (3.12)
+  amplitudes:
+    like: driven
+    sweep:
+      A: [1e-5, 3e-5, 1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 3e-3, 5e-3, 0.01, 0.02, 0.03]
+    keep: false
+  amplitude-chaos: {kind: lyapunov, like: amplitudes, duration: 2e4}
+  amplitude-cycle: {like: driven-cycle, from: amplitudes.spike, keep: false}
+  amplitude-response: {kind: response, from: amplitude-cycle}
+  amplitude-intervals: {like: driven-intervals, from: amplitudes.spike}
+  by-amplitude:
+    kind: table
+    from: amplitude-response
+    join: [amplitude-intervals, amplitude-chaos]
+    group: A
+    aggregate: *measures
+  fig3-11: {kind: plot, from: by-amplitude, x: A, log: x, panels: *response-panels}
+
+  frequencies:
+    like: driven
+    sweep:
+      A: [0, 1e-3]
+      f: [0.001, 0.002, 0.005, 0.007, 0.008, 0.009, 0.01, 0.012, 0.015, 0.02, 0.03, 0.05, 0.1]
+    keep: false
+  frequency-chaos: {kind: lyapunov, like: frequencies, duration: 1e4}
+  frequency-intervals: {like: driven-intervals, from: frequencies.spike}
+  by-frequency:
+    kind: table
+    from: frequency-intervals
+    join: frequency-chaos
+    group: [A, f]
+    aggregate: {P1: mean(p1), P1_sd: sd(p1), lambda1: mean(lambda1), lambda1_sd: sd(lambda1)}
+  fig3-12:
+    kind: plot
+    from: by-frequency
+    x: f
+    log: x
+    panels:
+      - {y: P1, error: P1_sd}
+      - {y: lambda1, error: lambda1_sd, lines: {y: 0}}
+
+  # ---------------------------------------------------------------- Stochastic against chaotic resonance (3.13)
+  noisy-scan:
+    kind: simulate
+    model: inferior-olive
+    set: {A: 0.1, f: f}
+    events: {spike: *spike}
+    sweep:
+      h: &depths {from: -3, to: -0.1, step: 0.1}
+      D: [{from: 0.001, to: 0.009, step: 0.001}, {from: 0.01, to: 0.09, step: 0.01}, {from: 0.1, to: 0.9, step: 0.1}]
+    dt: 5e-3
+    transient: 500
+    duration: 2e4
+    keep: false
+  scan-trace: {like: noisy-scan, duration: 4000, record: {variables: [u], every: 0.2}, keep: false}
+  scan-cycle: {like: driven-cycle, from: noisy-scan.spike, keep: false}
+  scan-response: {kind: response, from: scan-cycle, keep: false}
+  scan-intervals: {kind: intervals, from: noisy-scan.spike, keep: false}
+  scan-memory: {kind: correlation-time, from: scan-trace, variable: u, max_lag: 150, keep: false}   # about 20 periods
+  quiet:
+    like: noisy-scan
+    set: {A: 0}
+    events: {swing: *swing}
+    sweep: {h: *depths}
+    duration: 2000
+    keep: false
+  rhythms: {kind: intervals, from: quiet.swing}
+  stochastic:
+    kind: table
+    from: scan-response
+    join: [scan-intervals, scan-memory, rhythms]
+    derive: {C: correlation, FSR: rate*rhythms_mean, tau_c: mean_square}
+    columns: [h, D, C, FSR, tau_c]
+  chaotic:
+    kind: table
+    from: driven-response
+    join: [driven-intervals, driven-memory]
+    group: h
+    aggregate: {C: mean(correlation), FSR: mean(rate)*rhythm, tau_c: mean(mean_square)}
+  fig3-13:
+    kind: plot
+    where: C > 0.7
+    x: FSR
+    y: tau_c
+    style: points
+    lines: [{x: 0.2, label: most for a real neuron}, {y: 0.3, label: least for a real neuron}]
+    layers:
+      - {from: stochastic, label: stochastic resonance}
+      - {from: chaotic, label: chaotic resonance}
+
+  # ---------------------------------------------------------------- Stochastic resonance under the noise (3.14 to 3.16)
+  noisy:
+    like: noisy-scan
+    sweep:
+      h: [-2.8, -2.5]
+      D: [0.001, 0.003, 0.01, 0.02, 0.03, 0.04, 0.05, 0.07, 0.1, 0.2, 0.3, 0.5]
+    trials: 4
+    dt: 1e-3
+    keep: false
+  noisy-trace: {like: noisy, duration: 4000, record: {variables: [u], every: 0.2}, keep: false}
+  noisy-cycle: {like: driven-cycle, from: noisy.spike, keep: false}
+  noisy-response: {kind: response, from: noisy-cycle}
+  noisy-intervals: {kind: intervals, from: noisy.spike}
+  noisy-memory: {kind: correlation-time, from: noisy-trace, variable: u, max_lag: "20*if(h == -2.8, 7.51, 7.2)"}
+  by-noise:
+    kind: table
+    from: noisy-response
+    join: [noisy-intervals, noisy-memory, rhythms]
+    group: [h, D]
+    aggregate:
+      C: mean(correlation)
+      MI: mean(information)
+      tau_c: mean(mean_square)
+      FSR: mean(rate*rhythms_mean)
+      spikes: sum(count)
+  fig3-14:
+    kind: plot
+    from: by-noise
+    x: D
+    y: tau_c
+    log: x
+    lines: {y: 0.3, label: least for a real neuron}
+    layers:
+      - {where: h == -2.8}
+      - {where: h == -2.8 and (D == 0.001 or D == 0.02 or D == 0.05 or D == 0.1), style: points, label: shown in figure 3.15}
+  fig3-15:
+    kind: plot
+    from: noisy-trace
+    where: h == -2.8 and trial == 1 and (D == 0.001 or D == 0.02 or D == 0.05 or D == 0.1) and t <= 800
+    x: t
+    y: u
+    split: D
+  fig3-16:
+    kind: plot
+    from: by-noise
+    x: D
+    log: x
+    panels:
+      - {y: C, ylabel: 'max_{$\tau$} $C$($\tau$)'}
+      - {y: MI, ylabel: MI (bits)}
+      - {y: tau_c, lines: {y: 0.3}}
+      - {y: FSR, lines: {y: 0.2}}
+
+  # ---------------------------------------------------------------- The claims
+  claims:
+    kind: check
+    claims:
+      - says: "3.3a: the neuron oscillates below the threshold"
+        from: behaviours
+        where: I1 == 0.9
+        expect: abs(min(u) - 0.722) <= 0.02 and abs(max(u) - 1.042) <= 0.02
+      - {says: "3.3a: with the period 8.338", from: behaviour-swings, where: I1 == 0.9, expect: abs(mean/8.338 - 1) <= 0.01}
+      - says: "3.3b: u fires and w does not"
+        from: behaviours
+        where: I1 == 1.68
+        expect: abs(max(u) - 4.224) <= 0.02 and abs(max(w) - 0.105) <= 0.02
+      - {says: "3.3b: every 34.73", from: behaviour-spikes, where: I1 == 1.68, expect: abs(mean/34.73 - 1) <= 0.01}
+      - says: "3.3c: only w fires"
+        from: behaviours
+        where: I1 == 1.14
+        expect: abs(max(w) - 1.299) <= 0.02 and abs(min(u) - 0.814) <= 0.02 and abs(max(u) - 1.465) <= 0.02
+      - {says: "3.3c: with the period 8.427", from: behaviour-swings, where: I1 == 1.14, expect: abs(mean/8.427 - 1) <= 0.01}
+      - {says: "3.3d: both fire", from: behaviours, where: I1 == 2, expect: abs(max(u) - 4.266) <= 0.02 and max(w) > 1}
+      - {says: "3.3d: every 8.626", from: behaviour-spikes, where: I1 == 2, expect: abs(mean/8.626 - 1) <= 0.01}
+
+      - {says: "3.5: the chosen α and β are chaotic", from: chaos-plane, where: alpha == 0.95 and beta == 0.9, expect: lambda1 > 0.03}
+      - {says: "3.6: there is chaos at h = -3.1", from: chaos-wide, where: h == -3.1, expect: lambda1 > 0.03}
+      - {says: "3.6: and nowhere else on this grid", from: chaos-wide, where: h != -3.1, expect: lambda1 < 0.01}
+      - {says: "3.7: a chaotic window", from: chaos-window, where: -3.105 <= h <= -3.101, expect: lambda1 > 0.025}
+      - {says: "3.7: with periodic motion on both sides", from: chaos-window, where: h <= -3.107 or h >= -3.099, expect: abs(lambda1) < 0.005}
+
+      - {says: "3.8a: periodic firing", from: regime-spikes, where: h == -3.108, expect: abs(mean - 65) <= 0.2}
+      - {says: "3.8b: chaotic firing", from: chaos-window, where: h == -3.104, expect: abs(lambda1 - 0.052) <= 0.01}
+      - {says: "3.8c: chaos", from: chaos-window, where: h == -3.102, expect: abs(lambda1 - 0.068) <= 0.007}
+      - {says: "3.8c, d: without spikes", from: regime-spikes, where: h >= -3.102, expect: count == 0}
+      - {says: "3.8d: a periodic oscillation", from: chaos-window, where: h == -3.099, expect: abs(lambda1) < 0.003}
+      - {says: "3.8d: its period is the one that FSR counts by", from: regime-swings, where: h == -3.099, expect: abs(mean/rhythm - 1) <= 0.01}
+
+      - {says: "3.9: the periodic neuron ignores the signal", from: by-h, where: h == -3.108, expect: C < 0.15}
+      - {says: "3.9: the chaotic neuron follows it with a lag of about 30", from: by-h, where: -3.106 <= h <= -3.1025, expect: 20 <= lag <= 36}
+      - {says: "3.10: the response is strong at h = -3.1045", from: by-h, where: h == -3.1045, expect: abs(C - 0.83) <= 0.1}
+      - says: "3.10: where the firing is chaotic, irregular and sparse"
+        from: by-h
+        where: h == -3.1045
+        expect: abs(lambda1 - 0.046) <= 0.005 and abs(R - 0.45) <= 0.12 and abs(FSR - 0.07) <= 0.006
+
+      - {says: "3.11: the response peaks near A = 0.001", from: by-amplitude, expect: "1e-3 <= argmax(A, C) <= 5e-3"}
+      - {says: "3.11: and is weak on both sides", from: by-amplitude, where: A == 1e-4 or A == 0.01, expect: C < 0.6}
+      - {says: "3.12: P1 peaks near f = 0.01", from: by-frequency, where: A > 0, expect: "0.007 <= argmax(f, P1) <= 0.012"}
+      - {says: "3.12: at about 0.83", from: by-frequency, where: A > 0 and f == 0.01, expect: abs(P1 - 0.83) <= 0.06}
+      - {says: "3.12: the neuron is chaotic at every frequency", from: by-frequency, where: A > 0, expect: lambda1 > 0.015}
+      - says: "3.12: the peak of P1 is a resonance with the signal"
+        from: by-frequency
+        where: f == 0.01
+        expect: sum(P1*(A > 0)) - sum(P1*(A == 0)) > 0.06
+        differs: Without any signal P1 is nearly the same. The peak shows the neuron's own mean interval.
+
+      - says: "3.13: few settings give stochastic resonance with a real neuron's rate and rhythm, all at moderate noise"
+        from: stochastic
+        where: C > 0.7 and FSR < 0.2 and tau_c > 0.3
+        expect: 4 <= count() <= 15 and min(D) >= 0.02 and max(D) <= 0.05
+      - {says: "3.13: every setting with chaotic resonance has both", from: chaotic, where: C > 0.7, expect: FSR < 0.2 and tau_c > 0.3}
+      - says: "3.13: 175 settings give stochastic resonance"
+        from: stochastic
+        where: C > 0.7
+        expect: abs(count()/175 - 1) <= 0.2
+        differs: >-
+          About half as many do here. The thesis's grid has 1200 settings, from h = -4, against these 810, and the count depends on
+          the rule for a spike and the run length, which it does not give. Its conclusion stands.
+
+      - {says: "3.14: weak noise leaves the rhythm intact", from: by-noise, where: h == -2.8 and D == 0.001, expect: abs(tau_c - 0.438) <= 0.01}
+      - {says: "3.14: it begins to fade at D = 0.02", from: by-noise, where: h == -2.8 and D == 0.02, expect: abs(tau_c - 0.39) <= 0.025}
+      - {says: "3.15: it is mostly gone at D = 0.1", from: by-noise, where: h == -2.8 and D == 0.1, expect: abs(tau_c - 0.113) <= 0.02}
+      - {says: "3.14: and wholly at D = 0.3", from: by-noise, where: h == -2.8 and D == 0.3, expect: tau_c < 0.02}
+      - {says: "3.16: the signal alone makes no spike", from: by-noise, where: h == -2.8 and D == 0.001, expect: spikes == 0}
+      - says: "3.16: moderate noise gives a strong response at a low rate"
+        from: by-noise
+        where: h == -2.8 and D == 0.03
+        expect: abs(C - 0.87) <= 0.08 and abs(FSR - 0.11) <= 0.025
+      - {says: "3.16: strong noise drowns it", from: by-noise, where: h == -2.8 and D == 0.1, expect: C < 0.3}

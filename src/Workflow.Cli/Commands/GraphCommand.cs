@@ -1,0 +1,26 @@
+using System.CommandLine;
+using Workflow.Engine.Planning;
+using Workflow.Expressions.Diagnostics;
+
+namespace Workflow.Cli.Commands;
+
+internal sealed class GraphCommand(Planner planner, Terminal terminal)
+    : PipelineCommand("graph", "Prints the stages and what each reads, in Graphviz's language: pipe it to 'dot -Tsvg'.", planner, terminal)
+{
+    protected override Task<int> RunAsync(Pipeline pipeline, ParseResult call, CancellationToken cancellation)
+    {
+        TextWriter output = Terminal.Output;
+        output.WriteLine("digraph pipeline {\n  rankdir=LR\n  node [shape=box]");
+        foreach (Stage stage in pipeline.Stages)
+        {
+            output.WriteLine($"  \"{stage.Name}\" [label=\"{stage.Name}\\n{stage.Kind.Name}, {Wording.Count(stage.Points.Points.Count, "point")}\"]");
+            foreach (Input input in stage.Inputs)
+            {
+                output.WriteLine($"  \"{input.Stage.Name}\" -> \"{stage.Name}\"{(input.Output.Name.Length == 0 ? "" : $" [label=\"{input.Output.Name}\"]")}");
+            }
+        }
+
+        output.WriteLine("}");
+        return Task.FromResult(ExitCode.Done);
+    }
+}

@@ -1,0 +1,68 @@
+using System.CommandLine;
+using System.Diagnostics;
+using Workflow.Cli.Reporting;
+using Workflow.Engine.Execution;
+using Workflow.Engine.Planning;
+using Workflow.Expressions.Diagnostics;
+
+namespace Workflow.Cli.Commands;
+
+internal sealed class RunCommand : PipelineCommand
+{
+    private const int MostJobs = 1024;
+
+    private static readonly RunOptions Defaults = new();
+
+    private readonly Argument<string[]> stages = new("STAGE") { Description = "Runs only these stages, and those that they read." };
+    private readonly Option<int> jobs = new("--jobs", "-j") { HelpName = "N", Description = "How many cores to use. It changes no result.", DefaultValueFactory = _ => Defaults.Jobs };
+    private readonly Option<bool> dryRun = new("--dry-run", "-n") { Description = "Says what would be computed and why, and writes nothing." };
+    private readonly Option<bool> force = new("--force") { Description = "Computes the stages named, or all, even where they are cached." };
+    private readonly Option<bool> keepGoing = new("--keep-going", "-k") { Description = "After a failure, goes on with the stages that do not depend on it." };
+    private readonly Option<bool> json = new("--json") { Description = "Prints what happened to each stage as JSON on standard output." };
+    private readonly Option<string> results = new("--results") { HelpName = "DIR", Description = "Where the results go.", DefaultValueFactory = _ => Defaults.Results };
+    private readonly Option<string> cache = new("--cache") { HelpName = "DIR", Description = "Where the cache is kept.", DefaultValueFactory = _ => Defaults.Cache };
+
+    public RunCommand(Planner planner, Terminal terminal)
+        : base("run", "Computes what has changed, and writes the results.", planner, terminal)
+    {
+        Add(stages);
+        Array.ForEach<Option>([jobs, dryRun, force, keepGoing, json, results, cache], Add);
+    }
+
+    protected override async Task<int> RunAsync(Pipeline pipeline, ParseResult call, CancellationToken cancellation)
+    {
+        RunOptions options = ReadOptions(pipeline, call);
+        long start = Stopwatch.GetTimestamp();
+        Task<RunReport> Run(IRunObserver observer) => new Runner(pipeline, options, observer, cancellation).RunAsync();
+        RunReport report = Terminal.IsInteractive && !options.DryRun ? await ProgressBars.ShowAsync(Terminal.Messages, Run) : await Run(new PlainProgress(Terminal.Messages, options.DryRun));
+
+        Summary.Write(Terminal.Messages, report, options.DryRun, Stopwatch.GetElapsedTime(start));
+        if (call.GetValue(json))
+        {
+            Terminal.Output.WriteLine(JsonReport.Of(report));
+        }
+
+        return report.Interrupted ? ExitCode.Interrupted : report.Stages.All(stage => stage.Succeeded || (options.DryRun && stage.Status == Status.Done)) ? ExitCode.Done : ExitCode.Failed;
+    }
+
+    private RunOptions ReadOptions(Pipeline pipeline, ParseResult call)
+    {
+        string[] named = call.GetValue(stages) ?? [], known = [.. pipeline.Stages.Select(stage => stage.Name)];
+        if (named.Except(known).FirstOrDefault() is { } unknown)
+        {
+            throw new UsageException($"unknown stage '{unknown}'. {(unknown.Contains('=', StringComparison.Ordinal) ? "Put --set before each NAME=VALUE." : Wording.Suggest(unknown, known, "stages"))}");
+        }
+
+        string Folder(Option<string> option) => call.GetRequiredValue(option) is { Length: > 0 } path && !File.Exists(path) ? path : throw new UsageException($"{option.Name} must name a folder.");
+        return new RunOptions
+        {
+            Stages = named,
+            Jobs = call.GetValue(jobs) is >= 1 and <= MostJobs and int count ? count : throw new UsageException($"--jobs must be from 1 to {MostJobs}."),
+            DryRun = call.GetValue(dryRun),
+            Force = call.GetValue(force),
+            KeepGoing = call.GetValue(keepGoing),
+            Results = Folder(results),
+            Cache = Folder(cache),
+        };
+    }
+}

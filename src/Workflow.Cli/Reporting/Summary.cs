@@ -1,0 +1,61 @@
+using Workflow.Engine.Execution;
+using Workflow.Engine.Storage;
+using Workflow.Engine.Sweeps;
+using Workflow.Expressions.Diagnostics;
+
+namespace Workflow.Cli.Reporting;
+
+/// <summary>The close of a run: what went wrong, what the claims say, and where the results are.</summary>
+internal static class Summary
+{
+    private const int MostPointsShown = 5;
+
+    public static void Write(TextWriter messages, RunReport report, bool dryRun, TimeSpan time)
+    {
+        foreach (StageReport stage in report.Stages)
+        {
+            IEnumerable<(SweepPoint, string)> Remarks(Severity severity) => stage.Remarks.Where(entry => entry.Remark.Severity == severity).Select(entry => (entry.Point, entry.Remark.Text));
+            WriteSome(messages, $"note: {stage.Name}", [.. Remarks(Severity.Notice)], MostPointsShown);
+            WriteSome(messages, $"error: {stage.Name}", stage.Failures, MostPointsShown);
+            WriteSome(messages, stage.Name, [.. Remarks(Severity.Failure), .. Remarks(Severity.Summary)], int.MaxValue, end: "");
+        }
+
+        string[] skipped = [.. report.Stages.Where(stage => stage.Status == Status.Skipped).Select(stage => stage.Name)];
+        if (skipped.Length > 0)
+        {
+            messages.WriteLine($"Not finished: {Some(skipped)}.");
+        }
+
+        if (report.Removed.Count > 0)
+        {
+            messages.WriteLine($"Removed from the results, since they are no longer current: {Some([.. report.Removed.Order(StringComparer.Ordinal)])}.");
+        }
+
+        (int computed, int cached, int failed) = (report.Stages.Sum(s => s.Computed), report.Stages.Sum(s => s.Cached), report.Stages.Sum(s => s.Failures.Count));
+        string[] files = [.. report.Stages.SelectMany(stage => stage.Files)];
+        int figures = files.Count(file => file.EndsWith(".svg", StringComparison.Ordinal));
+        string outcome = report.Interrupted ? "Interrupted" : report.Stages.All(stage => stage.Succeeded) ? "Done" : "Failed";
+        messages.WriteLine(dryRun
+            ? $"Dry run: up to {Wording.Count(computed, "point")} to compute, {cached} cached."
+            : $"{outcome} after {Phrases.Duration(time)}: {Wording.Count(computed, "point")} computed, {cached} cached{(failed == 0 ? "" : $", {failed} failed")}.");
+        if (files.Length > 0)
+        {
+            messages.WriteLine($"Results are in {report.ResultsFolder}{Path.DirectorySeparatorChar} ({Wording.Count(files.Length - figures, "table")}, {Wording.Count(figures, "figure")}).");
+        }
+    }
+
+    private static void WriteSome(TextWriter messages, string head, IReadOnlyList<(SweepPoint Point, string Text)> entries, int most, string end = ".")
+    {
+        foreach ((SweepPoint point, string text) in entries.Take(most))
+        {
+            messages.WriteLine($"{head}{(point.Names.Count == 0 ? "" : $" at {point}")}: {(end.Length == 0 ? text : text.TrimEnd('.'))}{end}");
+        }
+
+        if (entries.Count > most)
+        {
+            messages.WriteLine($"{head}: and {entries.Count - most} more. --json lists them all.");
+        }
+    }
+
+    private static string Some(string[] names) => string.Join(", ", names.Take(12)) + (names.Length > 12 ? $", and {names.Length - 12} more" : "");
+}

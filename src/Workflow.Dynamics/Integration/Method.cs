@@ -1,0 +1,42 @@
+using Workflow.Dynamics.Terms;
+
+namespace Workflow.Dynamics.Integration;
+
+/// <summary>
+/// An explicit Runge-Kutta method, as its Butcher tableau. White noise is held over the step as N(0,1)/sqrt(dt), which makes
+/// <see cref="Euler"/> the Euler-Maruyama scheme (Ito) and <see cref="Heun"/> the stochastic Heun scheme (Stratonovich).
+/// </summary>
+public sealed class Method
+{
+    public static readonly Method Euler = new("euler", a: [[]], b: [1]);
+    public static readonly Method Heun = new("heun", a: [[], [1]], b: [0.5, 0.5]);
+    public static readonly Method Rk4 = new("rk4", a: [[], [0.5], [0, 0.5], [0, 0, 1]], b: [1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6]);
+
+    private readonly double[][] a;
+    private readonly double[] b;
+
+    private Method(string name, double[][] a, double[] b) => (Name, this.a, this.b) = (name, a, b);
+
+    public static IReadOnlyList<Method> All => [Euler, Heun, Rk4];
+
+    public string Name { get; }
+
+    /// <summary>One step from <paramref name="start"/> at <paramref name="position"/>, over <paramref name="length"/> steps of dt.</summary>
+    internal (List<Term[]> Slopes, Term[] End) Step(Term[] variables, Term[] rates, Term[] start, Term position, Term length)
+    {
+        Term h = length * Clock.Dt;
+        List<Term[]> slopes = [];
+        Term[] Advance(double[] weights) => [.. start.Select((x, v) => weights
+            .Select((weight, stage) => (weight, stage))
+            .Aggregate(x, (sum, next) => next.weight == 0 ? sum : Term.Fma(h * next.weight, slopes[next.stage][v], sum)))];
+
+        foreach (double[] row in a)
+        {
+            Dictionary<Term, Term> stage = variables.Zip(Advance(row)).ToDictionary();
+            stage[Clock.Position] = position + length * row.Sum();
+            slopes.Add(Walk.Substitute(rates, stage));
+        }
+
+        return (slopes, Advance(b));
+    }
+}

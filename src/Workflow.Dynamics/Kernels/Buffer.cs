@@ -1,0 +1,62 @@
+using Workflow.Dynamics.Terms;
+
+namespace Workflow.Dynamics.Kernels;
+
+/// <summary>The memory of one value in a frame. Offsets are in doubles, and known once the <see cref="Layout"/> is fixed.</summary>
+internal sealed class Buffer(Space space, bool shared = false)
+{
+    private (int Order, long Stride)[] strides = [];
+
+    public Space Space { get; } = space;
+
+    /// <summary>The same for every lane, and therefore kept in the first frame only.</summary>
+    public bool IsShared { get; } = shared;
+
+    /// <summary>How many elements beyond each end of a row are read.</summary>
+    public int Halo { get; set; }
+
+    /// <summary>Whether a row of zeros follows the last, for subscripts beyond a zero edge.</summary>
+    public bool HasZeroRow { get; set; }
+
+    /// <summary>The offset of the first element.</summary>
+    public long Start { get; private set; }
+
+    public long RowLength { get; private set; }
+
+    /// <summary>The doubles from an element to the next: its lanes.</summary>
+    public int Pitch { get; private set; }
+
+    public int Columns => Space.Inner?.Size ?? 1;
+
+    public long Rows => Space.Size / Columns;
+
+    /// <summary>Takes its place at an offset and gives its length.</summary>
+    public double Place(long offset, int pitch)
+    {
+        long margin = Layout.WholeVectors(Halo * pitch);
+        (Pitch, Start, RowLength) = (pitch, offset + margin, Layout.WholeVectors((long)Columns * pitch) + 2 * margin);
+
+        strides = new (int, long)[Space.Axes.Count];
+        long stride = RowLength;
+        for (int i = strides.Length - 1; i >= 0; i--)
+        {
+            strides[i] = (Space.Axes[i].Order, i == strides.Length - 1 ? pitch : stride);
+            stride *= i == strides.Length - 1 ? 1 : Space.Axes[i].Size;
+        }
+
+        return (double)RowLength * (Rows + (HasZeroRow ? 1 : 0));
+    }
+
+    public long OffsetOf(long element) => element < Columns ? Start + element * Pitch : Start + element / Columns * RowLength + element % Columns * Pitch;
+
+    public long OffsetAt(ReadOnlySpan<int> indices)
+    {
+        long offset = Start;
+        foreach ((int order, long stride) in strides)
+        {
+            offset += (indices[order] - 1) * stride;
+        }
+
+        return offset;
+    }
+}

@@ -1,0 +1,43 @@
+using Workflow.Dynamics.Terms;
+
+namespace Workflow.Dynamics.Kernels;
+
+/// <summary>One sweep over memory. A routine, such as a step, is a list of these.</summary>
+internal abstract record Operation;
+
+/// <summary>How a pass finds a value.</summary>
+/// <param name="Subscripts">For each axis of the buffer, its position in terms of the pass's indices; null if they are the same.</param>
+/// <param name="Streams">Whether it moves on along a row, or stays the same for the whole row.</param>
+/// <param name="Shift">How many elements to the side of the pass's own it lies.</param>
+internal sealed record Operand(Buffer Buffer, IReadOnlyList<Term>? Subscripts, bool Streams, int Shift = 0)
+{
+    /// <summary>Operands that agree on this are the same distance into their buffers on every row, and share a pointer.</summary>
+    public string RowKey => string.Join(" ", [Buffer.Space, Buffer.RowLength, Streams, .. Subscripts?.SkipLast(Streams ? 1 : 0).Select(s => s.Fingerprint) ?? []]);
+}
+
+/// <summary>Elementwise arithmetic over a space: the part that is compiled.</summary>
+/// <param name="Space">Its rows run along <paramref name="Along"/>.</param>
+/// <param name="Alarm">A mask. The pass tells whether it was set anywhere.</param>
+internal sealed record Pass(Space Space, Axis? Along, List<(Operand Target, Term Value)> Stores, Term? Alarm, Dictionary<Term, Operand> Operands) : Operation
+{
+    /// <summary>Stands for the weight in the pass of a weighted sum.</summary>
+    public static readonly Term Weight = Term.Stored("(weight)", Space.Scalar);
+
+    /// <summary>For a weighted sum, whose pass visits only the elements where this term's weight is not zero.</summary>
+    public Term? WeightedSum { get; init; }
+
+    public bool IsShared => Stores is [{ Target.Buffer.IsShared: true }, ..];
+
+    /// <summary>One operand for each pointer that a row needs.</summary>
+    public List<Operand> Pointers() =>
+        [.. Stores.Select(store => store.Target).Concat(Operands.Values).Where(operand => !operand.Buffer.Space.IsScalar).DistinctBy(operand => operand.RowKey)];
+}
+
+internal sealed record Clear(Buffer Buffer) : Operation;
+
+internal sealed record FillHalo(Buffer Buffer, Edge Edge) : Operation;
+
+internal sealed record Reduce(Buffer Terms, Axis Axis, Buffer Sums) : Operation;
+
+/// <summary>Copies element by element, for subscripts that no pass can follow.</summary>
+internal sealed record Gather(Buffer Source, IReadOnlyList<Term> Subscripts, Buffer Target) : Operation;

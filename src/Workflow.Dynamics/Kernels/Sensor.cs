@@ -1,0 +1,49 @@
+using Workflow.Dynamics.Models;
+using Workflow.Dynamics.Terms;
+
+namespace Workflow.Dynamics.Kernels;
+
+/// <summary>The stored values through which a kernel watches an event: as they are now, and as they were at the last commit.</summary>
+internal sealed class Sensor(Event watched, DynamicalSystem system)
+{
+    public Event Event { get; } = watched;
+
+    public Term? GapValue { get; } = watched.Gap;
+
+    public Term? Slope { get; } = watched.Actions.Count > 0 && !system.IsMap ? watched.SlopeIn(system) : null;
+
+    public bool IsReset { get; } = watched.IsReset;
+
+    public Term Holds { get; } = Part(watched, "holds");
+
+    public Term Held { get; } = Part(watched, "held");
+
+    public Term Gap { get; } = Part(watched, "gap");
+
+    public Term EarlierGap { get; } = Part(watched, "earlier gap");
+
+    public Term Fired { get; } = Part(watched, "fired");
+
+    /// <param name="commit">Whether the last reading becomes the one to compare with.</param>
+    /// <param name="withGap">Whether crossings are to be placed within the step.</param>
+    public IEnumerable<(Term Target, Term Value)> Read(bool commit, bool withGap)
+    {
+        yield return (Holds, Event.Condition);
+        yield return (Fired, Event.Condition & ~(commit ? Holds : Held));
+        if (commit)
+        {
+            yield return (Held, Holds);
+        }
+
+        if (withGap && GapValue is not null)
+        {
+            yield return (Gap, GapValue);
+            if (commit)
+            {
+                yield return (EarlierGap, Gap);
+            }
+        }
+    }
+
+    private static Term Part(Event e, string part) => Term.Stored($"({part}) {e.Name}", e.Space);
+}

@@ -1,0 +1,111 @@
+using System.Reflection;
+using System.Reflection.Emit;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using Workflow.Dynamics.Terms;
+
+namespace Workflow.Dynamics.Kernels;
+
+/// <summary>Writes the IL for each operation on vectors of one width. The JIT turns each call into one instruction.</summary>
+internal sealed class VectorInstructions(ILGenerator il, int bits)
+{
+    private static readonly System.Collections.Concurrent.ConcurrentDictionary<(int, string), MethodInfo> Methods = new();
+
+    private readonly Type functions = bits switch { 512 => typeof(Vector512), 256 => typeof(Vector256), _ => typeof(Vector128) };
+    private readonly Type integers = bits switch { 512 => typeof(Vector512<ulong>), 256 => typeof(Vector256<ulong>), _ => typeof(Vector128<ulong>) };
+
+    public Type Vector { get; } = bits switch { 512 => typeof(Vector512<double>), 256 => typeof(Vector256<double>), _ => typeof(Vector128<double>) };
+
+    public static bool IsOnIntegers(Op op) => op is Op.AddBits or Op.ShiftLeft or Op.ShiftRight or Op.RotateLeft;
+
+    /// <summary>From an address on the stack.</summary>
+    public void Load() => Call("Load", typeof(double*));
+
+    /// <summary>The double at an address on the stack, in every lane.</summary>
+    public void Broadcast()
+    {
+        il.Emit(OpCodes.Ldind_R8);
+        Call("Create", typeof(double));
+    }
+
+    /// <summary>A vector, then an address, on the stack.</summary>
+    public void Store() => Call("Store", Vector, typeof(double*));
+
+    public void AsIntegers() => Call("AsUInt64", Vector);
+
+    /// <summary>Leaves a number that is 0 only if no lane of the mask on the stack is set.</summary>
+    public void AnySet()
+    {
+        Call("ExtractMostSignificantBits", Vector);
+        il.Emit(OpCodes.Conv_I4);
+    }
+
+    public void Apply(Op op, int detail)
+    {
+        if (!IsOnIntegers(op))
+        {
+            (string name, int arity) = op switch
+            {
+                Op.Add or Op.Subtract or Op.Multiply or Op.Divide or Op.Xor => (op.ToString(), 2),
+                Op.Negate or Op.Sqrt or Op.Floor => (op.ToString(), 1),
+                Op.Fma => ("FusedMultiplyAdd", 3),
+                Op.Less => ("LessThan", 2),
+                Op.LessOrEqual => ("LessThanOrEqual", 2),
+                Op.Equal => ("Equals", 2),
+                Op.Select => ("ConditionalSelect", 3),
+                Op.And => ("BitwiseAnd", 2),
+                Op.Or => ("BitwiseOr", 2),
+                _ => throw new ArgumentOutOfRangeException(nameof(op), op, "It should have been lowered."),
+            };
+            Call(name, [.. Enumerable.Repeat(Vector, arity)]);
+            return;
+        }
+
+        if (op == Op.AddBits)
+        {
+            Call("Add", integers, integers);
+        }
+        else if (op == Op.RotateLeft)
+        {
+            Rotate(detail);
+        }
+        else
+        {
+            Shift(op == Op.ShiftLeft ? "ShiftLeft" : "ShiftRightLogical", detail);
+        }
+
+        Call("AsDouble", integers);
+    }
+
+    private void Rotate(int count)
+    {
+        if (Avx512F.VL.IsSupported)
+        {
+            il.Emit(OpCodes.Ldc_I4, count);
+            il.Emit(OpCodes.Call, (bits == 512 ? typeof(Avx512F) : typeof(Avx512F.VL)).GetMethod("RotateLeft", [integers, typeof(byte)])!);
+            return;
+        }
+
+        LocalBuilder value = il.DeclareLocal(integers);
+        il.Emit(OpCodes.Dup);
+        il.Emit(OpCodes.Stloc, value);
+        Shift("ShiftLeft", count);
+        il.Emit(OpCodes.Ldloc, value);
+        Shift("ShiftRightLogical", 64 - count);
+        Call("BitwiseOr", integers, integers);
+    }
+
+    private void Shift(string name, int count)
+    {
+        il.Emit(OpCodes.Ldc_I4, count);
+        Call(name, integers, typeof(int));
+    }
+
+    private void Call(string name, params Type[] parameters) => il.Emit(OpCodes.Call, Methods.GetOrAdd((bits, name + parameters[0]), _ => functions
+        .GetMember(name, MemberTypes.Method, BindingFlags.Public | BindingFlags.Static)
+        .Cast<MethodInfo>()
+        .Where(method => method.GetGenericArguments().Length < 2)
+        .OrderBy(method => method.IsGenericMethod)
+        .Select(method => method.IsGenericMethod ? method.MakeGenericMethod(parameters[0] == integers ? typeof(ulong) : typeof(double)) : method)
+        .First(method => method.GetParameters().Select(parameter => parameter.ParameterType).SequenceEqual(parameters))));
+}

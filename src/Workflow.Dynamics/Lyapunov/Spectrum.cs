@@ -1,0 +1,49 @@
+using Workflow.Dynamics.Kernels;
+using Workflow.Dynamics.Models;
+using Workflow.Dynamics.Running;
+using Workflow.Dynamics.Terms;
+
+namespace Workflow.Dynamics.Lyapunov;
+
+/// <summary>An exponent, base e and per unit of time, with its standard error. Either is NaN where it is undefined.</summary>
+public readonly record struct Exponent(double Value, double Error);
+
+/// <summary>
+/// The leading Lyapunov exponents, from the stretching of orthonormalised tangent vectors (Benettin's method). The vectors
+/// settle during the transient. The error is that of the mean of 20 consecutive blocks of the run.
+/// </summary>
+public static class Spectrum
+{
+    private const int Blocks = 20;
+
+    /// <summary>How many exponents a system has.</summary>
+    public static long Dimension(DynamicalSystem system) => system.Variables.Where(variable => !variable.IsHidden).Sum(variable => variable.Symbol.Space.Size);
+
+    /// <summary>The system whose kernel <see cref="Measure"/> needs.</summary>
+    public static DynamicalSystem WithTangents(DynamicalSystem system, int exponents) => Tangents.Extend(system, exponents);
+
+    public static (Outcome Outcome, Exponent[] Exponents)[] Measure(Kernel kernel, IReadOnlyList<Run> runs, Action<double>? progress = null, CancellationToken cancellation = default)
+    {
+        Term[] growth = kernel.System.Tangents?.Growth ?? throw new ArgumentException("The kernel has no tangent vectors.", nameof(kernel));
+        using var machine = new Machine(kernel, [.. runs.Select(run => run.Inputs)], null, cancellation);
+        List<(long Step, double[] Growth)>[] marks = [.. runs.Select(_ => new List<(long, double[])>())];
+        Outcome[] outcomes = Simulation.Drive(machine, runs, progress, run => run.Transient, lane =>
+        {
+            machine.Orthonormalise(lane);
+            marks[lane].Add((machine.Step, [.. growth.Select(log => machine.Memory[log, lane])]));
+            Array.ForEach(growth, log => machine.Memory[log, lane] = 0);
+            return runs[lane].Transient + runs[lane].Steps * marks[lane].Count / Math.Min(Blocks, runs[lane].Steps);
+        });
+
+        return [.. outcomes.Select((outcome, lane) => (outcome, outcome.Failure is not null ? [] : growth
+            .Select((_, k) => Average([.. marks[lane].Zip(marks[lane].Skip(1), (a, b) => (runs[lane].Inputs.Clock.TimeAt(b.Step - a.Step), b.Growth[k]))]))
+            .ToArray()))];
+    }
+
+    private static Exponent Average((double Time, double Growth)[] blocks)
+    {
+        double mean = blocks.Sum(block => block.Growth) / blocks.Sum(block => block.Time);
+        double squares = blocks.Select(block => block.Growth / block.Time - mean).Sum(deviation => deviation * deviation);
+        return new Exponent(mean, Math.Sqrt(squares / (blocks.Length * (blocks.Length - 1))));
+    }
+}

@@ -1,0 +1,55 @@
+using Workflow.Dynamics.Terms;
+using Workflow.Expressions;
+using Workflow.Expressions.Diagnostics;
+
+namespace Workflow.Dynamics.Models;
+
+/// <summary>A parsed model. It becomes a system once a point has fixed its sizes.</summary>
+public sealed class Model(ModelText text, Surroundings surroundings, Mistakes mistakes)
+{
+    private readonly Declarations declarations = new(text, surroundings, mistakes);
+    private readonly List<SizedModel> sizes = [];
+
+    public bool IsMap => declarations.IsMap;
+
+    /// <summary>The names of the surroundings that have an effect, as far as the model has been bound.</summary>
+    public IReadOnlySet<string> OuterNamesUsed => declarations.OuterNamesUsed;
+
+    public IEnumerable<string> ParameterNames => declarations.OfRole(Role.Parameter).Select(parameter => parameter.Name.Text);
+
+    public SizedModel At(Scope point)
+    {
+        if (sizes.FindLast(sized => sized.Fits(point)) is not { } found)
+        {
+            sizes.Add(found = new SizedModel(declarations, new Binder(declarations, point, mistakes), mistakes));
+        }
+
+        return found;
+    }
+}
+
+/// <summary>A model for all points that agree on its sizes and subscripts.</summary>
+public sealed class SizedModel
+{
+    private readonly Binder binder;
+    private readonly SystemBuilder builder;
+
+    internal SizedModel(Declarations declarations, Binder binder, Mistakes mistakes)
+    {
+        (this.binder, builder) = (binder, new SystemBuilder(declarations, binder, mistakes));
+        System = builder.Build();
+    }
+
+    public DynamicalSystem System { get; }
+
+    /// <summary>How each scalar input follows from a point.</summary>
+    public IReadOnlyDictionary<string, Func<Scope, double>> Inputs => binder.Inputs;
+
+    /// <summary>The arrays that are written out, and, with no values, those that come from tables.</summary>
+    public IReadOnlyDictionary<Term, double[]?> Arrays => binder.Arrays;
+
+    /// <summary>Null after a mistake.</summary>
+    public Observable? Observe(ValueText text) => builder.Observe(text, Space.Scalar);
+
+    internal bool Fits(Scope point) => binder.Structure.All(input => binder.Inputs[input.Key](point).Equals(input.Value));
+}

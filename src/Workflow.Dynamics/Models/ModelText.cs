@@ -1,0 +1,50 @@
+using Workflow.Dynamics.Terms;
+using Workflow.Expressions.Diagnostics;
+
+namespace Workflow.Dynamics.Models;
+
+/// <summary>A model as its user wrote it, with a stage's changes at the end of each list.</summary>
+public sealed record ModelText(Snippet Equations)
+{
+    public IReadOnlyList<IndexText> Indices { get; init; } = [];
+
+    public IReadOnlyList<ValueText> Parameters { get; init; } = [];
+
+    public IReadOnlyList<ValueText> Initial { get; init; } = [];
+
+    public IReadOnlyList<EventText> Events { get; init; } = [];
+}
+
+public sealed record IndexText(Snippet Name, Snippet Size, Edge Edge);
+
+/// <summary>A parameter, an initial value or something to record: <c>a</c> or <c>x[i]</c>, and its value.</summary>
+/// <param name="Expression">Null where the numbers are written out.</param>
+public sealed record ValueText(Snippet Target, Snippet? Expression)
+{
+    public WrittenArray? Written { get; init; }
+
+    /// <summary>A stage's text replaces the model's, and in it the pipeline's names come before the model's parameters.</summary>
+    public bool FromStage { get; init; }
+}
+
+/// <summary>Nested lists of numbers, flattened, the last index fastest.</summary>
+public sealed record WrittenArray(IReadOnlyList<int> Shape, IReadOnlyList<double> Values, Place Place);
+
+public sealed record EventText(Snippet Name, Snippet When, Snippet? Do, Snippet? DeadTime)
+{
+    public IReadOnlyList<ValueText> Records { get; init; } = [];
+
+    /// <inheritdoc cref="ValueText.FromStage"/>
+    public bool FromStage { get; init; }
+}
+
+/// <summary>What a model can see of the pipeline around it.</summary>
+/// <param name="Names">The pipeline's params and swept names.</param>
+/// <param name="Swept">A swept name sets the parameter of that name.</param>
+public sealed record Surroundings(IReadOnlyCollection<string> Names, IReadOnlyCollection<string> Swept)
+{
+    public static readonly Surroundings None = new([], []);
+
+    /// <summary>The columns of input tables. One named like a parameter or a variable gives its value or initial value.</summary>
+    public IReadOnlyCollection<string> Columns { get; init; } = [];
+}

@@ -1,0 +1,81 @@
+using System.Runtime.InteropServices;
+using Workflow.Dynamics.Kernels;
+using Workflow.Dynamics.Terms;
+using Buffer = Workflow.Dynamics.Kernels.Buffer;
+
+namespace Workflow.Dynamics.Running;
+
+/// <summary>The frames of one machine, and the tables that point into them. All of it is aligned for the widest vectors.</summary>
+internal sealed unsafe class Memory : IDisposable
+{
+    private readonly List<nint> blocks = [];
+    private readonly long frameLength;
+
+    public Memory(Layout layout, int points)
+    {
+        (Layout, frameLength) = (layout, (long)layout.FrameLength);
+        Lanes = (points + layout.LanesPerFrame - 1) / layout.LanesPerFrame * layout.LanesPerFrame;
+
+        // The padding lanes of a shifted row may be read from just past the last buffer.
+        Start = Allocate<double>(Lanes / layout.LanesPerFrame * frameLength + 2 * Layout.Vector);
+    }
+
+    public Layout Layout { get; }
+
+    /// <summary>The points, rounded up to whole frames.</summary>
+    public int Lanes { get; }
+
+    public double* Start { get; }
+
+    public ref double this[Buffer buffer, int lane, long element = 0] => ref Lane(lane)[buffer.OffsetOf(element)];
+
+    public ref double this[Term stored, int lane, long element = 0] => ref this[Layout[stored], lane, element];
+
+    /// <summary>Where a lane's offsets count from.</summary>
+    public double* Lane(int lane) => Start + (lane >> 3) * frameLength + (lane & 7);
+
+    /// <summary>Adds the elements at which a mask is set.</summary>
+    public void FindSet(Buffer mask, int lane, List<long> elements)
+    {
+        long* row = (long*)Lane(lane) + mask.Start;
+        for (long first = 0; first < mask.Space.Size; first += mask.Columns, row += mask.RowLength)
+        {
+            for (int column = 0; column < mask.Columns; column++)
+            {
+                int skipped = mask.Pitch == 1 ? new Span<long>(row + column, mask.Columns - column).IndexOfAnyExcept(0) : 0;
+                if (skipped < 0)
+                {
+                    break;
+                }
+
+                column += skipped;
+                if (row[(long)column * mask.Pitch] != 0)
+                {
+                    elements.Add(first + column);
+                }
+            }
+        }
+    }
+
+    public T* Allocate<T>(long count) where T : unmanaged
+    {
+        nuint bytes = (nuint)(Math.Max(count, 1) * sizeof(T));
+        void* block = NativeMemory.AlignedAlloc(bytes, Layout.Vector * sizeof(double));
+        NativeMemory.Clear(block, bytes);
+        blocks.Add((nint)block);
+        return (T*)block;
+    }
+
+    public T* Copy<T>(List<T> values) where T : unmanaged
+    {
+        T* block = Allocate<T>(values.Count);
+        values.CopyTo(new Span<T>(block, values.Count));
+        return block;
+    }
+
+    public void Dispose()
+    {
+        blocks.ForEach(block => NativeMemory.AlignedFree((void*)block));
+        blocks.Clear();
+    }
+}

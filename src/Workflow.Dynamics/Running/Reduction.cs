@@ -1,0 +1,91 @@
+using System.Runtime.Intrinsics;
+using Workflow.Dynamics.Kernels;
+using Workflow.Dynamics.Terms;
+using Buffer = Workflow.Dynamics.Kernels.Buffer;
+
+namespace Workflow.Dynamics.Running;
+
+/// <summary>Sums an array over one axis, in the order of <see cref="Primitives.Total"/> whichever way the lanes lie.</summary>
+internal sealed unsafe class Reduction : Instruction
+{
+    private readonly List<(long Sum, long FirstTerm)> places = [];
+    private readonly double* memory;
+    private readonly long stride;
+    private readonly int count;
+
+    public Reduction(Reduce reduce, Machine machine)
+    {
+        (Buffer terms, Axis axis, Buffer sums) = reduce;
+        memory = machine.Memory.Start;
+        count = axis.Size;
+
+        int[] indices = machine.Interpreter.Indices;
+        terms.Space.Locate(0, indices);
+        indices[axis.Order] = 2;
+        stride = terms.OffsetAt(indices) - terms.Start;
+        indices[axis.Order] = 1;
+
+        // Across the rows, one vector holds eight neighbouring sums.
+        int sumsPerVector = stride == 1 ? 1 : Layout.Vector / sums.Pitch;
+        for (long element = 0; element < sums.Space.Size; element++)
+        {
+            if (element % sums.Columns % sumsPerVector == 0)
+            {
+                sums.Space.Locate(element, indices);
+                places.Add((sums.OffsetAt(indices), terms.OffsetAt(indices)));
+            }
+        }
+    }
+
+    public override int Run(int firstLane, int endLane)
+    {
+        foreach ((long sum, long firstTerm) in places)
+        {
+            if (stride == 1)
+            {
+                memory[sum] = AlongRow(memory + firstTerm);
+            }
+            else
+            {
+                AcrossRows(memory + firstTerm).Store(memory + sum);
+            }
+        }
+
+        return 0;
+    }
+
+    private double AlongRow(double* terms)
+    {
+        Vector512<double> partial = Vector512<double>.Zero;
+        int n = 0;
+        for (; n + Layout.Vector <= count; n += Layout.Vector)
+        {
+            partial += Vector512.Load(terms + n);
+        }
+
+        if (n < count)
+        {
+            partial += Vector512.Load(terms + n) & Vector512.LessThan(Vector512<double>.Indices, Vector512.Create((double)(count - n)));
+        }
+
+        Vector256<double> four = partial.GetLower() + partial.GetUpper();
+        Vector128<double> two = four.GetLower() + four.GetUpper();
+        return two[0] + two[1];
+    }
+
+    private Vector512<double> AcrossRows(double* terms)
+    {
+        Vector512<double> Partial(int first)
+        {
+            Vector512<double> sum = Vector512<double>.Zero;
+            for (long n = first; n < count; n += Layout.Vector)
+            {
+                sum += Vector512.Load(terms + n * stride);
+            }
+
+            return sum;
+        }
+
+        return ((Partial(0) + Partial(4)) + (Partial(2) + Partial(6))) + ((Partial(1) + Partial(5)) + (Partial(3) + Partial(7)));
+    }
+}

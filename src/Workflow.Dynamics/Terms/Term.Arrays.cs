@@ -1,0 +1,99 @@
+namespace Workflow.Dynamics.Terms;
+
+public sealed partial class Term
+{
+    /// <summary>A position on <paramref name="axis"/>, with the edge applied: see <see cref="Axis.Land"/>.</summary>
+    internal static Term Subscript(Term position, Axis axis, Edge edge) =>
+        new(Op.Subscript, [position], position.Space, position.Pace, detail: (int)edge, axis: axis);
+
+    /// <summary>The source at other index values. There is a subscript for each of its axes, and perhaps for more.</summary>
+    internal static Term At(Term source, IReadOnlyList<Term> subscripts)
+    {
+        Term[] used = [.. source.Space.Axes.Select(axis => subscripts.First(subscript => subscript.Axis == axis))];
+        Term value = Array.TrueForAll(used, IsIdentity)
+            ? source
+            : new Term(Op.At, [source, .. used], SpaceOf(used), used.Append(source).Max(arg => arg.Pace));
+
+        // A source that is the same all along an axis is still zero beyond that axis's zero edge.
+        return subscripts.Except(used)
+            .Where(subscript => (Edge)subscript.Detail == Edge.Zero && !IsIdentity(subscript))
+            .Aggregate(value, (inside, subscript) => Select(Less(0.0, subscript), inside, 0.0));
+    }
+
+    /// <summary>
+    /// The sum over an axis, arranged so that its cost follows the work: what does not depend on the axis is taken out,
+    /// which makes a mean field linear, and a constant matrix is set apart, so that its zeros can be skipped.
+    /// </summary>
+    internal static Term Sum(Axis axis, Term body)
+    {
+        bool Varies(Term term) => term.Space.Contains(axis);
+        if (!Varies(body) || body.IsConstant || body.Args.All(arg => arg.Space.Equals(body.Space) && body.Space.Axes.Count == 1))
+        {
+            return Reduction(axis, body);
+        }
+
+        switch (body.Op)
+        {
+            case Op.Negate:
+                return -Sum(axis, body.Args[0]);
+            case Op.Divide when !Varies(body.Args[1]):
+                return Sum(axis, body.Args[0]) / body.Args[1];
+            case Op.Add or Op.Subtract when body.Space.Axes.Count > 1:
+                return body.With([Sum(axis, body.Args[0]), Sum(axis, body.Args[1])]);
+        }
+
+        Term[] factors = [.. Factors(body)];
+        Term Product(Func<Term, bool> wanted) => factors.Where(wanted).Aggregate((Term)1.0, (product, factor) => product * factor);
+        Term outside = Product(factor => !Varies(factor));
+        if (!outside.Is(1))
+        {
+            return outside * Sum(axis, Product(Varies));
+        }
+
+        Term weight = Product(factor => factor.IsConstant);
+        return weight.Space.Axes.Count > 1 ? WeightedSum(axis, weight, Product(factor => !factor.IsConstant)) : Reduction(axis, body);
+    }
+
+    /// <summary>The sum over every element of a space.</summary>
+    internal static Term Sum(Space space, Term body) => space.Axes.Reverse().Aggregate(body, (sum, axis) => Reduction(axis, sum));
+
+    /// <summary>The number of each element of a space, from 0.</summary>
+    internal static Term ElementOf(Space space) => space.Axes.Aggregate((Term)0.0, (element, axis) => element * axis.Size + (Index(axis) - 1.0));
+
+    /// <summary>c, where this is the index of <paramref name="axis"/> plus a number c.</summary>
+    internal double? ShiftOf(Axis axis) => (Op, Args) switch
+    {
+        (Op.Index, _) when Axis == axis => 0,
+        (Op.Add, [var a, { Op: Op.Number } c]) => a.ShiftOf(axis) + c.Value,
+        (Op.Add, [{ Op: Op.Number } c, var a]) => a.ShiftOf(axis) + c.Value,
+        (Op.Subtract, [var a, { Op: Op.Number } c]) => a.ShiftOf(axis) - c.Value,
+        _ => null,
+    };
+
+    private static bool IsIdentity(Term subscript) => subscript.Args[0].ShiftOf(subscript.Axis!) == 0;
+
+    private static Term Reduction(Axis axis, Term body) =>
+        body.Space.Contains(axis) ? new Term(Op.Sum, [body], body.Space.Without(axis), body.Pace, axis: axis) : body * axis.Size;
+
+    /// <summary>The sum of weight * value in the order of the axis, passing over weights that are 0.</summary>
+    private static Term WeightedSum(Axis axis, Term weight, Term value)
+    {
+        Space whole = weight.Space.Union(value.Space);
+        Space result = whole.Without(axis);
+
+        // Its kernel runs along the inner axis of the result, so whatever it reads must be contiguous or constant that way.
+        bool Inlined(Term term) => term.Space.Equals(whole) && !term.IsConstant && term.Op is > Op.Index and < Op.Subscript;
+        bool readable = !value.IsConstant && Walk.PostOrder([value], Inlined)
+            .All(term => Inlined(term) || !term.Space.Contains(result.Inner) || term.Space.Inner == result.Inner);
+        return readable ? new Term(Op.WeightedSum, [weight, value], result, value.Pace, axis: axis) : Reduction(axis, weight * value);
+    }
+
+    private static IEnumerable<Term> Factors(Term term) => term switch
+    {
+        { IsConstant: true } => [term],
+        { Op: Op.Multiply } => term.Args.SelectMany(Factors),
+        { Op: Op.Negate } => Factors(term.Args[0]).Append(-1.0),
+        { Op: Op.Divide, Args: [var above, var below] } when !above.Is(1) => Factors(above).Append(1.0 / below),
+        _ => [term],
+    };
+}

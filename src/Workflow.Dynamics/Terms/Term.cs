@@ -1,0 +1,110 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
+using System.Text;
+
+namespace Workflow.Dynamics.Terms;
+
+/// <summary>
+/// A node of the checked expression graph: names resolved, functions and named quantities inlined. A term is identified by
+/// a hash of its structure, so equal subexpressions are one in any dictionary, and a model's hash ignores its layout.
+/// </summary>
+public sealed partial class Term : IEquatable<Term>
+{
+    private readonly UInt128 id;
+
+    private Term(Op op, Term[] args, Space space, Pace pace, double value = 0, int detail = 0, string name = "", Axis? axis = null)
+    {
+        (Op, Args, Space, Pace, Value, Detail, Name, Axis) = (op, args, space, pace, value, detail, name, axis);
+
+        string axes = string.Join(",", space.Axes.Append(axis).Select(a => $"{a?.Name}:{a?.Size}:{a?.Order}"));
+        byte[] head = Encoding.UTF8.GetBytes($"{op} {BitConverter.DoubleToUInt64Bits(value)} {detail} {axes} {name}\n");
+        var bytes = new byte[head.Length + 16 * args.Length];
+        head.CopyTo(bytes, 0);
+        for (int i = 0; i < args.Length; i++)
+        {
+            BinaryPrimitives.WriteUInt128BigEndian(bytes.AsSpan(head.Length + 16 * i), args[i].id);
+        }
+
+        id = BinaryPrimitives.ReadUInt128BigEndian(SHA256.HashData(bytes));
+    }
+
+    public Space Space { get; }
+
+    /// <summary>Of an input or a stored value.</summary>
+    public string Name { get; }
+
+    /// <summary>The number itself where the term is one, else its hash: for cache keys.</summary>
+    public string Fingerprint => Op == Op.Number ? Numerics.Numbers.Format(Value) : $"#{id:x32}";
+
+    internal Op Op { get; }
+
+    internal Term[] Args { get; }
+
+    internal Pace Pace { get; }
+
+    internal double Value { get; }
+
+    /// <summary>The function of a call, the edge of a subscript, or the bits of a shift.</summary>
+    internal int Detail { get; }
+
+    /// <summary>Of an index, a subscript or a sum.</summary>
+    internal Axis? Axis { get; }
+
+    internal bool IsConstant => Pace <= Pace.Fixed;
+
+    public static implicit operator Term(double value) => new(Op.Number, [], Space.Scalar, Pace.Literal, value);
+
+    public bool Equals(Term? other) => id == other?.id;
+
+    public override bool Equals(object? obj) => Equals(obj as Term);
+
+    public override int GetHashCode() => (int)id;
+
+    internal static Term Input(string name, Space space) => new(Op.Input, [], space, Pace.Fixed, name: name);
+
+    internal static Term Stored(string name, Space space, Pace pace = Pace.State) => new(Op.Stored, [], space, pace, name: name);
+
+    internal static Term Index(Axis axis) => new(Op.Index, [], new Space([axis]), Pace.Literal, axis: axis);
+
+    internal bool Is(double value) => Op == Op.Number && Value == value;
+
+    /// <summary>The same operation on other arguments, simplified.</summary>
+    internal Term With(Term[] args) => args.SequenceEqual(Args) ? this : Op switch
+    {
+        Op.Subscript => Subscript(args[0], Axis!, (Edge)Detail),
+        Op.At => At(args[0], args[1..]),
+        Op.Sum => Reduction(Axis!, args[0]),
+        Op.WeightedSum => WeightedSum(Axis!, args[0], args[1]),
+        _ => Make(Op, Detail, args),
+    };
+
+    private static Term Make(Op op, int detail, params Term[] args)
+    {
+        if (op is not (Op.Uniform or Op.Normal) && Array.TrueForAll(args, arg => arg.Op == Op.Number))
+        {
+            return Primitives.Apply(op, detail, args[0].Value, args[Math.Min(1, args.Length - 1)].Value, args[^1].Value).Value;
+        }
+
+        return Simplify(op, args) ?? new Term(op, args, SpaceOf(args), args.Max(arg => arg.Pace), detail: detail);
+    }
+
+    /// <summary>Only identities that change no finite value: a paper's order of operations is kept.</summary>
+    private static Term? Simplify(Op op, Term[] args) => (op, args) switch
+    {
+        (Op.Add or Op.Subtract, [var a, var b]) when b.Is(0) => a,
+        (Op.Add, [var a, var b]) when a.Is(0) => b,
+        (Op.Add, [var a, { Op: Op.Negate } b]) => a - b.Args[0],
+        (Op.Add, [{ Op: Op.Negate } a, var b]) => b - a.Args[0],
+        (Op.Subtract, [var a, var b]) when a.Is(0) => -b,
+        (Op.Subtract, [var a, { Op: Op.Negate } b]) => a + b.Args[0],
+        (Op.Multiply, [var a, var b]) when a.Is(0) || b.Is(0) => 0.0,
+        (Op.Multiply or Op.Divide, [var a, var b]) when b.Is(1) => a,
+        (Op.Multiply, [var a, var b]) when a.Is(1) => b,
+        (Op.Negate, [{ Op: Op.Negate } a]) => a.Args[0],
+        (Op.Select, [_, var a, var b]) when a.Equals(b) => a,
+        (Op.Select, [{ Op: Op.Number } mask, var a, var b]) => mask.Value == 0 ? b : a,
+        _ => null,
+    };
+
+    private static Space SpaceOf(IEnumerable<Term> terms) => terms.Aggregate(Space.Scalar, (space, term) => space.Union(term.Space));
+}

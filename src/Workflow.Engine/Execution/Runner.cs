@@ -1,0 +1,155 @@
+using Workflow.Engine.Planning;
+using Workflow.Engine.Storage;
+
+namespace Workflow.Engine.Execution;
+
+/// <summary>Runs a pipeline. A stage begins when its inputs have ended, and all stages share the workers.</summary>
+public sealed class Runner
+{
+    private readonly Pipeline pipeline;
+    private readonly RunOptions options;
+    private readonly IRunObserver observer;
+    private readonly CancellationToken interruption;
+    private readonly Store store;
+    private readonly string folder, journalId;
+    private readonly Journal journal;
+    private readonly ResultsFolder results;
+    private readonly Dictionary<Stage, StageRun> runs = [];
+    private volatile StageRun? firstFailure;
+
+    public Runner(Pipeline pipeline, RunOptions options, IRunObserver observer, CancellationToken interruption)
+    {
+        (this.pipeline, this.options, this.observer, this.interruption, store) = (pipeline, options, observer, interruption, new Store(options.Cache));
+        folder = Path.Combine(options.Results, pipeline.Name);
+
+        // Relative, so that a study can be moved together with its cache.
+        journalId = Recipe.Hash(Path.GetRelativePath(options.Cache, folder).Replace('\\', '/'))[..32];
+        journal = store.ReadJournal(journalId);
+        results = new ResultsFolder(folder, journal.Files, store);
+    }
+
+    public async Task<RunReport> RunAsync()
+    {
+        using var workers = new Workers(options.Jobs);
+        Stage[] selected = Selected();
+        Array.ForEach(selected, stage => runs[stage] = new StageRun(stage, store, input => runs[input], interruption));
+
+        Dictionary<Stage, Task<StageReport>> reports = [];
+        foreach ((int urgency, Stage stage) in selected.Index())
+        {
+            reports[stage] = RunAsync(runs[stage], Task.WhenAll(stage.Inputs.Select(input => reports[input.Stage])), work => workers.Run(urgency, work));
+        }
+
+        StageReport[] ended = await Task.WhenAll(reports.Values).ConfigureAwait(false);
+        if (!options.DryRun)
+        {
+            CloseJournal();
+        }
+
+        return new RunReport(ended, folder, results.Removed, interruption.IsCancellationRequested);
+    }
+
+    private Stage[] Selected()
+    {
+        HashSet<Stage> needed = [.. pipeline.Stages.Where(IsNamed)];
+        foreach (Stage stage in pipeline.Stages.Reverse().Where(needed.Contains))
+        {
+            needed.UnionWith(stage.Inputs.Select(input => input.Stage));
+        }
+
+        return [.. pipeline.Stages.Where(needed.Contains)];
+    }
+
+    private bool IsNamed(Stage stage) => options.Stages.Count == 0 || options.Stages.Contains(stage.Name);
+
+    private async Task<StageReport> RunAsync(StageRun run, Task<StageReport[]> inputs, Func<Action, Task> submit)
+    {
+        StageReport? blocker = Array.Find(await inputs.ConfigureAwait(false), input => input.Status is Status.Failed or Status.Skipped);
+        List<string>? files = null;
+        try
+        {
+            if (blocker is null)
+            {
+                await submit(() => run.LookUp(options.Force && IsNamed(run.Stage), journal.Keys.GetValueOrDefault(run.Stage.Name))).ConfigureAwait(false);
+                await ComputeAsync(run, submit).ConfigureAwait(false);
+                await submit(() => files = run.IsComplete && !options.DryRun ? results.Publish(run) : null).ConfigureAwait(false);
+            }
+        }
+        catch (OperationCanceledException)
+        {
+            // The stage is reported as skipped.
+        }
+        catch (Exception error)
+        {
+            run.Fail(error);
+            firstFailure ??= run;
+        }
+
+        StageReport report = run.HasFailed ? run.Report(Status.Failed)
+            : files is not null ? run.Report(Status.Done) with { Files = files }
+            : options.DryRun && blocker is null && !interruption.IsCancellationRequested ? run.Report(run.IsComplete ? Status.Done : Status.Pending)
+            : run.Report(Status.Skipped) with
+            {
+                Reason = interruption.IsCancellationRequested ? "interrupted" : blocker is not null ? $"input {blocker.Name} has no result" : $"stopped after {firstFailure?.Stage.Name} failed",
+            };
+        if (files is null && !options.DryRun)
+        {
+            results.Withdraw(run.Stage);
+        }
+
+        observer.Finished(report);
+        return report;
+    }
+
+    /// <summary>A stage in which a point fails still finishes its other points. Unless told to keep going, no other work is begun.</summary>
+    private Task ComputeAsync(StageRun run, Func<Action, Task> submit)
+    {
+        bool MayGoOn() => !interruption.IsCancellationRequested && (options.KeepGoing || firstFailure is null || run.HasFailed);
+        var started = new Lazy<bool>(() =>
+        {
+            observer.Started(run.Stage.Name, run.Missing, run.Reason);
+            return true;
+        });
+
+        List<Batch> batches = run.Missing > 0 && !options.DryRun && MayGoOn() ? run.Arrange(options.Jobs) : [];
+        return Task.WhenAll(batches.Select(batch => submit(() =>
+        {
+            if (MayGoOn() && started.Value)
+            {
+                run.Compute(batch, points => observer.Advanced(run.Stage.Name, points));
+                firstFailure ??= run.HasFailed ? run : null;
+            }
+        })));
+    }
+
+    private void CloseJournal()
+    {
+        results.RemoveAllBut(pipeline.Stages.Where(stage => stage.Keep).SelectMany(stage => stage.Work.Outputs.Select(stage.FileNameOf)));
+        bool changed = results.Changed;
+        foreach (StageRun run in runs.Values.Where(run => Array.Exists(run.Records, record => record is not null)))
+        {
+            // A point that has no result keeps its older key, so that the next run can still say what changed.
+            Dictionary<string, string> earlier = journal.Keys.GetValueOrDefault(run.Stage.Name, []), keys = [];
+            foreach ((int number, string point) in run.Stage.Points.Points.Select(point => point.Identity).Index())
+            {
+                if ((run.Records[number] is null ? earlier.GetValueOrDefault(point) : run.Keys[number]) is { } key)
+                {
+                    keys[point] = key;
+                }
+            }
+
+            changed |= !keys.SequenceEqual(earlier);
+            journal.Keys[run.Stage.Name] = keys;
+        }
+
+        foreach (string gone in journal.Keys.Keys.Except(pipeline.Stages.Select(stage => stage.Name)).ToList())
+        {
+            changed |= journal.Keys.Remove(gone);
+        }
+
+        if (changed)
+        {
+            store.WriteJournal(journalId, journal);
+        }
+    }
+}

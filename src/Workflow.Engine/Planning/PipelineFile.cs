@@ -1,0 +1,73 @@
+using Workflow.Engine.Settings;
+using Workflow.Engine.Yaml;
+using Workflow.Expressions.Diagnostics;
+using Workflow.Numerics;
+
+namespace Workflow.Engine.Planning;
+
+/// <summary>The top level of a pipeline file, with the changes of <c>--set</c>.</summary>
+public sealed class PipelineFile
+{
+    private static readonly Setting TitleSetting = new("title", Shape.Text, "What the study is about.");
+    private static readonly Setting SeedSetting = new("seed", new NumberShape("a whole number below 1e15", value => double.IsInteger(value) && Math.Abs(value) < 1e15), "Decides every random number.") { Default = "0" };
+    private static readonly Setting ParamsSetting = new("params", Shape.Map(Shape.Number), "Named numbers that every setting can use, and that `--set` changes.");
+    private static readonly Setting StagesSetting = new("stages", Shape.Map(new FreeShape("a stage's settings")), "The stages, each under its name.") { Required = true };
+
+    internal PipelineFile(Node root, string path, IReadOnlyList<string> overrides, Mistakes mistakes)
+    {
+        var key = new Scalar(new Snippet(Path.GetFileName(path), root.Place with { Length = 0 }));
+        var section = new Section((Shape.Group([.. Settings]) with { Description = "a mapping with the key 'stages'" }).Accept(root, key, mistakes) as Mapping ?? new Mapping([], root.Place));
+        (Title, Stages, Folder) = (section.Text(TitleSetting), section.Entries(StagesSetting), Path.GetDirectoryName(path) ?? "");
+        if (section[StagesSetting] is Mapping { Entries: [] })
+        {
+            mistakes.Add(section.PlaceOf(StagesSetting), "this pipeline has no stage", "Add one. 'workflow describe' lists the kinds.");
+        }
+
+        List<Entry> parameters = [.. section.Entries(ParamsSetting)];
+        Scalar seed = section.Scalar(SeedSetting)!;
+        foreach ((Scalar name, Node value) in overrides.Select(text => ReadOverride(text, mistakes)).OfType<Entry>())
+        {
+            if (parameters.Exists(entry => entry.Key.Text == name.Text))
+            {
+                parameters.Add(new Entry(name, value));
+            }
+            else if (name.Text == SeedSetting.Name)
+            {
+                seed = (Scalar)value;
+            }
+            else
+            {
+                mistakes.Add(name.Place, $"the pipeline has no param '{name}'", Wording.Suggest(name.Text, parameters.Select(entry => entry.Key.Text).Append(SeedSetting.Name), "names for --set"));
+            }
+        }
+
+        Parameters = new Parameters(parameters, mistakes);
+        Seed = Numbers.Format(Parameters.Evaluate(seed, SeedSetting.Name, SeedSetting.Shape));
+    }
+
+    public static IReadOnlyList<Setting> Settings => [TitleSetting, SeedSetting, ParamsSetting, StagesSetting];
+
+    public string? Title { get; }
+
+    public string Seed { get; }
+
+    public Parameters Parameters { get; }
+
+    /// <summary>What paths in the file are relative to.</summary>
+    public string Folder { get; }
+
+    internal IReadOnlyList<Entry> Stages { get; }
+
+    private static Entry? ReadOverride(string text, Mistakes mistakes)
+    {
+        var source = new Source($"--set {text}", text);
+        Scalar Part(int start, int end) => new(new Snippet(text[start..end].Trim(), new Place(source, start, end - start)));
+        if (text.IndexOf('=', StringComparison.Ordinal) is > 0 and int equals)
+        {
+            return new Entry(Part(0, equals), Part(equals + 1, text.Length));
+        }
+
+        mistakes.Add(new Place(source, 0, text.Length), "--set takes a name and a value", "Write --set NAME=VALUE.");
+        return null;
+    }
+}

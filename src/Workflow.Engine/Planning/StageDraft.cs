@@ -1,0 +1,123 @@
+using Workflow.Engine.Settings;
+using Workflow.Engine.Sweeps;
+using Workflow.Engine.Yaml;
+using Workflow.Expressions;
+using Workflow.Expressions.Diagnostics;
+
+namespace Workflow.Engine.Planning;
+
+/// <summary>A stage while its kind plans it. It has one point and reads its inputs whole, unless told to run for each point.</summary>
+public sealed class StageDraft
+{
+    private readonly Func<Scalar, Input?> findTable;
+    private readonly Dictionary<string, Input?> inputs = [];
+    private readonly Dictionary<Scalar, Func<SweepPoint, double>> numbers = [];
+    private readonly HashSet<string> usedNames = [];
+    private IReadOnlyList<Scalar> ownSweep = [];
+
+    internal StageDraft(Scalar name, Section settings, PipelineFile file, Func<Scalar, Input?> findTable, Mistakes mistakes) =>
+        (Name, Settings, File, this.findTable, Mistakes) = (name, settings, file, findTable, mistakes);
+
+    public Scalar Name { get; }
+
+    public Section Settings { get; }
+
+    public PipelineFile File { get; }
+
+    public Mistakes Mistakes { get; }
+
+    public PointSet Points { get; private set; } = PointSet.One;
+
+    /// <summary>The names that a numeric setting may use.</summary>
+    public IReadOnlyCollection<string> Names => [.. File.Parameters.Names.Union(Points.Names)];
+
+    /// <summary>False if an input has a mistake, so that its swept names are not known.</summary>
+    public bool InputsAreKnown => !inputs.ContainsValue(null);
+
+    internal IReadOnlyList<Input> Inputs => [.. inputs.Values.OfType<Input>()];
+
+    /// <summary>Null if the reference is missing or wrong, or its stage is; that has been reported.</summary>
+    public Input? Input(Scalar? reference)
+    {
+        string name = reference?.Text ?? "";
+        return inputs.TryGetValue(name, out Input? known) ? known : inputs[name] = reference is null ? null : findTable(reference);
+    }
+
+    /// <summary>Runs the stage once for each point of these inputs, of its own sweep, and of its trials.</summary>
+    /// <param name="wanted">Leaves points of the inputs out.</param>
+    public void RunForEachPoint(IEnumerable<Input?> sources, Func<SweepPoint, bool>? wanted = null)
+    {
+        Input[] known = [.. sources.OfType<Input>()];
+        Points = known.Aggregate(PointSet.One, (points, input) => Extend(points, input.Stage.Points, Name.Place));
+        Points = wanted is null ? Points : Points with { Points = [.. Points.Points.Where(wanted)] };
+
+        var sweep = new Sweep(Settings.Items(Common.Sweep), File.Parameters, Mistakes);
+        ownSweep = sweep.Keys;
+        foreach (Scalar key in ownSweep.Where(key => Points.Names.Contains(key.Text)))
+        {
+            Mistakes.Add(key.Place, $"'{key}' is already swept by this stage's input", "Use it as it is, or sweep another name.");
+        }
+
+        Points = Extend(Points, PointSet.Of([.. ownSweep.Select(key => key.Text)], sweep.Rows), Settings.PlaceOf(Common.Sweep));
+        if (Settings.Scalar(Common.Trials) is { } text && File.Parameters.Evaluate(text, Common.Trials.Name, Shape.Count) is >= 1 and double trials)
+        {
+            if (Points.Names.Contains(SweepPoint.Trial))
+            {
+                Mistakes.Add(text.Place, "this stage's input already has trials", "Remove 'trials': the stage runs once for each of those.");
+            }
+
+            Points = Extend(Points, PointSet.Of([SweepPoint.Trial], Enumerable.Range(1, (int)trials).Select(trial => new double[] { trial })), text.Place);
+        }
+
+        Array.ForEach(known, input => input.Matches = input.Stage.Points.Match(Points));
+    }
+
+    /// <summary>A numeric setting, checked at every point. It is NaN where it is absent or wrong.</summary>
+    public Func<SweepPoint, double> Number(Setting setting, Section? section = null) => Number((section ?? Settings).Scalar(setting), setting.Name, setting.Shape);
+
+    /// <inheritdoc cref="Number(Setting, Section?)"/>
+    public Func<SweepPoint, double> Number(Scalar? text, string name, Shape shape)
+    {
+        if (text is null)
+        {
+            return _ => double.NaN;
+        }
+
+        if (!numbers.TryGetValue(text, out Func<SweepPoint, double>? number))
+        {
+            Formula? formula = Formula.Read(text.Snippet, InputsAreKnown ? Names : null, Mistakes);
+            string[] names = [.. formula?.Expression.Names() ?? ownSweep.Select(key => key.Text)];
+            Use(names);
+            IEnumerable<SweepPoint> points = names.Intersect(Points.Names).Any() ? Points.Points : [SweepPoint.Only];
+            bool valid = formula is not null && names.All(n => BuiltIns.IsPi(n) || Names.Contains(n)) && points.All(point => File.Parameters.Check(formula, point, name, shape));
+            numbers[text] = number = valid ? point => formula!.Evaluate(File.Parameters.At(point)) : _ => double.NaN;
+        }
+
+        return number;
+    }
+
+    /// <summary>Notes that swept names have an effect.</summary>
+    public void Use(IEnumerable<string> names) => usedNames.UnionWith(names);
+
+    /// <summary>A swept name that does nothing gives many copies of one result, and is most often a misspelling.</summary>
+    /// <param name="candidates">What it might have been meant to set.</param>
+    internal void ReportIdleNames(IEnumerable<string> candidates, bool surely)
+    {
+        foreach (Scalar key in ownSweep.Where(key => !usedNames.Contains(key.Text) && (surely || Wording.Nearest(key.Text, candidates) is not null)))
+        {
+            string remedy = Wording.DidYouMean(key.Text, candidates) ?? $"Use it in a setting, as in  {(Settings.Mapping.Find(key.Text) is null ? "set: {I: " + key + "}" : $"{key}: {key}")}";
+            Mistakes.Add(key.Place, $"'{key}' is swept, but it is no parameter of a model and no setting of '{Name}' uses it", remedy);
+        }
+    }
+
+    private PointSet Extend(PointSet points, PointSet more, Place place)
+    {
+        if (!points.Names.Intersect(more.Names).Any() && (double)points.Points.Count * more.Points.Count > Sweep.MostPoints)
+        {
+            Mistakes.Add(place, $"this stage has more than {Sweep.MostPoints} points", "Take larger steps or fewer trials, or split it over several pipelines.");
+            more = more with { Points = [more.Points[0]] };
+        }
+
+        return points.Join(more);
+    }
+}

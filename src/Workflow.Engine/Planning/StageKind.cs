@@ -1,0 +1,63 @@
+using Workflow.Engine.Execution;
+using Workflow.Engine.Settings;
+using Workflow.Engine.Storage;
+using Workflow.Engine.Sweeps;
+using Workflow.Engine.Tables;
+
+namespace Workflow.Engine.Planning;
+
+/// <summary>A kind of stage: its settings, and how a stage with such settings is computed.</summary>
+public abstract class StageKind
+{
+    public abstract string Name { get; }
+
+    /// <summary>Raise it whenever the same settings give other numbers. That, and nothing else, discards its cached results.</summary>
+    public virtual int Revision => 1;
+
+    public abstract string Summary { get; }
+
+    /// <summary>What it writes, for the reference.</summary>
+    public abstract string Result { get; }
+
+    public abstract IReadOnlyList<Setting> Settings { get; }
+
+    /// <summary>
+    /// Checks all that can be checked without computing, and reports to the draft. After a mistake the work is never run, but its
+    /// outputs should still be told if they can, so that later stages are checked too.
+    /// </summary>
+    public abstract Work? Plan(StageDraft draft);
+}
+
+/// <summary>A file that a stage writes for each point.</summary>
+/// <param name="Name">Empty for the stage's main output.</param>
+/// <param name="Schema">Without the columns of the points; null for a figure.</param>
+public sealed record Output(string Name, Schema? Schema)
+{
+    public static readonly Output Figure = new("", null);
+
+    public static Output Table(params IEnumerable<Column> columns) => new("", new Schema([.. columns]));
+}
+
+/// <summary>How a stage is computed.</summary>
+/// <param name="Batches">Arranges the points that are missing, given the number of workers.</param>
+public sealed record Work(IReadOnlyList<Output> Outputs, Func<IReadOnlyList<Job>, int, IEnumerable<Batch>> Batches)
+{
+    /// <summary>What goes into a point's key besides its keyed settings and its inputs.</summary>
+    public Func<SweepPoint, IEnumerable<Ingredient>> Ingredients { get; init; } = _ => [];
+
+    /// <summary>The names that a sweep sets by itself, to suggest for one that sets nothing.</summary>
+    public IEnumerable<string> Parameters { get; init; } = [];
+
+    /// <summary>Whether a point that the kind once kept as missing will do. If not, it is computed again, and so fails again.</summary>
+    public bool AcceptsMissing { get; init; } = true;
+
+    /// <summary>If there is no main output, why not.</summary>
+    public string? WhyNoTable { get; init; }
+
+    /// <summary>Work that is done one point at a time.</summary>
+    public static Work Each(Output output, Action<Job> compute) => new([output], (jobs, _) => jobs.Select(job => new Batch([job], _ => compute(job))));
+}
+
+/// <summary>Points that are computed together.</summary>
+/// <param name="Run">May tell its argument the share that is done.</param>
+public sealed record Batch(IReadOnlyList<Job> Jobs, Action<Action<double>> Run);

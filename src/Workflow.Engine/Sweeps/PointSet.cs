@@ -1,0 +1,37 @@
+namespace Workflow.Engine.Sweeps;
+
+/// <summary>The points of a stage, which all have the same names. The trial, if there is one, comes last.</summary>
+public sealed record PointSet(string[] Names, IReadOnlyList<SweepPoint> Points)
+{
+    public static readonly PointSet One = new([], [SweepPoint.Only]);
+
+    public static PointSet Of(string[] names, IEnumerable<double[]> rows) => new(names, [.. rows.Select(row => new SweepPoint(names, row))]);
+
+    /// <summary>Every pair of points that agree on the names that they share.</summary>
+    public PointSet Join(PointSet other)
+    {
+        if (Names.Length == 0 || other.Names.Length == 0)
+        {
+            return Points.Count == 0 || (other.Names.Length == 0 && other.Points.Count > 0) ? this : other;
+        }
+
+        string[] shared = [.. Names.Intersect(other.Names)];
+        string[] names = [.. Names.Union(other.Names).OrderBy(name => name == SweepPoint.Trial)];
+        ILookup<string, SweepPoint> partners = other.Points.ToLookup(point => Project(point, shared));
+        return Of(names, Points.SelectMany(a => partners[Project(a, shared)].Select(b => names.Select(name => a.Find(name) ?? b.Find(name)!.Value).ToArray())));
+    }
+
+    /// <summary>For each point of a set with these names and perhaps more, the number of the point here that it agrees with.</summary>
+    public int[] Match(PointSet wider)
+    {
+        if (ReferenceEquals(this, wider))
+        {
+            return [.. Enumerable.Range(0, Points.Count)];
+        }
+
+        Dictionary<string, int> numbers = Points.Index().ToDictionary(entry => Project(entry.Item, Names), entry => entry.Index);
+        return [.. wider.Points.Select(point => numbers[Project(point, Names)])];
+    }
+
+    private static string Project(SweepPoint point, string[] names) => string.Join(" ", names.Select(name => BitConverter.DoubleToInt64Bits(point.Find(name)!.Value)));
+}

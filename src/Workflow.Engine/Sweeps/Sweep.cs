@@ -1,0 +1,103 @@
+using Workflow.Engine.Planning;
+using Workflow.Engine.Settings;
+using Workflow.Engine.Yaml;
+using Workflow.Expressions.Diagnostics;
+using Workflow.Expressions.Syntax;
+using Workflow.Numerics;
+
+namespace Workflow.Engine.Sweeps;
+
+/// <summary>Reads the setting <c>sweep</c>: a grid of names, or a list of such grids.</summary>
+public sealed class Sweep
+{
+    public const int MostPoints = 10_000_000;
+
+    private static readonly Setting From = new("from", Shape.Number, "The first value.") { Required = true };
+    private static readonly Setting To = new("to", Shape.Number, "The last value, if the steps land on it.") { Required = true };
+    private static readonly Setting Step = new("step", Shape.Number, "The distance between values.");
+    private static readonly Setting Count = new("count", Shape.Count, "The number of values, in place of `step`.");
+    private static readonly Setting Log = new("log", Shape.Flag, "Space the `count` values evenly on a logarithmic scale.") { Default = "false" };
+
+    private readonly Parameters parameters;
+    private readonly Mistakes mistakes;
+
+    internal Sweep(IReadOnlyList<Node> grids, Parameters parameters, Mistakes mistakes)
+    {
+        (this.parameters, this.mistakes) = (parameters, mistakes);
+        Keys = [.. grids.OfType<Mapping>().SelectMany(grid => grid.Entries).Select(entry => entry.Key).DistinctBy(key => key.Text).Where(IsSweepable)];
+        List<double[]> rows = [];
+        foreach (Mapping grid in grids.OfType<Mapping>())
+        {
+            double[][] axes = [.. Keys.Select(key => ValuesOf(grid, key))];
+            if (axes.Aggregate(1.0, (count, axis) => count * axis.Length) + rows.Count > MostPoints)
+            {
+                mistakes.Add(grid.Place, $"this sweep has more than {MostPoints} points", "Take larger steps, or split it over several pipelines.");
+                break;
+            }
+
+            rows.AddRange(axes.Aggregate<double[], IEnumerable<double[]>>([[]], (partial, axis) => partial.SelectMany(row => axis.Select<double, double[]>(value => [.. row, value]))));
+        }
+
+        Rows = rows.Count == 0 ? [[.. Keys.Select(_ => double.NaN)]] : grids.Count > 1 ? [.. rows.DistinctBy(row => string.Join(" ", row.Select(BitConverter.DoubleToInt64Bits)))] : rows;
+    }
+
+    public static Shape Grid { get; } = Shape.Map(Shape.List(Shape.Either(Shape.Number, Shape.Group(From, To, Step, Count, Log))));
+
+    public IReadOnlyList<Scalar> Keys { get; }
+
+    /// <summary>A value for each key. After a mistake it is NaN, which no check complains of again.</summary>
+    public IReadOnlyList<double[]> Rows { get; }
+
+    private bool IsSweepable(Scalar key)
+    {
+        bool valid = Lexer.IsName(key.Text) && key.Text is not (SweepPoint.Trial or "t" or "pi");
+        if (!valid)
+        {
+            mistakes.Add(key.Place, $"'{key}' cannot be swept", key.Text == SweepPoint.Trial ? "Write 'trials: N' to repeat each point." : "Sweep a plain name, and use that name in the setting, as in  dt: step");
+        }
+
+        return valid;
+    }
+
+    private double[] ValuesOf(Mapping grid, Scalar key)
+    {
+        int before = mistakes.Reports;
+        Node? written = grid.Find(key.Text)?.Value;
+        double[] values = [.. ((written as Sequence)?.Items ?? []).SelectMany(item => item is Scalar number ? [parameters.Evaluate(number, key.Text, Shape.Number)] : RangeOf(new Section((Mapping)item)))];
+        if (written is null)
+        {
+            mistakes.AddOmission(grid.Place, $"this combination has no value for '{key}'", "Every item of a sweep names the same things.");
+        }
+        else if (values.Length == 0 && mistakes.Reports == before && written is Sequence)
+        {
+            mistakes.Add(written.Place, $"the sweep of '{key}' is empty", "Give it at least one value.");
+        }
+
+        // Adding 0 turns -0 into 0, which would otherwise be a second point.
+        return values.Length == 0 ? [double.NaN] : [.. values.Select(value => value + 0.0).Distinct()];
+    }
+
+    private IEnumerable<double> RangeOf(Section range)
+    {
+        double Value(Setting setting) => range.Scalar(setting) is { } text ? parameters.Evaluate(text, setting.Name, setting.Shape) : double.NaN;
+        (double from, double to, double step, double count) = (Value(From), Value(To), Value(Step), Value(Count));
+        (Setting Where, string Message, string Remedy)? fault =
+            range.Has(Step) == range.Has(Count) ? (Count, "a range needs either 'step' or 'count'", "Write {from: 0, to: 1, step: 0.1} or {from: 0, to: 1, count: 11}.")
+            : range.Flag(Log) && range.Has(Step) ? (Step, "a logarithmic range has no even step", "Give 'count' in place of 'step'.")
+            : double.IsNaN(from + to) || (double.IsNaN(step) && double.IsNaN(count)) ? null
+            : range.Flag(Log) && Math.Sign(from) * Math.Sign(to) <= 0 ? (From, "a logarithmic range cannot reach or cross 0", "Give both ends the same sign.")
+            : step == 0 ? (Step, "this range never ends, since its step is 0", "Give it a step other than 0.")
+            : range.Has(Step) && Ranges.Length(from, to, step) == 0 ? (Step, $"this range is empty: steps of {Numbers.Format(step)} lead away from {Numbers.Format(to)}", "Turn the sign of 'step', or exchange 'from' and 'to'.")
+            : range.Has(Step) && Ranges.Length(from, to, step) > MostPoints ? (Step, $"this range has more than {MostPoints} values", "Take a larger step.")
+            : null;
+        if (fault is var (where, message, remedy))
+        {
+            mistakes.Add(range.PlaceOf(where), message, remedy);
+        }
+
+        return fault is not null || double.IsNaN(from + to + (range.Has(Step) ? step : count)) ? [double.NaN]
+            : range.Has(Step) ? Ranges.Stepped(from, to, step)
+            : range.Flag(Log) ? Ranges.Logarithmic(from, to, (int)count)
+            : Ranges.Even(from, to, (int)count);
+    }
+}

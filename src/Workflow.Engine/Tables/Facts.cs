@@ -1,0 +1,24 @@
+namespace Workflow.Engine.Tables;
+
+/// <summary>What a point's part of a table knows beyond its rows. It is why a silent neuron keeps its row downstream.</summary>
+public sealed record Facts
+{
+    public static readonly Facts None = new();
+
+    /// <summary>When the observation began.</summary>
+    public double? Start { get; init; }
+
+    /// <summary>When it ended.</summary>
+    public double? End { get; init; }
+
+    /// <summary>For a table over a cycle, the time that the cycle takes.</summary>
+    public double? Period { get; init; }
+
+    /// <summary>The size of each index column.</summary>
+    public IReadOnlyList<int> Sizes { get; init; } = [];
+
+    /// <summary>The units that were observed, numbered from 0 with the last index fastest; null if all were.</summary>
+    public IReadOnlyList<int>? Units { get; init; }
+
+    public override string ToString() => FormattableString.Invariant($"{Start} {End} {Period} {string.Join(",", Sizes)} {(Units is null ? "all" : string.Join(",", Units))}");
+}

@@ -1,0 +1,72 @@
+namespace Workflow.Engine.Tables;
+
+public enum ColumnType
+{
+    Real,
+    Integer,
+    Text,
+}
+
+/// <summary>What a column tells about its row. Joins match on all but the values; plots split into series by the first three.</summary>
+public enum Role
+{
+    /// <summary>A swept name or the trial. It is the same for a whole part, and is not stored with it.</summary>
+    Point,
+
+    /// <summary>Which unit, counted from 1.</summary>
+    Index,
+
+    /// <summary>A former point or index, or what a table was grouped by.</summary>
+    Label,
+
+    /// <summary>Where in a series: a time, a phase, a frequency.</summary>
+    Coordinate,
+
+    Value,
+}
+
+/// <summary>What a row stands for. A trace and a spike list both have a column t, and only this tells them apart.</summary>
+public enum Content
+{
+    Other,
+    Samples,
+    Events,
+}
+
+public sealed record Column(string Name, Role Role = Role.Value, ColumnType Type = ColumnType.Real);
+
+/// <summary>The columns of a table: its points, its indices, then its own.</summary>
+public sealed record Schema(IReadOnlyList<Column> Columns, Content Content = Content.Other)
+{
+    public IEnumerable<string> Names => Columns.Select(column => column.Name);
+
+    public Column[] Indices => [.. Columns.Where(column => column.Role == Role.Index)];
+
+    public int PointColumns => Columns.Count(column => column.Role == Role.Point);
+
+    /// <summary>-1 if there is none.</summary>
+    public int IndexOf(string name) => Names.ToList().IndexOf(name);
+}
+
+/// <summary>
+/// One row, by column number. NaN and null are missing values. A reader fills the same row again and again: copy what you keep.
+/// </summary>
+public sealed class Row(int width)
+{
+    public double[] Numbers { get; } = new double[width];
+
+    public string?[] Texts { get; } = new string?[width];
+
+    public double this[int column] => Numbers[column];
+
+    /// <summary>Takes over a cell of another row.</summary>
+    public void Set(int column, Row source, int sourceColumn) => (Numbers[column], Texts[column]) = (source.Numbers[sourceColumn], source.Texts[sourceColumn]);
+
+    public Row Copy()
+    {
+        var copy = new Row(Numbers.Length);
+        Numbers.CopyTo(copy.Numbers, 0);
+        Texts.CopyTo(copy.Texts, 0);
+        return copy;
+    }
+}

@@ -1,0 +1,41 @@
+using Workflow.Engine.Sweeps;
+
+namespace Workflow.Engine.Tables;
+
+/// <summary>One point's share of a table.</summary>
+/// <param name="File">Null for a point that is kept as a missing value: it reads as one row with nothing in it.</param>
+public sealed record Part(SweepPoint Point, string? File, Facts Facts);
+
+/// <summary>A table in the cache, or some points of it.</summary>
+public sealed record Table(Schema Schema, IReadOnlyList<Part> Parts, CancellationToken Cancellation)
+{
+    /// <summary>Of a table that is one point's.</summary>
+    public Facts Facts => Parts[0].Facts;
+
+    public Table Where(Func<SweepPoint, bool> wanted) => this with { Parts = [.. Parts.Where(part => wanted(part.Point))] };
+
+    /// <summary>Streams the rows. They are all one object.</summary>
+    /// <param name="columns">The columns to read, or null for all. Those of the points and the indices are always there.</param>
+    /// <param name="spare">Room for so many more cells at the end of the row.</param>
+    public IEnumerable<Row> Rows(IReadOnlyCollection<int>? columns = null, int spare = 0)
+    {
+        var row = new Row(Schema.Columns.Count + spare);
+        int first = Schema.PointColumns;
+        foreach (Part part in Parts)
+        {
+            Array.Fill(row.Numbers, double.NaN);
+            Array.Clear(row.Texts);
+            for (int column = 0; column < first; column++)
+            {
+                row.Numbers[column] = part.Point.Values[column];
+            }
+
+            using ParquetFile? file = part.File is null ? null : new ParquetFile(part.File);
+            foreach (Row next in file?.Read(row, first, column => columns is null || columns.Contains(column) || Schema.Columns[column].Role == Role.Index) ?? [row])
+            {
+                Cancellation.ThrowIfCancellationRequested();
+                yield return next;
+            }
+        }
+    }
+}

@@ -1,0 +1,52 @@
+namespace Workflow.Expressions.Diagnostics;
+
+/// <summary>Collects mistakes, so that a user sees all of them at once. One that many points or stages meet is kept once.</summary>
+public sealed class Mistakes
+{
+    private readonly Dictionary<(string, int), Mistake> byPlace = [];
+    private readonly Dictionary<(string, int, string), Mistake> omissions = [];
+    private readonly List<Mistake> doubts = [];
+
+    /// <summary>What is allowed, but may not mean what its author thinks. Doubts stop nothing.</summary>
+    public IReadOnlyList<Mistake> Doubts => [.. doubts.DistinctBy(doubt => doubt.Place.ToString())];
+
+    /// <summary>Rises with every report, repeats included: compare it before and after to learn whether a step went well.</summary>
+    public int Reports { get; private set; }
+
+    public IReadOnlyList<Mistake> All =>
+        [.. byPlace.Values.Concat(omissions.Values).OrderBy(m => m.Place.Source.Name, StringComparer.Ordinal).ThenBy(m => m.Place.Start)];
+
+    public void Add(Place place, string message, string remedy) => Add(new Mistake(place, message, remedy));
+
+    /// <summary>Keeps the first mistake at a place: later ones there follow from it.</summary>
+    public void Add(Mistake mistake)
+    {
+        Reports++;
+        byPlace.TryAdd((mistake.Place.Source.Name, mistake.Place.Start), mistake);
+    }
+
+    /// <summary>What is left out has no place of its own, so several omissions may be reported at their owner.</summary>
+    public void AddOmission(Place owner, string message, string remedy)
+    {
+        Reports++;
+        omissions.TryAdd((owner.Source.Name, owner.Start, message), new Mistake(owner, message, remedy));
+    }
+
+    public void AddDoubt(Place place, string message, string remedy) => doubts.Add(new Mistake(place, message, remedy));
+
+    /// <summary>Runs a reader that stops at its first mistake.</summary>
+    public T? Try<T>(Func<T> read) where T : class
+    {
+        try
+        {
+            return read();
+        }
+        catch (MistakeException stop)
+        {
+            Add(stop.Mistake);
+            return null;
+        }
+    }
+
+    public override string ToString() => string.Join("\n\n", All);
+}

@@ -1,0 +1,92 @@
+using Workflow.Expressions.Diagnostics;
+using Workflow.Expressions.Syntax;
+using Workflow.Numerics;
+
+namespace Workflow.Expressions;
+
+/// <summary>
+/// Turns an expression into a function of a <typeparamref name="TInput"/>: a sweep point for a setting, a row for a table.
+/// True is 1 and false is 0. NaN stands for a missing value, and a comparison with it is missing too, as in SQL.
+/// </summary>
+public abstract class Evaluator<TInput>(Mistakes mistakes)
+{
+    protected static readonly Func<TInput, double> Missing = _ => double.NaN;
+
+    protected Mistakes Mistakes { get; } = mistakes;
+
+    protected virtual IEnumerable<string> OwnFunctions => [];
+
+    public Func<TInput, double> Compile(Expression expression)
+    {
+        switch (expression)
+        {
+            case Number { Value: var value }:
+                return _ => value;
+            case Name name:
+                return BuiltIns.IsPi(name.Text) ? _ => Math.PI : Resolve(name);
+            case Unary unary:
+                Func<TInput, double> operand = Compile(unary.Operand);
+                return unary.Operator == "-" ? x => -operand(x) : x => Truth(operand(x) == 0, operand(x), 0);
+            case Binary { Operator: "^" } power:
+                return Power(power.Left, power.Right);
+            case Binary binary:
+                return Combine(binary.Operator, Compile(binary.Left), Compile(binary.Right));
+            case Element element:
+                Mistakes.Add(element.Place, "subscripts belong in a model's equations", $"In a table, an index is a column: write '{element.Array}' and pick rows with 'where'.");
+                return Missing;
+            default:
+                return CompileCall((Call)expression);
+        }
+    }
+
+    /// <summary>Finds a name, or reports it and gives <see cref="Missing"/>.</summary>
+    protected abstract Func<TInput, double> Resolve(Name name);
+
+    protected virtual Func<TInput, double> CompileCall(Call call)
+    {
+        bool valid = BuiltIns.Check(call, OwnFunctions, Mistakes);
+        Func<TInput, double>[] arguments = [.. call.Arguments.Select(Compile)];
+        if (!valid)
+        {
+            return Missing;
+        }
+
+        return Functions.Find(call.Function.Text) switch
+        {
+            null => x => arguments[0](x) switch { double.NaN => double.NaN, 0 => arguments[2](x), _ => arguments[1](x) },
+            Function.Pow => Power(call.Arguments[0], call.Arguments[1]),
+            Function function when arguments.Length == 1 => x => function.Of(arguments[0](x)),
+            Function function => arguments.Aggregate((a, b) => x => function.Of(a(x), b(x))),
+        };
+    }
+
+    private Func<TInput, double> Power(Expression left, Expression right)
+    {
+        (Func<TInput, double> a, Func<TInput, double> b) = (Compile(left), Compile(right));
+        return right is Number { Value: var n } && Functions.IsSmallWhole(n)
+            ? x => Exponentials.WholePower<Real>(a(x), (int)n).Value
+            : x => Function.Pow.Of(a(x), b(x));
+    }
+
+    private static Func<TInput, double> Combine(string symbol, Func<TInput, double> left, Func<TInput, double> right)
+    {
+        Func<double, double, double> apply = symbol switch
+        {
+            "+" => (a, b) => a + b,
+            "-" => (a, b) => a - b,
+            "*" => (a, b) => a * b,
+            "/" => (a, b) => a / b,
+            "<" => (a, b) => Truth(a < b, a, b),
+            "<=" => (a, b) => Truth(a <= b, a, b),
+            ">" => (a, b) => Truth(a > b, a, b),
+            ">=" => (a, b) => Truth(a >= b, a, b),
+            "==" => (a, b) => Truth(a == b, a, b),
+            "!=" => (a, b) => Truth(a != b, a, b),
+            "and" => (a, b) => a == 0 || b == 0 ? 0 : Truth(true, a, b),
+            _ => (a, b) => Math.Abs(a) > 0 || Math.Abs(b) > 0 ? 1 : Truth(false, a, b),
+        };
+        return x => apply(left(x), right(x));
+    }
+
+    private static double Truth(bool holds, double a, double b) => double.IsNaN(a) || double.IsNaN(b) ? double.NaN : holds ? 1 : 0;
+}

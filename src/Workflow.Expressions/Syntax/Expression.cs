@@ -1,0 +1,70 @@
+using Workflow.Expressions.Diagnostics;
+using Workflow.Numerics;
+
+namespace Workflow.Expressions.Syntax;
+
+/// <summary>An expression as it was written. <c>ToString</c> gives one spelling for all that differ only in layout.</summary>
+public abstract record Expression(Place Place)
+{
+    public virtual IReadOnlyList<Expression> Children => [];
+
+    public IEnumerable<Expression> Descendants() => Children.SelectMany(child => child.Descendants()).Prepend(this);
+
+    public IEnumerable<string> Names() => Descendants().OfType<Name>().Select(name => name.Text).Distinct();
+}
+
+public sealed record Number(double Value, Place Place) : Expression(Place)
+{
+    public override string ToString() => Numbers.Format(Value);
+}
+
+public sealed record Name(string Text, Place Place) : Expression(Place)
+{
+    public override string ToString() => Text;
+}
+
+/// <summary>The operator is <c>-</c> or <c>not</c>.</summary>
+public sealed record Unary(string Operator, Expression Operand, Place Place) : Expression(Place)
+{
+    public override IReadOnlyList<Expression> Children => [Operand];
+
+    public override string ToString() => (Operator == "-" ? "-" : "not ") + Precedence.Enclose(Operand, Precedence.Of(this));
+}
+
+/// <summary>The operator is one of <c>+ - * / ^ &lt; &lt;= &gt; &gt;= == != and or</c>.</summary>
+public sealed record Binary(string Operator, Expression Left, Expression Right) : Expression(Left.Place.Through(Right.Place))
+{
+    public override IReadOnlyList<Expression> Children => [Left, Right];
+
+    public override string ToString()
+    {
+        int level = Precedence.Of(this);
+        string space = level >= Precedence.Product ? "" : " ";
+        bool groupsLeft = level is not (Precedence.Power or Precedence.Comparison);
+        return Precedence.Enclose(Left, groupsLeft ? level : level + 1) + space + Operator + space + Precedence.Enclose(Right, level + 1);
+    }
+}
+
+public sealed record Call(Name Function, IReadOnlyList<Expression> Arguments, Place Place) : Expression(Place)
+{
+    public override IReadOnlyList<Expression> Children => Arguments;
+
+    public override string ToString() => $"{Function}({string.Join(", ", Arguments)})";
+}
+
+/// <summary><c>x[i, j + 1]</c>.</summary>
+public sealed record Element(Name Array, IReadOnlyList<Expression> Subscripts, Place Place) : Expression(Place)
+{
+    public override IReadOnlyList<Expression> Children => [Array, .. Subscripts];
+
+    public override string ToString() => $"{Array}[{string.Join(", ", Subscripts)}]";
+}
+
+/// <summary><c>x(t+1)</c> or <c>x[i](t+1)</c>: the left side of a map.</summary>
+public sealed record Next(Expression Variable, Place Place) : Expression(Place)
+{
+    public override string ToString() => $"{Variable}(t+1)";
+}
+
+/// <summary><c>Left = Right</c>. The right side is null where it could not be read, so that its name is still known.</summary>
+public sealed record Statement(Expression Left, Expression? Right);

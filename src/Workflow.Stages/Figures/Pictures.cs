@@ -1,0 +1,87 @@
+using OxyPlot;
+using OxyPlot.SkiaSharp;
+using SkiaSharp;
+
+namespace Workflow.Stages.Figures;
+
+/// <summary>
+/// The parts of a figure that are PNG pictures: heat maps, colour bars, and layers too dense for vectors. They are made at the
+/// resolution of print, so a viewer that smooths pictures cannot blur a cell.
+/// </summary>
+/// <param name="pixelsPerPoint">Lowered if the figure would be too large.</param>
+internal sealed class Pictures(double pixelsPerPoint)
+{
+    public byte[] Heatmap(Trace cells, Panel panel, OxySize frame)
+    {
+        (int width, int height) = PixelsOf(frame);
+        (int[] columnAt, Func<double, int> columnOf, int columns) = Cells(cells.X, panel.X, width);
+        (int[] rowAt, Func<double, int> rowOf, int rows) = Cells(cells.Y, panel.Y, height);
+
+        var sums = new (double Sum, int Count)[columns, rows];
+        for (int n = 0; n < cells.X.Count; n++)
+        {
+            if (columnOf(cells.X[n]) is >= 0 and int column && rowOf(cells.Y[n]) is >= 0 and int row && !double.IsNaN(cells.Extra[n]))
+            {
+                sums[column, row] = (sums[column, row].Sum + cells.Extra[n], sums[column, row].Count + 1);
+            }
+        }
+
+        return Paint(width, height, (x, y) =>
+        {
+            (int column, int row) = (columnAt[x], rowAt[height - 1 - y]);
+            double mean = column < 0 || row < 0 ? double.NaN : sums[column, row].Sum / sums[column, row].Count;
+            double share = double.IsInfinity(mean) ? Math.Sign(mean) : panel.Z!.Place(mean);
+            return double.IsNaN(share) ? OxyColors.Transparent : panel.Colors(share);
+        });
+    }
+
+    public static byte[] ColorBar(Func<double, OxyColor> colors) => Paint(1, 256, (_, y) => colors(1 - y / 255.0));
+
+    /// <summary>Without smoothing: it would make the file larger, and its bytes depend on the processor.</summary>
+    public byte[] Render(PlotModel model, OxySize frame)
+    {
+        (int width, int height) = PixelsOf(frame);
+        using var bitmap = new SKBitmap(width, height, SKColorType.Rgba8888, SKAlphaType.Premul);
+        using var canvas = new SKCanvas(bitmap);
+        using var context = new SkiaRenderContext { SkCanvas = canvas, RenderTarget = RenderTarget.PixelGraphic, DpiScale = (float)pixelsPerPoint };
+        canvas.Clear(SKColors.Transparent);
+        model.Series.ToList().ForEach(series => series.EdgeRenderingMode = EdgeRenderingMode.PreferSpeed);
+        ((IPlotModel)model).Update(updateData: true);
+        ((IPlotModel)model).Render(context, new OxyRect(0, 0, width / pixelsPerPoint, height / pixelsPerPoint));
+        return Encode(bitmap);
+    }
+
+    /// <summary>For each pixel along an axis its cell, and for a value its cell; -1 for none. Cells finer than a pixel are merged.</summary>
+    private static (int[] OfPixel, Func<double, int> OfValue, int Count) Cells(List<double> values, Scale scale, int pixels)
+    {
+        double[] distinct = [.. values.Distinct().Where(value => !double.IsNaN(scale.Place(value))).Order()];
+        double[] borders = Thinning.Borders([.. distinct.Select(scale.Place)], 1);
+        (Dictionary<double, int> cellOf, int[] ofPixel, int count) = ([], [.. Enumerable.Repeat(-1, pixels)], 0);
+        for (int n = 0; n < distinct.Length; n++)
+        {
+            int PixelAt(double border) => (int)Math.Clamp(Math.Round(border * pixels), 0, pixels);
+            (int from, int to) = (PixelAt(borders[n]), PixelAt(borders[n + 1]));
+            cellOf[distinct[n]] = borders[n + 1] <= 0 || from == pixels ? -1 : count;
+            Array.Fill(ofPixel, count, from, to - from);
+            count += to > from ? 1 : 0;
+        }
+
+        return (ofPixel, value => cellOf.GetValueOrDefault(value, -1), count + 1);
+    }
+
+    private static byte[] Paint(int width, int height, Func<int, int, OxyColor> color)
+    {
+        using var bitmap = new SKBitmap(width, height, SKColorType.Rgba8888, SKAlphaType.Unpremul);
+        bitmap.Pixels = [.. Enumerable.Range(0, width * height).Select(pixel => new SKColor(color(pixel % width, pixel / width).ToUint()))];
+        return Encode(bitmap);
+    }
+
+    private static byte[] Encode(SKBitmap bitmap)
+    {
+        using SKPixmap pixels = bitmap.PeekPixels();
+        using SKData png = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.None, zLibLevel: 6));
+        return png.ToArray();
+    }
+
+    private (int, int) PixelsOf(OxySize frame) => ((int)Math.Ceiling(frame.Width * pixelsPerPoint), (int)Math.Ceiling(frame.Height * pixelsPerPoint));
+}

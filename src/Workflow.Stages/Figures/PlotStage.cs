@@ -1,0 +1,45 @@
+using Workflow.Engine.Execution;
+using Workflow.Engine.Planning;
+using Workflow.Engine.Settings;
+using Workflow.Engine.Sweeps;
+
+namespace Workflow.Stages.Figures;
+
+public sealed class PlotStage : StageKind
+{
+    private const double PointsPerMillimetre = 72 / 25.4;
+    private const int MostPanels = 100;
+
+    public override string Name => "plot";
+
+    public override string Summary => "Draws tables. A figure has `panels`, and a panel has `layers`; a setting given further out holds for all that lies within.";
+
+    public override string Result => "The figure `STAGE.svg`.";
+
+    public override IReadOnlyList<Setting> Settings => PlotSettings.OfFigure;
+
+    public override Work Plan(StageDraft draft)
+    {
+        Section settings = draft.Settings;
+        Section[] written = settings.Groups(PlotSettings.Panels) is [_, ..] several ? several : [settings];
+        string? TitleOf(Section panel) => ReferenceEquals(panel, settings) ? null : new Section(panel.Mapping).Text(PlotSettings.Title);
+        PanelPlan[] plans = [.. written.Select(panel => new PanelPlan(panel, TitleOf(panel), draft))];
+        double? Number(Setting setting) => draft.Number(setting)(SweepPoint.Only) is not double.NaN and double value ? value : null;
+        (double? columnsGiven, double? widthGiven, double? heightGiven) = (Number(PlotSettings.Columns), Number(PlotSettings.Width), Number(PlotSettings.Height));
+
+        return Work.Each(Output.Figure, job =>
+        {
+            Panel[] panels = [.. plans.SelectMany(plan => plan.Read(job)).Take(MostPanels + 1)];
+            if (panels.Length > MostPanels)
+            {
+                throw new StageException($"the figure would have more than {MostPanels} panels. Pick some with 'where', or use 'series' in place of 'split'");
+            }
+
+            int columns = (int)Math.Min(columnsGiven ?? panels.Length switch { < 4 => 1, < 9 => 2, < 19 => 3, _ => 4 }, panels.Length);
+            double width = widthGiven ?? (columns == 1 ? 120 : 175);
+            double height = heightGiven ?? Math.Max(20, width / columns * (panels.Length == 1 ? 0.52 : columns == 1 ? 0.3 : 0.46));
+            bool down = settings.Text(PlotSettings.Order) == "down";
+            job.WriteFigure(FigurePainter.Paint(new Figure(settings.Text(PlotSettings.Title), panels, columns, down, width * PointsPerMillimetre, height * PointsPerMillimetre)));
+        });
+    }
+}

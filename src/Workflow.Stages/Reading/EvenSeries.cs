@@ -1,0 +1,46 @@
+using Workflow.Engine.Execution;
+using Workflow.Engine.Tables;
+using Workflow.Numerics;
+
+namespace Workflow.Stages.Reading;
+
+/// <summary>What a first pass over one unit's series finds, for the kinds that need even samples and their mean.</summary>
+internal sealed class EvenSeries
+{
+    private const double Unevenness = 1e-4;
+
+    private double first, last, firstStep, sum, least = double.PositiveInfinity, most = double.NegativeInfinity;
+
+    public long Count { get; private set; }
+
+    public double Mean => sum / Count;
+
+    /// <summary>The time between samples, freed of the rounding in the times.</summary>
+    public double Step => Numbers.Round((last - first) / (Count - 1), 12);
+
+    /// <summary>Why nothing can be measured on it, or null.</summary>
+    public string? Defect => Count < 2 ? "it has fewer than two samples" : !double.IsFinite(sum) ? "it has missing or infinite values" : least == most ? "it is constant" : null;
+
+    public static EvenSeries[] Survey(PointSource source, Job job, Units units, Func<Row, double> signal)
+    {
+        EvenSeries[] series = [.. Enumerable.Range(0, units.Count).Select(_ => new EvenSeries())];
+        foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
+        {
+            series[unit].Add(time, signal(row));
+        }
+
+        return series;
+    }
+
+    private void Add(double time, double value)
+    {
+        (first, firstStep) = (Count == 0 ? time : first, Count == 1 ? time - last : firstStep);
+        if (Count > 0 && !(Math.Abs(time - last - firstStep) < Unevenness * firstStep))
+        {
+            throw new StageException($"this stage needs evenly spaced samples, but the step at t = {Numbers.Format(time)} is {Numbers.Format(time - last, 6)}, and the first is {Numbers.Format(firstStep, 6)}. Read a trace from which no rows were dropped");
+        }
+
+        (last, sum, least, most) = (time, sum + value, Math.Min(least, value), Math.Max(most, value));
+        Count++;
+    }
+}

@@ -1,0 +1,117 @@
+using Workflow.Engine.Execution;
+using Workflow.Engine.Planning;
+using Workflow.Engine.Settings;
+using Workflow.Engine.Tables;
+using Workflow.Engine.Yaml;
+using Workflow.Expressions.Diagnostics;
+using Workflow.Expressions.Syntax;
+using Workflow.Numerics;
+using Workflow.Stages.Tables;
+
+namespace Workflow.Stages.Reading;
+
+/// <summary>The input of a kind that analyses one table, point by point and unit by unit.</summary>
+internal sealed class PointSource
+{
+    public static readonly Setting Traces = new("from", Shape.Table, "A trace.") { Required = true };
+    public static readonly Setting Trains = new("from", Shape.Table, "Spike times: a `spikes` stage, or an event's table.") { Required = true };
+    public static readonly Setting Variable = new("variable", Shape.Expression, "The column to analyse, or an expression over columns.") { Required = true };
+
+    private readonly StageDraft draft;
+    private readonly Input input;
+    private readonly Place place;
+
+    private PointSource(StageDraft draft, Input input, Place place) => (this.draft, this.input, this.place) = (draft, input, place);
+
+    public Schema Schema => input.Schema;
+
+    /// <summary>Makes the stage run for each point of its input. Null if that is not known.</summary>
+    /// <param name="content">What the rows must be, if the table says.</param>
+    public static PointSource? Plan(StageDraft draft, Setting from, Content content)
+    {
+        Scalar? reference = draft.Settings.Scalar(from);
+        Input? input = draft.Input(reference);
+        draft.RunForEachPoint([input]);
+        if (input is null || reference is null)
+        {
+            return null;
+        }
+
+        if (content != Content.Other && input.Schema.Content != Content.Other && input.Schema.Content != content)
+        {
+            string? events = input.Stage.Work.Outputs.Where(output => output.Schema?.Content == Content.Events).Select(output => $"Did you mean '{input.Stage.Name}.{output.Name}'?").FirstOrDefault();
+            draft.Mistakes.Add(
+                reference.Place,
+                content == Content.Events ? $"'{input.Name}' is a trace, and this stage reads spike times" : $"'{input.Name}' lists spikes, and this stage reads a trace",
+                content == Content.Events ? events ?? "Put a 'spikes' stage between them." : "Read a stage that has 'record'.");
+        }
+
+        var source = new PointSource(draft, input, reference.Place);
+        _ = content == Content.Other ? 0 : source.Column("t");
+        return source;
+    }
+
+    /// <summary>The input's index columns, unless its units are pooled, and then the kind's own.</summary>
+    public Output Output(IEnumerable<Column> own, Content content = Content.Other, bool pooled = false) =>
+        new("", new Schema([.. pooled ? [] : Schema.Indices, .. own], content));
+
+    /// <summary>A column that the kind needs by its name.</summary>
+    public int Column(string name)
+    {
+        if (Schema.IndexOf(name) < 0)
+        {
+            draft.Mistakes.Add(place, $"'{input.Name}' has no column '{name}', which this stage needs", $"Its columns are: {string.Join(", ", Schema.Names)}.");
+        }
+
+        return Schema.IndexOf(name);
+    }
+
+    /// <summary>A setting that is an expression over the input's columns, ready for each point.</summary>
+    public Func<Job, Func<Row, double>> Signal(Setting setting, Section? section = null) => Signal((section ?? draft.Settings).Scalar(setting));
+
+    /// <inheritdoc cref="Signal(Setting, Section?)"/>
+    public Func<Job, Func<Row, double>> Signal(Scalar? text)
+    {
+        Expression? expression = text is null ? null : Parser.ReadExpression(text.Snippet, draft.Mistakes);
+        if (expression is not null)
+        {
+            new RowEvaluator(Schema, input.Name, draft).Compile(expression);
+        }
+
+        return job => new RowEvaluator(Schema, input.Name, draft, job.Point).Compile(expression!);
+    }
+
+    public Table Read(Job job) => job.Read(input);
+
+    /// <summary>The rows of a point, each with its unit. Within a unit the time must not run backwards.</summary>
+    public IEnumerable<(int Unit, double Time, Row Row)> InTimeOrder(Job job, Units units)
+    {
+        int t = Schema.IndexOf("t");
+        double[] latest = [.. Enumerable.Repeat(double.NegativeInfinity, units.Count)];
+        foreach (Row row in Read(job).Rows())
+        {
+            int unit = units.Of(row);
+            if (row[t] < latest[unit])
+            {
+                throw new StageException($"in '{input.Name}' the time runs backwards at t = {Numbers.Format(row[t])}. If a 'table' stage put several points or units together, read the stage before it, or pick one with 'where'");
+            }
+
+            if (!double.IsNaN(row[t]))
+            {
+                yield return (unit, latest[unit] = row[t], row);
+            }
+        }
+    }
+
+    /// <summary>The spike times of each unit.</summary>
+    public IReadOnlyList<double>[] ReadTrains(Job job, Units units)
+    {
+        var trains = new List<double>?[units.Count];
+        foreach ((int unit, double time, _) in InTimeOrder(job, units))
+        {
+            (trains[unit] ??= []).Add(time);
+        }
+
+        return [.. trains.Select(train => train ?? (IReadOnlyList<double>)[])];
+    }
+}

@@ -1,0 +1,57 @@
+using Workflow.Analysis;
+using Workflow.Analysis.Series;
+using Workflow.Engine.Planning;
+using Workflow.Engine.Settings;
+using Workflow.Engine.Storage;
+using Workflow.Engine.Tables;
+using Workflow.Stages.Reading;
+
+namespace Workflow.Stages.Series;
+
+public sealed class CorrelationTimeStage : StageKind
+{
+    private static readonly Setting MaxLag = new("max_lag", Shape.Positive, "The longest lag, rounded down to whole samples.") { Required = true };
+
+    public override string Name => "correlation-time";
+
+    public override string Summary => "How long a trace remembers its phase, from the square of its normalised autocovariance.";
+
+    public override string Result => "`tau`, that square's integral over the lags, and `mean_square`, its mean over them: 0.5 for a sine and near 0 for white noise.";
+
+    public override IReadOnlyList<Setting> Settings => [PointSource.Traces, PointSource.Variable, MaxLag, Common.Sweep];
+
+    public override Work? Plan(StageDraft draft)
+    {
+        if (PointSource.Plan(draft, PointSource.Traces, Content.Samples) is not { } source)
+        {
+            return null;
+        }
+
+        var (variable, maxLag) = (source.Signal(PointSource.Variable), draft.Number(MaxLag));
+        return Work.Each(source.Output([new("tau"), new("mean_square")]), job =>
+        {
+            var (units, signal) = (new Units(source.Read(job)), variable(job));
+            EvenSeries[] series = EvenSeries.Survey(source, job, units, signal);
+            double LagsOf(EvenSeries one) => Statistics.Bin(maxLag(job.Point) / one.Step);
+            string? DefectOf(EvenSeries one) => one.Defect ?? (LagsOf(one) < 1 ? "'max_lag' is less than one sample" : LagsOf(one) >= one.Count ? "it is shorter than 'max_lag'" : null);
+
+            (LaggedProducts?[] products, double[] means) = ([.. series.Select(one => DefectOf(one) is null ? new LaggedProducts((int)LagsOf(one)) : null)], [.. series.Select(one => one.Mean)]);
+            foreach ((int unit, _, Row row) in source.InTimeOrder(job, units))
+            {
+                double deviation = signal(row) - means[unit];
+                products[unit]?.Add(deviation, deviation);
+            }
+
+            job.Table().Facts = units.Facts;
+            foreach (int unit in units.Observed)
+            {
+                double meanSquare = products[unit] is { } found ? CorrelationTime.MeanSquare(found.Means()) : double.NaN;
+                units.Write(job.Table(), unit, meanSquare * LagsOf(series[unit]) * series[unit].Step, meanSquare);
+                if (DefectOf(series[unit]) is { } defect)
+                {
+                    job.Remark(Severity.Notice, $"the correlation time of a series is missing, since {defect}");
+                }
+            }
+        });
+    }
+}

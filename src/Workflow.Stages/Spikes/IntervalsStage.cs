@@ -1,0 +1,55 @@
+using Workflow.Analysis;
+using Workflow.Analysis.Spikes;
+using Workflow.Engine.Planning;
+using Workflow.Engine.Settings;
+using Workflow.Engine.Storage;
+using Workflow.Engine.Tables;
+using Workflow.Stages.Reading;
+
+namespace Workflow.Stages.Spikes;
+
+public sealed class IntervalsStage : StageKind
+{
+    private static readonly Setting Period = new("period", Shape.Positive, "Adds `p1`: the share of intervals from 0.5 up to 1.5 periods.");
+    private static readonly Setting Pool = new("pool", Shape.Flag, "Gives one row for the intervals of all units together. `rate` is then that of one unit.") { Default = "false" };
+
+    public override string Name => "intervals";
+
+    public override string Summary => "Rate and regularity of each unit's spikes. A silent unit keeps its row.";
+
+    public override string Result => "`count` of spikes, `rate` over the observed time, `mean` interval (from 2 spikes on), and `cv`, the population's standard deviation over the mean (from 3 spikes on).";
+
+    public override IReadOnlyList<Setting> Settings => [PointSource.Trains, Period, Pool, Common.Sweep];
+
+    public override Work? Plan(StageDraft draft)
+    {
+        if (PointSource.Plan(draft, PointSource.Trains, Content.Events) is not { } source)
+        {
+            return null;
+        }
+
+        var (period, pooled) = (draft.Number(Period), draft.Settings.Flag(Pool));
+        Column[] columns = [new("count", Type: ColumnType.Integer), new("rate"), new("mean"), new("cv"), new("p1")];
+        int width = draft.Settings.Has(Period) ? 5 : 4;
+        return Work.Each(source.Output(columns[..width], pooled: pooled), job =>
+        {
+            var (units, rows) = (new Units(source.Read(job)), new Units(source.Read(job), pooled));
+            IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
+            double observed = units.Facts.End - units.Facts.Start ?? double.NaN;
+            if (double.IsNaN(observed))
+            {
+                job.Remark(Severity.Notice, "the observed time of the input is not known, so 'rate' is missing");
+            }
+
+            job.Table().Facts = rows.Facts;
+            foreach (int row in rows.Observed)
+            {
+                IReadOnlyList<int> members = pooled ? units.Observed : [row];
+                double[] intervals = [.. members.SelectMany(unit => Intervals.Between(trains[unit]))];
+                double count = members.Sum(unit => (long)trains[unit].Count);
+                double[] values = [count, count / (observed * members.Count), Statistics.Mean(intervals), Intervals.Variation(intervals), Intervals.ShareNearPeriod(intervals, period(job.Point))];
+                rows.Write(job.Table(), row, values.AsSpan(0, width));
+            }
+        });
+    }
+}

@@ -1,0 +1,55 @@
+namespace Workflow.Stages.Tables;
+
+/// <summary>The running summary of one aggregate in one group. Rows with a missing value are passed over.</summary>
+/// <param name="keepsValues">Only a median needs them all.</param>
+internal sealed class Accumulator(bool keepsValues)
+{
+    private readonly List<double>? values = keepsValues ? [] : null;
+    private double count, sum, meanX, meanY, squaresX, squaresY, products;
+    private (double X, double Y) first, last, lowest, highest;
+
+    /// <summary>What each aggregate gives, and how many arguments it takes. The extremes are those of the last argument.</summary>
+    public static IReadOnlyDictionary<string, (int Arity, Func<Accumulator, double> Result)> Functions { get; } = new Dictionary<string, (int, Func<Accumulator, double>)>
+    {
+        ["count"] = (1, a => a.count),
+        ["distinct"] = (1, a => a.values!.Distinct().Count()),
+        ["sum"] = (1, a => a.From(1, a.sum)),
+        ["mean"] = (1, a => a.From(1, a.lowest.X == a.highest.X ? a.lowest.X : a.sum / a.count)),
+        ["sd"] = (1, a => a.From(2, Math.Sqrt(a.squaresX / (a.count - 1)))),
+        ["sem"] = (1, a => a.From(2, Math.Sqrt(a.squaresX / (a.count - 1) / a.count))),
+        ["min"] = (1, a => a.From(1, a.lowest.X)),
+        ["max"] = (1, a => a.From(1, a.highest.X)),
+        ["median"] = (1, a => a.Median()),
+        ["first"] = (1, a => a.From(1, a.first.X)),
+        ["last"] = (1, a => a.From(1, a.last.X)),
+        ["argmin"] = (2, a => a.From(1, a.lowest.X)),
+        ["argmax"] = (2, a => a.From(1, a.highest.X)),
+        ["corr"] = (2, a => a.From(2, a.products / Math.Sqrt(a.squaresX * a.squaresY))),
+    };
+
+    public static bool KeepsValues(string function) => function is "median" or "distinct";
+
+    /// <summary>For an aggregate of one argument, both are the same. The deviations are summed by Welford's method.</summary>
+    public void Add(double x, double y)
+    {
+        if (double.IsNaN(x) || double.IsNaN(y))
+        {
+            return;
+        }
+
+        (first, lowest, highest) = (count == 0 ? (x, y) : first, count == 0 || y < lowest.Y ? (x, y) : lowest, count == 0 || y > highest.Y ? (x, y) : highest);
+        (last, count, sum) = ((x, y), count + 1, sum + x);
+        (double dx, double dy) = (x - meanX, y - meanY);
+        (meanX, meanY) = (meanX + dx / count, meanY + dy / count);
+        (squaresX, squaresY, products) = (squaresX + dx * (x - meanX), squaresY + dy * (y - meanY), products + dx * (y - meanY));
+        values?.Add(x);
+    }
+
+    private double From(int rows, double result) => count < rows ? double.NaN : result;
+
+    private double Median()
+    {
+        values!.Sort();
+        return values.Count == 0 ? double.NaN : (values[(values.Count - 1) / 2] + values[values.Count / 2]) / 2;
+    }
+}

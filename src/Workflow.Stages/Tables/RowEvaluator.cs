@@ -1,0 +1,100 @@
+using Workflow.Engine.Planning;
+using Workflow.Engine.Sweeps;
+using Workflow.Engine.Tables;
+using Workflow.Engine.Yaml;
+using Workflow.Expressions;
+using Workflow.Expressions.Diagnostics;
+using Workflow.Expressions.Syntax;
+
+namespace Workflow.Stages.Tables;
+
+/// <summary>Expressions over the columns of a table. A column comes before a param of the same name.</summary>
+/// <param name="table">Its name, for messages.</param>
+/// <param name="point">Gives the values that the stage itself sweeps.</param>
+internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft, SweepPoint? point = null) : Evaluator<Row>(draft.Mistakes)
+{
+    public const string MissingName = "missing";
+
+    protected override IEnumerable<string> OwnFunctions => [MissingName];
+
+    /// <summary>The parts of a condition that must all hold.</summary>
+    public static IEnumerable<Expression> Conjuncts(Expression? condition) =>
+        condition is Binary { Operator: "and" } both ? both.Children.SelectMany(Conjuncts) : condition is null ? [] : [condition];
+
+    /// <summary>A missing value is not true.</summary>
+    public static bool IsTrue(double value) => Math.Abs(value) > 0;
+
+    public Expression? Parse(Node? text) => text is Scalar scalar ? Parser.ReadExpression(scalar.Snippet, Mistakes) : null;
+
+    /// <summary>No condition lets every row pass.</summary>
+    public Func<Row, bool> Filter(IEnumerable<Expression> conditions)
+    {
+        Func<Row, double>[] tests = [.. conditions.Select(Compile)];
+        return tests.Length == 0 ? _ => true : row => Array.TrueForAll(tests, test => IsTrue(test(row)));
+    }
+
+    /// <summary>Whether all the columns that an expression reads have one of these roles.</summary>
+    public bool ReadsOnly(Expression expression, params Role[] roles) =>
+        expression.Names().Select(schema.IndexOf).All(column => column < 0 || roles.Contains(schema.Columns[column].Role));
+
+    /// <summary>The part of a condition that a point alone decides, so that the rows of the others need not be read.</summary>
+    public Func<SweepPoint, bool> PointFilter(Expression? condition)
+    {
+        Func<Row, bool> test = Filter(Conjuncts(condition).Where(part => ReadsOnly(part, Role.Point)));
+        return candidate => test(RowOf(candidate));
+    }
+
+    /// <summary>A row with nothing but a point's values.</summary>
+    public Row RowOf(SweepPoint values)
+    {
+        var row = new Row(schema.Columns.Count);
+        values.Values.ToArray().CopyTo(row.Numbers, 0);
+        return row;
+    }
+
+    /// <summary>A column's number; -1 after reporting that there is none.</summary>
+    public int Column(string name, Place place)
+    {
+        if (schema.IndexOf(name) < 0)
+        {
+            Mistakes.Add(place, $"unknown column '{name}' in '{table}'", Wording.Suggest(name, schema.Names, "columns"));
+        }
+
+        return schema.IndexOf(name);
+    }
+
+    protected override Func<Row, double> Resolve(Name name)
+    {
+        if (schema.IndexOf(name.Text) < 0 && (name.Text == MissingName || draft.Names.Contains(name.Text)))
+        {
+            bool known = draft.File.Parameters.Names.Contains(name.Text) || point?.Find(name.Text) is not null;
+            double value = known ? draft.File.Parameters.At(point ?? SweepPoint.Only)(name.Text) : double.NaN;
+            return _ => value;
+        }
+
+        int column = Column(name.Text, name.Place);
+        if (column >= 0 && schema.Columns[column].Type == ColumnType.Text)
+        {
+            Mistakes.Add(name.Place, $"the column '{name}' holds text", "Only numbers can stand in an expression.");
+        }
+
+        return column < 0 ? Missing : row => row[column];
+    }
+
+    protected override Func<Row, double> CompileCall(Call call)
+    {
+        if (Aggregates.IsAggregate(call))
+        {
+            Mistakes.Add(call.Place, $"'{call}' sums up many rows, and only one is at hand here", "Compute it under 'aggregate' in a 'table' stage, and 'join' that table to use it in every row.");
+            return Missing;
+        }
+
+        if (call.Function.Text != MissingName)
+        {
+            return base.CompileCall(call);
+        }
+
+        Func<Row, double> value = BuiltIns.CheckArity(call, 1, Mistakes) ? Compile(call.Arguments[0]) : Missing;
+        return row => double.IsNaN(value(row)) ? 1 : 0;
+    }
+}
