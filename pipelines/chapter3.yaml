@@ -212,12 +212,19 @@ stages:
     duration: 2000
     keep: false
   rhythms: {kind: intervals, from: quiet.swing}
+  signal-alone: {like: noisy-scan, sweep: {h: *depths}, keep: false}
+  unaided: {kind: intervals, from: signal-alone.spike}
   stochastic:
     kind: table
     from: scan-response
-    join: [scan-intervals, scan-memory, rhythms]
+    join: [scan-intervals, scan-memory, rhythms, unaided]
+    where: unaided_count == 0     # as in the thesis: where the signal alone makes spikes, the noise is not their cause
     derive: {C: correlation, FSR: rate*rhythms_mean, tau_c: mean_square}
     columns: [h, D, C, FSR, tau_c]
+  # One setting lies so near C = 0.7 that a single run falls on either side of it. Many runs decide.
+  borderline: {like: noisy-scan, sweep: {h: -3, D: 0.01}, trials: 32, keep: false}
+  borderline-cycle: {like: driven-cycle, from: borderline.spike, keep: false}
+  borderline-response: {kind: response, from: borderline-cycle}
   chaotic:
     kind: table
     from: driven-response
@@ -229,8 +236,9 @@ stages:
     where: C > 0.7
     x: FSR
     y: tau_c
+    log: x
     style: points
-    lines: [{x: 0.2, label: most for a real neuron}, {y: 0.3, label: least for a real neuron}]
+    lines: [{x: 0.2, label: highest rate of a real neuron}, {y: 0.3, label: its weakest rhythm}]
     layers:
       - {from: stochastic, label: stochastic resonance}
       - {from: chaotic, label: chaotic resonance}
@@ -266,7 +274,7 @@ stages:
     x: D
     y: tau_c
     log: x
-    lines: {y: 0.3, label: least for a real neuron}
+    lines: {y: 0.3, label: weakest rhythm of a real neuron}
     layers:
       - {where: h == -2.8}
       - {where: h == -2.8 and (D == 0.001 or D == 0.02 or D == 0.05 or D == 0.1), style: points, label: shown in figure 3.15}
@@ -324,7 +332,7 @@ stages:
       - {says: "3.8d: its period is the one that FSR counts by", from: regime-swings, where: h == -3.099, expect: abs(mean/rhythm - 1) <= 0.01}
 
       - {says: "3.9: the periodic neuron ignores the signal", from: by-h, where: h == -3.108, expect: C < 0.15}
-      - {says: "3.9: the chaotic neuron follows it with a lag of about 30", from: by-h, where: -3.106 <= h <= -3.1025, expect: 20 <= lag <= 36}
+      - {says: "3.9: the chaotic neuron follows it, best with a shift of about 30", from: by-h, where: -3.106 <= h <= -3.1025, expect: 20 <= lag <= 36}
       - {says: "3.10: the response is strong at h = -3.1045", from: by-h, where: h == -3.1045, expect: abs(C - 0.83) <= 0.1}
       - says: "3.10: where the firing is chaotic, irregular and sparse"
         from: by-h
@@ -342,10 +350,15 @@ stages:
         expect: sum(P1*(A > 0)) - sum(P1*(A == 0)) > 0.06
         differs: Without any signal P1 is nearly the same. The peak shows the neuron's own mean interval.
 
-      - says: "3.13: few settings give stochastic resonance with a real neuron's rate and rhythm, all at moderate noise"
+      - says: "3.13: few settings give stochastic resonance with a real neuron's rate and rhythm"
         from: stochastic
         where: C > 0.7 and FSR < 0.2 and tau_c > 0.3
-        expect: 4 <= count() <= 15 and min(D) >= 0.02 and max(D) <= 0.05
+        expect: 4 <= count() <= 15
+      - says: "3.13: all at moderate noise"
+        from: stochastic
+        where: C > 0.7 and FSR < 0.2 and tau_c > 0.3 and not (h == -3 and D == 0.01)
+        expect: 0.02 <= D <= 0.05
+      - {says: "3.13: and the borderline setting is not among them", from: borderline-response, expect: mean(correlation) < 0.7}
       - {says: "3.13: every setting with chaotic resonance has both", from: chaotic, where: C > 0.7, expect: FSR < 0.2 and tau_c > 0.3}
       - says: "3.13: 175 settings give stochastic resonance"
         from: stochastic

@@ -5,7 +5,7 @@ namespace Workflow.Analysis.Spikes;
 
 /// <summary>How well a cycle histogram follows the sine of its cycle. NaN means undefined.</summary>
 /// <param name="Correlation">The largest of Pearson's correlations over all circular shifts by whole bins.</param>
-/// <param name="Lag">The shift that gives it: by how much of a cycle the histogram comes after the sine.</param>
+/// <param name="Lag">The shift that gives it: the part of a cycle by which the sine must be advanced to match the histogram.</param>
 /// <param name="Information">In bits, between the unshifted sine and the counts, each cut into equal levels.</param>
 public readonly record struct Response(double Correlation, double Lag, double Information)
 {
@@ -20,7 +20,7 @@ public readonly record struct Response(double Correlation, double Lag, double In
 
         // Two cycles, so that every shift is a slice.
         double[] sine = [.. Enumerable.Range(0, 2 * bins).Select(bin => Function.Sin.Of(Math.Tau * CycleHistogram.PhaseOf(bin % bins, bins)))];
-        double[] byShift = [.. Enumerable.Range(0, bins).Select(shift => Statistics.Correlation(counts, sine.AsSpan(bins - shift, bins)))];
+        double[] byShift = [.. Enumerable.Range(0, bins).Select(shift => Statistics.Correlation(counts, sine.AsSpan(shift, bins)))];
         double best = byShift.Max();
 
         int used = (int)Math.Clamp(most, 1, levels);

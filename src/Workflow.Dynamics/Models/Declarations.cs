@@ -9,6 +9,7 @@ internal sealed class Declarations
 {
     private readonly Mistakes mistakes;
     private bool? isMap;
+    private bool isMixed;
 
     public Declarations(ModelText text, Surroundings surroundings, Mistakes mistakes)
     {
@@ -146,9 +147,10 @@ internal sealed class Declarations
     private void DeclareVariable(Name name, Name[] indices, Expression? law, bool map)
     {
         isMap ??= map;
-        if (isMap != map)
+        if (isMap != map && !isMixed)
         {
             mistakes.Add(name.Place, "a model is either a flow or a map, and this one mixes them", "Write every equation as dx/dt = ..., or every one as x(t+1) = ...");
+            (isMap, isMixed) = (false, true);
         }
 
         Declare(new Declaration(Role.Variable, name, indices, law));

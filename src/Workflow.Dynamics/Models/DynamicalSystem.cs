@@ -23,9 +23,7 @@ public sealed record DynamicalSystem(IReadOnlyList<Axis> Axes, bool IsMap, IRead
     /// <summary>Of a tangent system: how to orthonormalise its vectors, and how to carry them over events.</summary>
     internal Lyapunov.Tangents? Tangents { get; init; }
 
-    public bool IsRandom => Walk.Leaves(AllTerms, Op.Input).Contains(Draws.Key.Item1);
-
-    public bool HasWhiteNoise => Walk.Leaves(Laws, Op.Stored).Any(Draws.IsWhiteNoise);
+    public bool IsRandom => Walk.PostOrder(AllTerms).Any(term => term.Equals(Draws.Key.Item1) || Draws.IsDraw(term));
 
     /// <summary>The variables whose noise depends on the state.</summary>
     public IEnumerable<string> MultiplicativeNoise => Variables.Where(v => v.Law is not null && Draws.NoiseGains(v.Law).Any(IsStateDependent)).Select(v => v.Name);
@@ -53,6 +51,24 @@ public sealed record DynamicalSystem(IReadOnlyList<Axis> Axes, bool IsMap, IRead
         {
             yield return ($"event {e.Name}", $"#{Array.IndexOf(acting, e.Name) + 1}{string.Concat(e.Terms.Select(term => term.Fingerprint))}{string.Join(",", e.Records.Select(r => r.Name))}");
         }
+    }
+
+    /// <summary>The inputs which, where they are 0, switch off a noise or a function of time.</summary>
+    public IEnumerable<string> Switches()
+    {
+        static int Drives(IEnumerable<Term> laws) => Walk.PostOrder(laws).Count(term => term.Pace == Pace.Step && (term.Op == Op.Call || Draws.IsDraw(term)));
+        int all = Drives(Laws);
+        return Walk.Leaves(Laws, Op.Input).Where(input => all > 0 && input.Space.IsScalar && Drives(SwitchedOff([input.Name]).Laws) < all).Select(input => input.Name);
+    }
+
+    /// <summary>
+    /// For points at which these inputs are 0, so that a model need not pay for a noise that it only offers. Whether a point runs
+    /// so must depend on that point alone.
+    /// </summary>
+    public DynamicalSystem SwitchedOff(IEnumerable<string> inputs)
+    {
+        Dictionary<Term, Term> zeros = inputs.ToDictionary(name => Term.Input(name, Space.Scalar), _ => (Term)0.0);
+        return zeros.Count == 0 ? this : this with { Variables = [.. Variables.Select(variable => variable with { Law = variable.Law?.Substitute(zeros) })] };
     }
 
     private static bool IsStateDependent(Term gain) => gain.StoredValues().Any(value => value.Pace == Pace.State && !Draws.IsProbe(value));

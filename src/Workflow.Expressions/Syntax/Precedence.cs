@@ -20,6 +20,7 @@ internal static class Precedence
     {
         Binary binary => OfInfix(binary.Operator),
         Unary unary => unary.Operator == "-" ? Sign : Not,
+        Number number when double.IsNegative(number.Value) => Sign,
         _ => Atom,
     };
 

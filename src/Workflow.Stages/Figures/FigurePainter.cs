@@ -41,9 +41,9 @@ internal sealed class FigurePainter
             x = frameLefts[n] + frameWidth + column.Max(cell => cell.Painter.Right) + Gutter;
         }
 
-        // A key that is the same for all panels is shown once.
-        Legend.Entry[] first = Legend.EntriesOf(figure.Panels[0]);
-        common = new Legend(cells.Length > 1 && figure.Panels.All(panel => Legend.EntriesOf(panel).SequenceEqual(first)) ? first : [], TitleRoom);
+        // A key that is the same wherever there is one is shown once.
+        Legend.Entry[][] keys = [.. figure.Panels.Select(Legend.EntriesOf).Where(entries => entries.Length > 0)];
+        common = new Legend(keys.Length > 1 && keys.All(entries => entries.SequenceEqual(keys[0])) ? keys[0] : [], TitleRoom);
         Array.ForEach(cells, cell => cell.Painter.Prepare(frameWidth));
     }
 

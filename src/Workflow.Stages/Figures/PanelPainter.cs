@@ -120,7 +120,7 @@ internal sealed class PanelPainter
         {
             this.ticks = [.. ticks.Select(tick => tick with { At = Math.Clamp(tick.At, 0, 1) })];
             (Position, Minimum, Maximum, FontSize) = (position, 0, 1, Lettering.Small);
-            (MajorTickSize, MinorTickSize, AxisTickToLabelDistance, MajorGridlineThickness) = (TickLength, TickLength * 0.55, TickGap, Rule);
+            (MajorTickSize, MinorTickSize, AxisTickToLabelDistance, MajorGridlineThickness, MinorGridlineThickness) = (TickLength, TickLength * 0.55, TickGap, Rule, Rule);
             LabelFormatter = at => SvgCanvas.Disguise(Array.Find(this.ticks, tick => tick.At == at).Label ?? "");
         }
 

@@ -91,7 +91,7 @@ internal sealed class ModelRuns
             CheckSize(variant.System);
         }
 
-        return new Work(outputs, (jobs, workers) => jobs.GroupBy(job => sized[job.Point]).SelectMany(group => Batches(group.Key, [.. group], workers, run)))
+        return new Work(outputs, (jobs, workers) => jobs.GroupBy(job => sized[job.Point]).SelectMany(group => BySwitches(group.Key, group).SelectMany(part => Batches(group.Key, part.System, part.Jobs, workers, run))))
         {
             Ingredients = IngredientsAt,
             Parameters = model.ParameterNames,
@@ -163,11 +163,17 @@ internal sealed class ModelRuns
             .. variant.IsRandom ? [new Ingredient("seed", draft.File.Seed), new Ingredient("random point", point.Identity)] : Array.Empty<Ingredient>()];
     }
 
+    private IEnumerable<(DynamicalSystem System, Job[] Jobs)> BySwitches(SizedModel size, IEnumerable<Job> jobs)
+    {
+        string[] switches = [.. size.System.Switches().Where(size.Inputs.ContainsKey)];
+        string[] OffAt(Job job) => Array.FindAll(switches, name => size.Inputs[name](draft.File.Parameters.At(job.Point)) == 0);
+        return jobs.GroupBy(job => string.Join(",", OffAt(job))).Select(part => (variants[size].System.SwitchedOff(OffAt(part.First())), part.ToArray()));
+    }
+
     /// <summary>Runs of like length share a machine, and a small sweep is spread over the workers, a whole vector each.</summary>
-    private IEnumerable<Batch> Batches(SizedModel size, Job[] jobs, int workers, Func<Kernel, Job[], Run[], Action<double>, Outcome[]> run)
+    private IEnumerable<Batch> Batches(SizedModel size, DynamicalSystem system, Job[] jobs, int workers, Func<Kernel, Job[], Run[], Action<double>, Outcome[]> run)
     {
         (Job Job, Run Run)[] points = [.. jobs.Select(job => (job, Run: RunAt(job.Point, size))).OrderByDescending(point => point.Run.End)];
-        DynamicalSystem system = variants[size].System;
         var kernel = new Kernel(system, Options with
         {
             Lanes = Kernel.BestLanes(system, (points.Length + workers - 1) / workers),

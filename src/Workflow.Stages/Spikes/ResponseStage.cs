@@ -16,7 +16,7 @@ public sealed class ResponseStage : StageKind
 
     public override string Summary => "How well a cycle histogram follows the sine of its cycle. Without spikes, all is missing.";
 
-    public override string Result => "`correlation`, the largest of Pearson's over all circular shifts; `lag`, the time from 0 up to one period by which the spikes follow the sine; `information`, in bits, without a shift.";
+    public override string Result => "`correlation`, the largest of Pearson's over all circular shifts; `lag`, the τ from 0 up to one period at which the counts at t best match the sine at t + τ, so that the spikes come a period minus `lag` after the sine; `information`, in bits, without a shift.";
 
     public override IReadOnlyList<Setting> Settings => [From, Levels, Common.Sweep];
 

@@ -1,0 +1,83 @@
+using System.Diagnostics;
+using Workflow.Engine.Tables;
+
+namespace Workflow.Benchmarks;
+
+/// <summary>What one run of a program took.</summary>
+internal readonly record struct Cost(double Seconds, double Mebibytes, string Output);
+
+/// <summary>Runs real programs in a scratch folder. Times on a shared machine wander, so only ratios within one run mean much.</summary>
+internal sealed class Bench : IDisposable
+{
+    private const int Rounds = 3;
+
+    public string Folder { get; } = Directory.CreateTempSubdirectory("workflow-benchmark").FullName;
+
+    public static string Beside(string name) => Path.Combine(AppContext.BaseDirectory, name);
+
+    /// <summary>The least time and memory of each contestant, who take turns so that a slow spell hits them all.</summary>
+    public static Cost[] Race(params Func<Cost>[] contestants)
+    {
+        Cost[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => contestants.Select(run => run()).ToArray())];
+        return [.. contestants.Select((_, n) => new Cost(rounds.Min(round => round[n].Seconds), rounds.Min(round => round[n].Mebibytes), rounds[0][n].Output))];
+    }
+
+    public static void Report(string what, string measured, string goal = "") => Console.WriteLine($"| {what} | {measured} | {goal} |");
+
+    /// <summary>A pipeline from an empty cache.</summary>
+    public Cost Cold(string pipeline, int jobs = 1)
+    {
+        File.WriteAllText(Path.Combine(Folder, "study.yaml"), pipeline);
+        ClearCache();
+        return Workflow("run", "study.yaml", "--jobs", $"{jobs}");
+    }
+
+    /// <summary>The seconds that a pipeline's work takes, without start-up and compilation: a long run less a very short one.</summary>
+    /// <param name="pipeline">Gives the pipeline for a share of the work.</param>
+    public Func<Cost> Net(Func<double, string> pipeline, int jobs = 1) => () =>
+    {
+        (Cost brief, Cost whole) = (Cold(pipeline(0.002), jobs), Cold(pipeline(1.002), jobs));
+        return whole with { Seconds = whole.Seconds - brief.Seconds };
+    };
+
+    public void ClearCache()
+    {
+        if (Directory.Exists(Path.Combine(Folder, ".workflow")))
+        {
+            Directory.Delete(Path.Combine(Folder, ".workflow"), recursive: true);
+        }
+    }
+
+    /// <summary>A column of the last <see cref="Cold"/> run's results.</summary>
+    public double[] Column(string table, string column)
+    {
+        using var file = new ParquetFile(Path.Combine(Folder, "results", "study", $"{table}.parquet"));
+        int index = new Schema(file.Columns).IndexOf(column);
+        return [.. file.Read(new Row(file.Columns.Count)).Select(row => row[index])];
+    }
+
+    public Cost Workflow(params string[] arguments) => Run(Beside("workflow"), arguments);
+
+    public string Compile(string source, params string[] flags)
+    {
+        string program = Path.Combine(Folder, Guid.NewGuid().ToString("N"));
+        Run("gcc", [.. flags, "-o", program, Beside($"Peers/{source}"), "-lm"]);
+        return program;
+    }
+
+    public Cost Run(string program, params string[] arguments)
+    {
+        string peak = Path.Combine(Folder, "peak");
+        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", peak, program, .. arguments]) { WorkingDirectory = Folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        long began = Stopwatch.GetTimestamp();
+        using Process process = Process.Start(start)!;
+        (Task<string> output, Task<string> messages) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        process.WaitForExit();
+        double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
+        return process.ExitCode == 0
+            ? new Cost(seconds, Numerics.Numbers.Parse(File.ReadAllText(peak)) / 1024, output.Result)
+            : throw new InvalidOperationException($"{program} ended with {process.ExitCode}:\n{messages.Result}");
+    }
+
+    public void Dispose() => Directory.Delete(Folder, recursive: true);
+}
