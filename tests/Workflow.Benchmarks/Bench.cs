@@ -56,7 +56,7 @@ internal sealed class Bench : IDisposable
         return [.. file.Read(new Row(file.Columns.Count)).Select(row => row[index])];
     }
 
-    public Cost Workflow(params string[] arguments) => Run(Beside("workflow"), arguments);
+    public Cost Workflow(params string[] arguments) => Run(Beside("../../Workflow.Cli/release/workflow"), arguments);
 
     public string Compile(string source, params string[] flags)
     {

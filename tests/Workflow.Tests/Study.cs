@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text.Json;
 using Workflow.Cli;
 using Workflow.Engine.Tables;
@@ -72,6 +73,10 @@ internal sealed class Study : IDisposable
         int code = Task.Run(() => Application.RunAsync(args, new Terminal(output, messages, IsInteractive: false))).GetAwaiter().GetResult();
         return new Ending(code, output.ToString(), messages.ToString().Replace(Folder + Path.DirectorySeparatorChar, "", StringComparison.Ordinal));
     }
+
+    /// <summary>The real program, in the study's folder.</summary>
+    public ProcessStartInfo Program(params string[] args) =>
+        new("dotnet", [Path.Combine(AppContext.BaseDirectory.Replace("Workflow.Tests", "Workflow.Cli", StringComparison.Ordinal), "workflow.dll"), .. args]) { WorkingDirectory = Folder, RedirectStandardError = true };
 
     /// <summary>A table as CSV, with '|' between its lines.</summary>
     public string Csv(string table) => Call("show", ResultOf($"{table}.parquet"), "--csv").Succeeded().Output.TrimEnd('\n').Replace('\n', '|');

@@ -33,7 +33,7 @@ internal sealed class RunCommand : PipelineCommand
     {
         RunOptions options = ReadOptions(pipeline, call);
         long start = Stopwatch.GetTimestamp();
-        Task<RunReport> Run(IRunObserver observer) => new Runner(pipeline, options, observer, cancellation).RunAsync();
+        Task<RunReport> Run(IRunObserver observer) => Runner.RunAsync(pipeline, options, observer, cancellation);
         RunReport report = Terminal.IsInteractive && !options.DryRun ? await ProgressBars.ShowAsync(Terminal.Messages, Run) : await Run(new PlainProgress(Terminal.Messages, options.DryRun));
 
         Summary.Write(Terminal.Messages, report, options.DryRun, Stopwatch.GetElapsedTime(start));

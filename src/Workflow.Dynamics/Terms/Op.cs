@@ -1,5 +1,6 @@
 namespace Workflow.Dynamics.Terms;
 
+/// <summary>The numbers of these go into cache keys: add new ones with care.</summary>
 internal enum Op
 {
     // Leaves. A point brings its inputs; stored values live in the machine's memory.

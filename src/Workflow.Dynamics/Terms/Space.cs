@@ -12,6 +12,8 @@ public enum Edge
 /// <summary>An index of a model, running from 1 to its size. Order is its place among the model's indices.</summary>
 public sealed record Axis(string Name, int Size, int Order, Edge Edge)
 {
+    internal string Label { get; } = $" {Name}:{Size}:{Order}";
+
     /// <summary>Where a subscript lands, counted from 1: 0 beyond a zero edge, NaN where it may not go.</summary>
     public double Land(double subscript, Edge edge) => !double.IsInteger(subscript) ? double.NaN
         : subscript >= 1 && subscript <= Size ? subscript
@@ -35,6 +37,7 @@ public sealed class Space : IEquatable<Space>
     {
         this.axes = [.. axes.Distinct().OrderBy(axis => axis.Order)];
         Size = (long)Math.Min(this.axes.Aggregate(1.0, (size, axis) => size * axis.Size), 1e18);
+        Label = $"[{string.Concat(this.axes.Select(axis => axis.Label))}]";
     }
 
     public IReadOnlyList<Axis> Axes => axes;
@@ -45,6 +48,8 @@ public sealed class Space : IEquatable<Space>
 
     /// <summary>The axis along which neighbouring elements are neighbours in memory.</summary>
     public Axis? Inner => IsScalar ? null : axes[^1];
+
+    internal string Label { get; }
 
     public bool Contains(Axis? axis) => Array.IndexOf(axes, axis) >= 0;
 

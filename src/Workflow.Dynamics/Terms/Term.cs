@@ -1,5 +1,5 @@
 using System.Buffers.Binary;
-using System.Security.Cryptography;
+using System.IO.Hashing;
 using System.Text;
 
 namespace Workflow.Dynamics.Terms;
@@ -16,16 +16,18 @@ public sealed partial class Term : IEquatable<Term>
     {
         (Op, Args, Space, Pace, Value, Detail, Name, Axis) = (op, args, space, pace, value, detail, name, axis);
 
-        string axes = string.Join(",", space.Axes.Append(axis).Select(a => $"{a?.Name}:{a?.Size}:{a?.Order}"));
-        byte[] head = Encoding.UTF8.GetBytes($"{op} {BitConverter.DoubleToUInt64Bits(value)} {detail} {axes} {name}\n");
-        var bytes = new byte[head.Length + 16 * args.Length];
-        head.CopyTo(bytes, 0);
+        byte[] text = Encoding.UTF8.GetBytes(name + axis?.Label + space.Label);
+        var bytes = new byte[16 * (1 + args.Length) + text.Length];
+        BinaryPrimitives.WriteDoubleLittleEndian(bytes, value);
+        BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(8), (int)op);
+        BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(12), detail);
         for (int i = 0; i < args.Length; i++)
         {
-            BinaryPrimitives.WriteUInt128BigEndian(bytes.AsSpan(head.Length + 16 * i), args[i].id);
+            BinaryPrimitives.WriteUInt128LittleEndian(bytes.AsSpan(16 * (1 + i)), args[i].id);
         }
 
-        id = BinaryPrimitives.ReadUInt128BigEndian(SHA256.HashData(bytes));
+        text.CopyTo(bytes, bytes.Length - text.Length);
+        id = XxHash128.HashToUInt128(bytes);
     }
 
     public Space Space { get; }

@@ -11,7 +11,7 @@ public sealed class Job
     private readonly Stage stage;
     private readonly Store store;
     private readonly Func<Input, Table> read;
-    private readonly Dictionary<string, (string Path, TableWriter? Table)> files = [];
+    private readonly Dictionary<string, (Draft Draft, TableWriter? Table)> files = [];
     private readonly List<Remark> remarks = [];
     private bool isMissing;
 
@@ -35,16 +35,16 @@ public sealed class Job
     /// <summary>The writer of one of the stage's tables. Its rows lack the columns of the point.</summary>
     public TableWriter Table(string name = "")
     {
-        if (!files.TryGetValue(name, out (string Path, TableWriter? Table) file))
+        if (!files.TryGetValue(name, out (Draft Draft, TableWriter? Table) file))
         {
-            string path = store.NewScratchPath();
-            files[name] = file = (path, new TableWriter(path, stage.Work.Outputs.First(output => output.Name == name).Schema!.Columns, forUsers: false));
+            var draft = new Draft(store);
+            files[name] = file = (draft, new TableWriter(draft, stage.Work.Outputs.First(output => output.Name == name).Schema!.Columns, forUsers: false));
         }
 
         return file.Table!;
     }
 
-    public void WriteFigure(byte[] svg) => File.WriteAllBytes((files[""] = (store.NewScratchPath(), null)).Item1, svg);
+    public void WriteFigure(byte[] svg) => (files[""] = (new Draft(store), null)).Item1.Write(svg);
 
     public void Remark(Severity severity, string text) => remarks.AddRange(remarks.Contains(new Remark(severity, text)) ? [] : [new Remark(severity, text)]);
 
@@ -60,28 +60,22 @@ public sealed class Job
 
     internal Record Commit(Recipe recipe)
     {
-        Dictionary<string, StoredFile> stored = [];
-        foreach (Output output in isMissing ? [] : stage.Work.Outputs)
+        StoredFile Keep(Output output)
         {
             TableWriter? table = output.Schema is null ? null : Table(output.Name);
             table?.Complete();
-            stored[output.Name] = store.Adopt(files[output.Name].Path, table?.Facts ?? Facts.None);
+            return new StoredFile(output.Name, files[output.Name].Draft.Commit(), table?.Facts ?? Facts.None);
         }
 
-        var record = new Record(recipe.Ingredients, stored, remarks);
-        store.Save(recipe.Key, record);
+        var record = new Record(store.Add(recipe.Bytes), isMissing ? [] : [.. stage.Work.Outputs.Select(Keep)], remarks);
+        store.Save(record);
         return record;
     }
 
     /// <summary>Removes what was not committed.</summary>
     internal void CleanUp()
     {
-        foreach ((string path, TableWriter? table) in files.Values)
-        {
-            table?.Dispose();
-            File.Delete(path);
-        }
-
+        files.Values.ToList().ForEach(file => file.Draft.Dispose());
         files.Clear();
     }
 }

@@ -7,8 +7,6 @@ namespace Workflow.Engine.Execution;
 /// <summary>Says why points are computed, from the difference between their recipes and those of the last run.</summary>
 internal static class Reasons
 {
-    public const string UpToDate = "up to date";
-
     private const int MostShown = 3;
     private const int MostCompared = 200;
     private const int LongestValue = 40;
@@ -16,18 +14,18 @@ internal static class Reasons
     public static string InputName(int index) => $"input {index + 1}";
 
     /// <param name="earlier">The key of each point in the last run; null if there was none.</param>
-    public static string Explain(Stage stage, IReadOnlyList<(int Number, Recipe Recipe)> missing, Dictionary<string, string>? earlier, Store store)
+    public static string Explain(Stage stage, Dictionary<int, Recipe> missing, Dictionary<string, Digest>? earlier, Store store)
     {
-        if (missing.Count == 0 || earlier is null)
+        if (earlier is null)
         {
-            return missing.Count == 0 ? UpToDate : "first run";
+            return "first run";
         }
 
-        (Recipe Recipe, string? Key)[] points = [.. missing.Select(point => (point.Recipe, earlier.GetValueOrDefault(stage.Points.Points[point.Number].Identity)))];
-        int added = points.Count(point => point.Key is null);
-        List<string> reasons = [.. points.Where(point => point.Key is not null).Take(MostCompared)
-            .SelectMany(point => point.Key != point.Recipe.Key && store.Peek(point.Key!) is { } before
-                ? point.Recipe.ChangesSince(before.Ingredients).Select(change => (change.Name, Text: Describe(stage, change)))
+        ILookup<bool, (Recipe Recipe, string Point)> byKnown = missing.Select(point => (point.Value, stage.Points.Points[point.Key].Identity)).ToLookup(point => earlier.ContainsKey(point.Identity));
+        int added = byKnown[false].Count();
+        List<string> reasons = [.. byKnown[true].Take(MostCompared)
+            .SelectMany(point => earlier[point.Point] != point.Recipe.Key && store.RecipeOf(earlier[point.Point]) is { } before
+                ? point.Recipe.ChangesSince(before).Select(change => (change.Name, Text: Describe(stage, change)))
                 : [("", "not in the cache")])
             .DistinctBy(reason => reason.Name)
             .Select(reason => reason.Text)

@@ -19,7 +19,7 @@ internal sealed class ResultsFolder(string folder, Dictionary<string, Published>
         List<string> names = [];
         foreach (Output output in run.Stage.Keep ? run.Stage.Work.Outputs : [])
         {
-            (string name, string contents) = (run.Stage.FileNameOf(output), run.Contents(output));
+            (string name, Digest contents) = (run.Stage.FileNameOf(output), run.Contents(output));
             names.Add(name);
             if (Recorded(name) is not { } before || before != Describe(name, contents))
             {
@@ -56,14 +56,16 @@ internal sealed class ResultsFolder(string folder, Dictionary<string, Published>
 
     private void Copy(StageRun run, Output output, string path)
     {
+        using var file = new BlockingFileStream(path, FileMode.Create, FileAccess.Write);
         if (output.Schema is null)
         {
-            File.Copy(store.PathOf(run.Records[0]!.Files[output.Name]), path, overwrite: true);
+            using Stream figure = store.Open(run.Records[0]![output.Name]!.Blob);
+            figure.CopyTo(file);
             return;
         }
 
         Table table = run.Read(output);
-        using var writer = new TableWriter(path, table.Schema.Columns, forUsers: true);
+        var writer = new TableWriter(file, table.Schema.Columns, forUsers: true);
         foreach (Row row in table.Rows())
         {
             writer.Add(row);
@@ -100,7 +102,7 @@ internal sealed class ResultsFolder(string folder, Dictionary<string, Published>
         Record(name, null);
     }
 
-    private Published? Describe(string name, string contents) =>
+    private Published? Describe(string name, Digest contents) =>
         new FileInfo(Path.Combine(folder, name)) is { Exists: true } file ? new Published(contents, file.Length, file.LastWriteTimeUtc.Ticks) : null;
 
     private Published? Recorded(string name)

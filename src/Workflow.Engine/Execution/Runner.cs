@@ -17,18 +17,34 @@ public sealed class Runner
     private readonly Dictionary<Stage, StageRun> runs = [];
     private volatile StageRun? firstFailure;
 
-    public Runner(Pipeline pipeline, RunOptions options, IRunObserver observer, CancellationToken interruption)
+    private Runner(Pipeline pipeline, RunOptions options, IRunObserver observer, Store store, CancellationToken interruption)
     {
-        (this.pipeline, this.options, this.observer, this.interruption, store) = (pipeline, options, observer, interruption, new Store(options.Cache));
+        (this.pipeline, this.options, this.observer, this.interruption, this.store) = (pipeline, options, observer, interruption, store);
         folder = Path.Combine(options.Results, pipeline.Name);
 
         // Relative, so that a study can be moved together with its cache.
-        journalId = Recipe.Hash(Path.GetRelativePath(options.Cache, folder).Replace('\\', '/'))[..32];
+        journalId = $"{Digest.Of(Path.GetRelativePath(options.Cache, folder).Replace('\\', '/'))}"[..32];
         journal = store.ReadJournal(journalId);
         results = new ResultsFolder(folder, journal.Files, store);
     }
 
-    public async Task<RunReport> RunAsync()
+    /// <summary>A run that meets damage in the cache starts again without what is damaged, and so computes it anew.</summary>
+    public static async Task<RunReport> RunAsync(Pipeline pipeline, RunOptions options, IRunObserver observer, CancellationToken interruption)
+    {
+        using var store = new Store(options.Cache);
+        while (true)
+        {
+            int damaged = store.Damaged;
+            store.Load();
+            RunReport report = await new Runner(pipeline, options, observer, store, interruption).RunAsync().ConfigureAwait(false);
+            if (store.Damaged == damaged || report.Interrupted)
+            {
+                return report;
+            }
+        }
+    }
+
+    private async Task<RunReport> RunAsync()
     {
         using var workers = new Workers(options.Jobs);
         Stage[] selected = Selected();
@@ -70,7 +86,7 @@ public sealed class Runner
         {
             if (blocker is null)
             {
-                await submit(() => run.LookUp(options.Force && IsNamed(run.Stage), journal.Keys.GetValueOrDefault(run.Stage.Name))).ConfigureAwait(false);
+                await submit(() => run.LookUp(options.Force && IsNamed(run.Stage), journal)).ConfigureAwait(false);
                 await ComputeAsync(run, submit).ConfigureAwait(false);
                 await submit(() => files = run.IsComplete && !options.DryRun ? results.Publish(run) : null).ConfigureAwait(false);
             }
@@ -126,20 +142,9 @@ public sealed class Runner
     {
         results.RemoveAllBut(pipeline.Stages.Where(stage => stage.Keep).SelectMany(stage => stage.Work.Outputs.Select(stage.FileNameOf)));
         bool changed = results.Changed;
-        foreach (StageRun run in runs.Values.Where(run => Array.Exists(run.Records, record => record is not null)))
+        foreach (StageRun run in runs.Values)
         {
-            // A point that has no result keeps its older key, so that the next run can still say what changed.
-            Dictionary<string, string> earlier = journal.Keys.GetValueOrDefault(run.Stage.Name, []), keys = [];
-            foreach ((int number, string point) in run.Stage.Points.Points.Select(point => point.Identity).Index())
-            {
-                if ((run.Records[number] is null ? earlier.GetValueOrDefault(point) : run.Keys[number]) is { } key)
-                {
-                    keys[point] = key;
-                }
-            }
-
-            changed |= !keys.SequenceEqual(earlier);
-            journal.Keys[run.Stage.Name] = keys;
+            changed |= run.WriteTo(journal);
         }
 
         foreach (string gone in journal.Keys.Keys.Except(pipeline.Stages.Select(stage => stage.Name)).ToList())

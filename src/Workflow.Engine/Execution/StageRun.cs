@@ -20,40 +20,61 @@ internal sealed class StageRun(Stage stage, Store store, Func<Stage, StageRun> r
     /// <summary>For each point, null while it has no result.</summary>
     public Record?[] Records { get; } = new Record?[stage.Points.Points.Count];
 
-    public string[] Keys { get; } = new string[stage.Points.Points.Count];
-
     public int Missing => recipes.Count;
 
     public string Reason { get; private set; } = "";
 
-    public bool IsComplete => Keys.Length == 0 || (Reason.Length > 0 && !Records.Contains(null));
+    public bool IsComplete => Records.Length == 0 || (Reason.Length > 0 && !Records.Contains(null));
 
     public bool HasFailed => !failures.IsEmpty;
 
     /// <summary>A run and a dry run both decide here. An input that has no result yet makes a key that nothing has.</summary>
-    public void LookUp(bool force, Dictionary<string, string>? earlier)
+    public void LookUp(bool force, Journal journal)
     {
-        string?[] whole = [.. stage.Inputs.Select(input => input.Matches is null ? $"#{runOf(input.Stage).Contents(input.Output)}" : null)];
-        foreach ((int number, SweepPoint point) in stage.Points.Points.Index())
+        string[] names = [.. stage.Inputs.Select((_, n) => Reasons.InputName(n))];
+        Digest?[] whole = [.. stage.Inputs.Select(input => input.Matches is null ? runOf(input.Stage).Contents(input.Output) : (Digest?)null)];
+        for (int number = 0; number < Records.Length; number++)
         {
             cancellation.ThrowIfCancellationRequested();
-            var recipe = new Recipe(stage.Ingredients(point).Concat(stage.Inputs.Select((input, n) =>
-                new Ingredient(Reasons.InputName(n), whole[n] ?? $"#{runOf(input.Stage).Contents(input.Output, input.Matches![number])}"))));
-            Keys[number] = recipe.Key;
-            Record? found = force ? null : Slim(store.Find(recipe.Key));
-            if ((Records[number] = found is { Files.Count: 0, Remarks.Count: > 0 } && !stage.Work.AcceptsMissing ? null : found) is null)
+            List<Ingredient> ingredients = [.. stage.Ingredients(stage.Points.Points[number])];
+            for (int n = 0; n < names.Length; n++)
+            {
+                Input input = stage.Inputs[n];
+                byte[] contents = whole[n]?.ToBytes() ?? Binary.Write(writer => runOf(input.Stage).WriteContents(writer, input.Output, input.Matches![number]));
+                ingredients.Add(new Ingredient(names[n], $"#{Convert.ToBase64String(contents)}"));
+            }
+
+            var recipe = Recipe.Of(ingredients);
+            Record? found = force ? null : store.Find(recipe.Key);
+            if ((Records[number] = found is { Files: [], Remarks.Count: > 0 } && !stage.Work.AcceptsMissing ? null : found) is null)
             {
                 recipes[number] = recipe;
             }
         }
 
-        Reason = force ? "forced" : Reasons.Explain(stage, [.. recipes.Select(entry => (entry.Key, entry.Value))], earlier, store);
+        Reason = force ? "forced" : Missing == 0 ? "up to date" : Reasons.Explain(stage, recipes, journal.KeysOf(stage.Name, store), store);
+    }
+
+    /// <summary>Notes the key of each point. One that has no result keeps its older key, so that the next run can say what changed.</summary>
+    public bool WriteTo(Journal journal)
+    {
+        Dictionary<string, Digest>? earlier = IsComplete ? null : journal.KeysOf(stage.Name, store);
+        List<(string, Digest)> keys = [];
+        foreach ((SweepPoint point, Record? record) in stage.Points.Points.Zip(Records))
+        {
+            if (record is not null || earlier?.ContainsKey(point.Identity) == true)
+            {
+                keys.Add((point.Identity, record?.Recipe.Hash ?? earlier![point.Identity]));
+            }
+        }
+
+        return keys.Count > 0 && journal.SetKeys(stage.Name, keys, store);
     }
 
     public List<Batch> Arrange(int workers)
     {
         Job[] jobs = [.. recipes.Keys.Select(number => new Job(stage, number, store, input => Read(input, number), cancellation))];
-        ILookup<bool, Job> byInput = jobs.ToLookup(job => stage.Inputs.Any(input => input.Matches is not null && job.Read(input).Parts[0].File is null));
+        ILookup<bool, Job> byInput = jobs.ToLookup(job => stage.Inputs.Any(input => input.Matches is not null && job.Read(input).Parts[0].Open is null));
         return [
             .. byInput[true].Select(job => new Batch([job], _ => job.KeepAsMissing(null))),
             .. byInput[false].Any() ? stage.Work.Batches([.. byInput[false]], workers) : []];
@@ -72,7 +93,7 @@ internal sealed class StageRun(Stage stage, Store store, Func<Stage, StageRun> r
         Attempt(batch.Jobs, () => batch.Run(Tell));
         foreach (Job job in batch.Jobs)
         {
-            Attempt([job], () => Records[job.Number] = job.Failure is null && !job.IsAbandoned ? Slim(job.Commit(recipes[job.Number])) : null);
+            Attempt([job], () => Records[job.Number] = job.Failure is null && !job.IsAbandoned ? job.Commit(recipes[job.Number]) : null);
             Attempt([job], job.CleanUp);
             if (job.Failure is not null)
             {
@@ -90,9 +111,15 @@ internal sealed class StageRun(Stage stage, Store store, Func<Stage, StageRun> r
     public Table Read(Output output) => new(stage.SchemaOf(output), [.. Enumerable.Range(0, Records.Length).Select(number => PartOf(output, number))], cancellation);
 
     /// <summary>A hash of all that a reader of an output can see.</summary>
-    public string Contents(Output output) => Recipe.Hash(string.Join("\n", stage.Points.Points
-        .Select((point, number) => $"{point} {Contents(output, number)}")
-        .Prepend(output.Schema is null ? "" : string.Join(" ", stage.SchemaOf(output).Columns.Select(column => $"{column.Name}:{(int)column.Role}:{(int)column.Type}")))));
+    public Digest Contents(Output output) => Digest.Of(Binary.Write(writer =>
+    {
+        writer.WriteList(output.Schema is null ? [] : stage.SchemaOf(output).Columns, column => writer.Write($"{column.Name} {(int)column.Role} {(int)column.Type}"));
+        for (int number = 0; number < Records.Length; number++)
+        {
+            writer.WriteList(stage.Points.Points[number].Values, writer.Write);
+            WriteContents(writer, output, number);
+        }
+    }));
 
     public StageReport Report(Status status)
     {
@@ -104,9 +131,6 @@ internal sealed class StageRun(Stage stage, Store store, Func<Stage, StageRun> r
             Work = TimeSpan.FromTicks(ticks),
         };
     }
-
-    /// <summary>The ingredients are most of a record, and a run needs only its own.</summary>
-    private static Record? Slim(Record? record) => record is null ? null : record with { Ingredients = [] };
 
     private static void Attempt(IReadOnlyList<Job> jobs, Action work)
     {
@@ -127,11 +151,16 @@ internal sealed class StageRun(Stage stage, Store store, Func<Stage, StageRun> r
         }
     }
 
-    private string Contents(Output output, int number) =>
-        Records[number] is not { } record ? "unknown" : record.Files.TryGetValue(output.Name, out StoredFile? file) ? $"{file.Hash} {file.Facts}" : "missing";
+    private void WriteContents(BinaryWriter writer, Output output, int number)
+    {
+        StoredFile? file = Records[number]?[output.Name];
+        writer.Write(Records[number] is null ? "unknown" : file is null ? "missing" : "");
+        writer.Write(file?.Blob.Hash ?? default);
+        Record.WriteFacts(writer, file?.Facts ?? Facts.None);
+    }
 
-    private Part PartOf(Output output, int number) => Records[number]!.Files.TryGetValue(output.Name, out StoredFile? file)
-        ? new Part(stage.Points.Points[number], store.PathOf(file), file.Facts)
+    private Part PartOf(Output output, int number) => Records[number]![output.Name] is { } file
+        ? new Part(stage.Points.Points[number], () => store.Open(file.Blob), file.Facts)
         : new Part(stage.Points.Points[number], null, Facts.None);
 
     private Table Read(Input input, int number) => input.Matches is null

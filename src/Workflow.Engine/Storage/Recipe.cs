@@ -1,40 +1,40 @@
-using System.Security.Cryptography;
-using System.Text;
-
 namespace Workflow.Engine.Storage;
 
 /// <summary>One thing that a result depends on.</summary>
 /// <param name="Value">One that starts with '#' means nothing to a reader: a reason only says that it changed.</param>
-public readonly record struct Ingredient(string Name, string Value);
+public sealed record Ingredient(string Name, string Value);
 
 /// <summary>
 /// All that one point's result depends on: the kind and its revision, the parsed settings and equations, the seed if anything is
 /// drawn, and the contents of the inputs. It holds no stage name, path, comment, order or time, so none of these reruns anything.
-/// Its hash is the cache key. The ingredients are kept beside the result, since the reason for a rerun is their difference.
+/// Its hash is the cache key. It is kept beside the result, since the reason for a rerun is the difference of two recipes.
 /// </summary>
-public sealed class Recipe
+internal sealed class Recipe(byte[] bytes)
 {
-    public Recipe(IEnumerable<Ingredient> ingredients)
-    {
-        var text = new StringBuilder();
-        foreach ((string name, string value) in ingredients.OrderBy(ingredient => ingredient.Name, StringComparer.Ordinal))
-        {
-            Ingredients[name] = value;
-            text.Append(name.Length).Append(' ').Append(name).Append(value.Length).Append(' ').Append(value);
-        }
+    public byte[] Bytes { get; } = bytes;
 
-        Key = Hash(text.ToString());
+    public Digest Key { get; } = Digest.Of(bytes);
+
+    public static Recipe Of(List<Ingredient> ingredients)
+    {
+        ingredients.Sort((a, b) => a.Name == b.Name ? string.CompareOrdinal(a.Value, b.Value) : string.CompareOrdinal(a.Name, b.Name));
+        return new Recipe(Binary.Write(writer => writer.WriteList(ingredients, ingredient =>
+        {
+            writer.Write(ingredient.Name);
+            writer.Write(ingredient.Value);
+        })));
     }
 
-    public Dictionary<string, string> Ingredients { get; } = [];
-
-    public string Key { get; }
-
-    public static string Hash(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
-
     /// <summary>What differs from an earlier recipe.</summary>
-    public IEnumerable<(string Name, string? Before, string? Now)> ChangesSince(IReadOnlyDictionary<string, string> earlier) =>
-        Ingredients.Keys.Union(earlier.Keys)
-            .Select(name => (Name: name, Before: earlier.GetValueOrDefault(name), Now: Ingredients.GetValueOrDefault(name)))
+    public IEnumerable<(string Name, string? Before, string? Now)> ChangesSince(Recipe earlier)
+    {
+        (Dictionary<string, string> before, Dictionary<string, string> now) = (earlier.Values(), Values());
+        return now.Keys.Union(before.Keys)
+            .Select(name => (Name: name, Before: before.GetValueOrDefault(name), Now: now.GetValueOrDefault(name)))
             .Where(change => change.Before != change.Now);
+    }
+
+    private Dictionary<string, string> Values() => Binary.Read(Bytes, reader => reader.ReadList(() => new Ingredient(reader.ReadString(), reader.ReadString())))
+        .GroupBy(ingredient => ingredient.Name, ingredient => ingredient.Value)
+        .ToDictionary(values => values.Key, values => string.Join(", ", values));
 }

@@ -1,4 +1,3 @@
-using System.Text.Json.Serialization;
 using Workflow.Engine.Tables;
 
 namespace Workflow.Engine.Storage;
@@ -18,26 +17,65 @@ public enum Severity
 /// <summary>Something to tell the user whenever a result is used, cached or not.</summary>
 public sealed record Remark(Severity Severity, string Text);
 
-public sealed record StoredFile(string Hash, long Bytes, Facts Facts);
-
-/// <summary>One point's result.</summary>
-/// <param name="Files">By the name of the output. A point that is kept as a missing value has none.</param>
-public sealed record Record(Dictionary<string, string> Ingredients, Dictionary<string, StoredFile> Files, IReadOnlyList<Remark> Remarks);
-
-/// <summary>A file that we wrote into the results, and how to tell that it is still what we wrote.</summary>
-/// <param name="Contents">A hash of what went into it.</param>
-public sealed record Published(string Contents, long Bytes, long Written);
-
-/// <summary>What the last runs of one pipeline left in one results folder.</summary>
-public sealed record Journal
+/// <summary>Some bytes in the store.</summary>
+/// <param name="Pack">The pack that holds them at <paramref name="Offset"/>, or empty if they are a file of their own.</param>
+internal sealed record Blob(Digest Hash, long Length, string Pack, long Offset)
 {
-    /// <summary>For each stage, the key of each point, by the point's identity.</summary>
-    public Dictionary<string, Dictionary<string, string>> Keys { get; init; } = [];
+    public static Blob Read(BinaryReader reader) => new(reader.ReadDigest(), reader.Read7BitEncodedInt64(), reader.ReadString(), reader.Read7BitEncodedInt64());
 
-    public Dictionary<string, Published> Files { get; init; } = [];
+    public void Write(BinaryWriter writer)
+    {
+        writer.Write(Hash);
+        writer.Write7BitEncodedInt64(Length);
+        writer.Write(Pack);
+        writer.Write7BitEncodedInt64(Offset);
+    }
 }
 
-[JsonSourceGenerationOptions(UseStringEnumConverter = true, PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull, RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
-[JsonSerializable(typeof(Record))]
-[JsonSerializable(typeof(Journal))]
-internal sealed partial class StoreJson : JsonSerializerContext;
+/// <param name="Output">The name of the output that it is.</param>
+internal sealed record StoredFile(string Output, Blob Blob, Facts Facts);
+
+/// <summary>One point's result. A point that is kept as a missing value has no files.</summary>
+/// <param name="Recipe">Its hash is the record's key.</param>
+internal sealed record Record(Blob Recipe, StoredFile[] Files, IReadOnlyList<Remark> Remarks)
+{
+    public StoredFile? this[string output] => Array.Find(Files, file => file.Output == output);
+
+    public static Record Read(BinaryReader reader) => new(
+        Blob.Read(reader),
+        reader.ReadList(() => new StoredFile(reader.ReadString(), Blob.Read(reader), ReadFacts(reader))),
+        reader.ReadList(() => new Remark((Severity)reader.ReadByte(), reader.ReadString())));
+
+    public static void WriteFacts(BinaryWriter writer, Facts facts)
+    {
+        writer.Write(facts.Start ?? double.NaN);
+        writer.Write(facts.End ?? double.NaN);
+        writer.Write(facts.Period ?? double.NaN);
+        writer.WriteList(facts.Sizes, writer.Write7BitEncodedInt);
+        writer.Write(facts.Units is not null);
+        writer.WriteList(facts.Units ?? [], writer.Write7BitEncodedInt);
+    }
+
+    public void Write(BinaryWriter writer)
+    {
+        Recipe.Write(writer);
+        writer.WriteList(Files, file =>
+        {
+            writer.Write(file.Output);
+            file.Blob.Write(writer);
+            WriteFacts(writer, file.Facts);
+        });
+        writer.WriteList(Remarks, remark =>
+        {
+            writer.Write((byte)remark.Severity);
+            writer.Write(remark.Text);
+        });
+    }
+
+    private static Facts ReadFacts(BinaryReader reader)
+    {
+        double? Known() => reader.ReadDouble() is not double.NaN and double value ? value : null;
+        int[] Numbers() => reader.ReadList(reader.Read7BitEncodedInt);
+        return new Facts { Start = Known(), End = Known(), Period = Known(), Sizes = Numbers(), Units = (reader.ReadBoolean(), Numbers()) is (true, var units) ? units : null };
+    }
+}

@@ -17,7 +17,7 @@ public sealed class SweepPoint(string[] names, double[] values)
     public IReadOnlyList<double> Values => values;
 
     /// <summary>Tells points apart whatever the order of their names. A point without a trial is trial 1.</summary>
-    public string Identity => string.Join(", ", Pairs.Where(pair => pair != (Trial, 1)).OrderBy(pair => pair.Name, StringComparer.Ordinal).Select(Print));
+    public string Identity => field ??= string.Join(", ", Pairs.Where(pair => pair != (Trial, 1)).OrderBy(pair => pair.Name, StringComparer.Ordinal).Select(Print));
 
     private IEnumerable<(string Name, double Value)> Pairs => names.Zip(values);
 

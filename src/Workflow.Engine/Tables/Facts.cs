@@ -19,6 +19,4 @@ public sealed record Facts
 
     /// <summary>The units that were observed, numbered from 0 with the last index fastest; null if all were.</summary>
     public IReadOnlyList<int>? Units { get; init; }
-
-    public override string ToString() => FormattableString.Invariant($"{Start} {End} {Period} {string.Join(",", Sizes)} {(Units is null ? "all" : string.Join(",", Units))}");
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Numerics;
 using Parquet;
 using Parquet.Schema;
@@ -15,8 +14,13 @@ public sealed class ParquetFile : IDisposable
 
     /// <exception cref="InvalidDataException">If the file is no Parquet that can be read.</exception>
     public ParquetFile(string path)
+        : this(new BlockingFileStream(path, FileMode.Open, FileAccess.Read), path)
     {
-        (this.path, stream) = (path, new BlockingFileStream(path, FileMode.Open, FileAccess.Read));
+    }
+
+    internal ParquetFile(Stream stream, string path)
+    {
+        (this.path, this.stream) = (path, stream);
         reader = Guard(() => ParquetReader.CreateAsync(stream).Finish());
         DataField[] flat = Guard(() => reader.Schema.Fields.OfType<DataField>().Where(field => !field.IsArray && TypeOf(field) is not null).ToArray());
         fields = [.. flat.Select(field => (field, TypeOf(field)!.Value))];
@@ -128,7 +132,7 @@ public sealed class ParquetFile : IDisposable
         catch (Exception error) when (error is not OperationCanceledException)
         {
             stream.Dispose();
-            throw new InvalidDataException(string.Create(CultureInfo.InvariantCulture, $"{path} cannot be read as Parquet: {error.Message.TrimEnd('.')}. It may be cut short, be another kind of file, or use an encoding that this tool lacks."), error);
+            throw new InvalidDataException($"{path} cannot be read as Parquet: {error.Message.TrimEnd('.')}. It may be cut short, be another kind of file, or use an encoding that this tool lacks.", error);
         }
     }
 }

@@ -3,8 +3,8 @@ using Workflow.Engine.Sweeps;
 namespace Workflow.Engine.Tables;
 
 /// <summary>One point's share of a table.</summary>
-/// <param name="File">Null for a point that is kept as a missing value: it reads as one row with nothing in it.</param>
-public sealed record Part(SweepPoint Point, string? File, Facts Facts);
+/// <param name="Open">Null for a point that is kept as a missing value: it reads as one row with nothing in it.</param>
+public sealed record Part(SweepPoint Point, Func<Stream>? Open, Facts Facts);
 
 /// <summary>A table in the cache, or some points of it.</summary>
 public sealed record Table(Schema Schema, IReadOnlyList<Part> Parts, CancellationToken Cancellation)
@@ -30,7 +30,7 @@ public sealed record Table(Schema Schema, IReadOnlyList<Part> Parts, Cancellatio
                 row.Numbers[column] = part.Point.Values[column];
             }
 
-            using ParquetFile? file = part.File is null ? null : new ParquetFile(part.File);
+            using ParquetFile? file = part.Open is null ? null : new ParquetFile(part.Open(), "a table in the cache");
             foreach (Row next in file?.Read(row, first, column => columns is null || columns.Contains(column) || Schema.Columns[column].Role == Role.Index) ?? [row])
             {
                 Cancellation.ThrowIfCancellationRequested();

@@ -4,34 +4,32 @@ using Parquet.Schema;
 namespace Workflow.Engine.Tables;
 
 /// <summary>Writes rows to a Parquet file, a row group at a time, so that memory does not grow with the table.</summary>
-public sealed class TableWriter : IDisposable
+public sealed class TableWriter
 {
     private const int CellsPerGroup = 1 << 17;
 
-    private readonly string path;
+    private readonly Stream stream;
     private readonly IReadOnlyList<Column> columns;
     private readonly bool forUsers;
     private readonly int rowsPerGroup;
     private readonly double[][] numbers;
     private readonly List<string?>?[] texts;
-    private (Stream Stream, ParquetWriter Writer, DataField[] Fields)? open;
+    private (ParquetWriter Writer, DataField[] Fields)? open;
     private int count;
 
     /// <param name="forUsers">
     /// Whether missing values become nulls and whole numbers integers, as other tools expect. The cache keeps plain doubles,
     /// which are quicker to write and read.
     /// </param>
-    public TableWriter(string path, IReadOnlyList<Column> columns, bool forUsers)
+    public TableWriter(Stream stream, IReadOnlyList<Column> columns, bool forUsers)
     {
-        (this.path, this.columns, this.forUsers) = (path, columns, forUsers);
+        (this.stream, this.columns, this.forUsers) = (stream, columns, forUsers);
         rowsPerGroup = Math.Max(1024, CellsPerGroup * (forUsers ? 4 : 1) / Math.Max(columns.Count, 1));
         numbers = [.. columns.Select(_ => new double[16])];
         texts = [.. columns.Select(column => column.Type == ColumnType.Text ? new List<string?>() : null)];
     }
 
     public Facts Facts { get; set; } = Facts.None;
-
-    public long Rows { get; private set; }
 
     /// <summary>A row of a table without text.</summary>
     public void Add(params ReadOnlySpan<double> values)
@@ -47,7 +45,7 @@ public sealed class TableWriter : IDisposable
             numbers[column][count] = double.IsNaN(values[column]) ? double.NaN : values[column];
         }
 
-        (count, Rows) = (count + 1, Rows + 1);
+        count++;
     }
 
     public void Add(Row row)
@@ -64,20 +62,6 @@ public sealed class TableWriter : IDisposable
     {
         WriteGroup();
         open!.Value.Writer.DisposeAsync().Wait();
-        open.Value.Stream.Flush();
-        Dispose();
-    }
-
-    public void Dispose()
-    {
-        try
-        {
-            open?.Stream.Dispose();
-        }
-        catch (IOException)
-        {
-            // An abandoned file on a full disk: the first failure has been reported.
-        }
     }
 
     private void MakeRoom()
@@ -96,7 +80,7 @@ public sealed class TableWriter : IDisposable
 
     private void WriteGroup()
     {
-        (_, ParquetWriter writer, DataField[] fields) = open ??= Open();
+        (ParquetWriter writer, DataField[] fields) = open ??= Open();
         if (count == 0)
         {
             return;
@@ -131,13 +115,12 @@ public sealed class TableWriter : IDisposable
         return group.WriteAllPartsAsync<T>(field, present.AsMemory(0, found), defined, null, CancellationToken.None);
     }
 
-    private (Stream, ParquetWriter, DataField[]) Open()
+    private (ParquetWriter, DataField[]) Open()
     {
         DataField[] fields = [.. columns.Select(column => column.Type == ColumnType.Text
             ? new DataField(column.Name, typeof(string), isNullable: true)
             : new DataField(column.Name, forUsers && column.Type == ColumnType.Integer ? typeof(long) : typeof(double), isNullable: forUsers))];
-        var stream = new BlockingFileStream(path, FileMode.Create, FileAccess.Write);
         var options = new ParquetOptions { CompressionMethod = CompressionMethod.Snappy };
-        return (stream, ParquetWriter.CreateAsync(new ParquetSchema(fields), stream, options).Finish(), fields);
+        return (ParquetWriter.CreateAsync(new ParquetSchema(fields), stream, options).Finish(), fields);
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using System.Text.Unicode;
 using Workflow.Expressions.Diagnostics;
@@ -35,7 +36,9 @@ public static class SourceFile
             _ => null,
         };
         string text = (wide ?? Encoding.UTF8).GetString(bytes).TrimStart('\uFEFF').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
-        var source = new Source(name, text.Normalize());
+
+        // Text pasted from a page brings no-break and other spaces, which YAML would take for letters.
+        var source = new Source(name, string.Concat(text.Select(c => char.GetUnicodeCategory(c) == UnicodeCategory.SpaceSeparator ? ' ' : c)));
         return wide is not null || Utf8.IsValid(bytes)
             ? source
             : throw new MistakeException(new Place(source, source.Text.IndexOf('\uFFFD', StringComparison.Ordinal), 1), "this file is not UTF-8 text", "Save it again with the encoding UTF-8.");

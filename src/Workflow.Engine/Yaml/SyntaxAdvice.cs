@@ -20,6 +20,11 @@ internal static partial class SyntaxAdvice
             return new MistakeException(new Place(source, tab.Index + tab.Length - 1, 1), "a tab indents this line", "YAML is indented with spaces only.");
         }
 
+        if (text.AsSpan(at).StartsWith("```"))
+        {
+            return new MistakeException(new Place(source, at, 3), "this is the fence of a Markdown block", "Remove this line, and the one that closes it.");
+        }
+
         if (SubscriptInBraces().Match(text[lineStart..until]) is { Success: true } subscript)
         {
             Group bracket = subscript.Groups["bracket"];

@@ -29,7 +29,7 @@ public sealed class YamlReader
             parser.Consume<StreamStart>();
             if (!parser.TryConsume<DocumentStart>(out _))
             {
-                return new Nothing(new Place(source, 0, 0));
+                throw new MistakeException(new Place(source, 0, 0), "this file is empty", "A pipeline begins with 'stages:', and a model with 'equations:'.");
             }
 
             Node root = ReadNode(0);

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Workflow.Expressions.Diagnostics;
 
 namespace Workflow.Expressions.Syntax;
@@ -92,5 +93,5 @@ public static class Lexer
 
     private static bool StartsName(char c) => char.IsLetter(c) || c == '_';
 
-    private static bool ContinuesName(char c) => StartsName(c) || char.IsAsciiDigit(c);
+    private static bool ContinuesName(char c) => StartsName(c) || char.IsAsciiDigit(c) || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
 }

@@ -78,7 +78,7 @@ internal sealed class ModelRuns
             DynamicalSystem system = prepare(size);
             Ingredient[] common = [
                 .. size.System.Fingerprints().Select(part => new Ingredient(part.Part, part.Fingerprint)),
-                .. size.Arrays.Select(array => new Ingredient($"the array {array.Key.Name}", array.Value is null ? "#table" : $"#{Recipe.Hash(string.Join(" ", array.Value.Select(value => Numbers.Format(value))))}")),
+                .. size.Arrays.Select(array => new Ingredient($"the array {array.Key.Name}", array.Value is null ? "#table" : $"#{Digest.Of(string.Join(" ", array.Value.Select(value => Numbers.Format(value))))}")),
                 .. ingredients(system)];
             variants[size] = new Variant(system, common, [.. system.InputNames.Where(size.Inputs.ContainsKey)], system.IsRandom);
         }

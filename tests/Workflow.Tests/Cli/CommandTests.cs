@@ -77,7 +77,7 @@ public class CommandTests
         using Study study = Study.Of(File.ReadAllText(Path.Combine(Study.Repository, "pipelines", "quickstart.yaml")).Replace("5000", "300", StringComparison.Ordinal));
         SortedDictionary<string, string> here = study.Results;
         Directory.Delete(study.ResultOf(""), recursive: true);
-        var start = new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "workflow.dll"), "run", "study.yaml"]) { WorkingDirectory = study.Folder, RedirectStandardError = true };
+        ProcessStartInfo start = study.Program("run", "study.yaml");
         start.Environment[switchedOff] = "0";
         using Process process = Process.Start(start)!;
         Assert.Contains("Done after", process.StandardError.ReadToEnd());

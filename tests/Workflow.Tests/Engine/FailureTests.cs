@@ -27,7 +27,6 @@ public class FailureTests
         Assert.Equal("input growth has no result", run["spikes"].Reason);
         Assert.Equal("stopped after growth failed", run["other"].Reason);
         Assert.Empty(study.Results);
-        Assert.Empty(Directory.GetFiles(study.PathOf("cache/v1/scratch")));
         Assert.Contains(": 0 points computed", study.Run().Succeeded().Messages);
     }
 
@@ -57,10 +56,25 @@ public class FailureTests
     }
 
     [Fact]
-    public void ALostCacheFileIsComputedAgain()
+    public void WhateverIsDamagedInTheCacheIsComputedAgain()
     {
-        using Study study = Study.Of(Pipeline);
-        Directory.Delete(study.PathOf("cache/v1/files"), recursive: true);
-        Assert.Equal((3, 0, 0, "not in the cache"), study.Run().Succeeded()["growth"]);
+        using Study study = Study.Of(Pipeline.Replace("duration: 1}", "duration: 1e5}", StringComparison.Ordinal));
+        (SortedDictionary<string, string> clean, var random) = (study.Results, new Random(3));
+        for (int round = 0; round < 30; round++)
+        {
+            string[] files = [.. Directory.GetFiles(study.PathOf("cache"), "*", SearchOption.AllDirectories).Where(file => new FileInfo(file).Length > 0).OrderBy(file => new FileInfo(file).Length)];
+            string file = files[^(1 + round % Math.Min(5, files.Length))];
+            byte[] bytes = File.ReadAllBytes(file);
+            bytes[random.Next(bytes.Length)] ^= 4;
+            File.WriteAllBytes(file, round % 3 == 0 ? bytes[..random.Next(bytes.Length)] : bytes);
+            if (round % 7 == 0)
+            {
+                File.Delete(file);
+            }
+
+            Directory.Delete(study.ResultOf(""), recursive: true);
+            study.Run().Succeeded();
+            Assert.Equal(clean, study.Results);
+        }
     }
 }

@@ -129,7 +129,7 @@ public class MistakeTests
     {
         using Study study = Study.Of(Pipeline.Replace("gamma", "γ", StringComparison.Ordinal));
         var saved = Encoding.GetEncoding(encoding);
-        File.WriteAllBytes(study.PathOf("study.yaml"), [.. marked ? saved.GetPreamble() : [], .. saved.GetBytes(study.Text.ReplaceLineEndings(lineEnd))]);
+        File.WriteAllBytes(study.PathOf("study.yaml"), [.. marked ? saved.GetPreamble() : [], .. saved.GetBytes(study.Text.Replace(": ", ":\u00A0", StringComparison.Ordinal).ReplaceLineEndings(lineEnd))]);
         Assert.Contains(": 0 points computed", study.Run().Succeeded().Messages);
     }
 

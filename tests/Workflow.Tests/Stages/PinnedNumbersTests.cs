@@ -40,7 +40,16 @@ public class PinnedNumbersTests
         """;
 
     private const string Pins = """
-        PINS
+        simulate 1 bba87deef991c105
+        lyapunov 1 424ea6471f46a392
+        spikes 1 08702a140f0572b0
+        intervals 1 2110df0284d42b27
+        cycle-histogram 1 49a37ed8fb7984b5
+        response 1 c07769c111150cff
+        correlation-time 1 052ec3f38e33462b
+        table 1 68d2b95784989f02
+        check 1 6bd1c95344d892cd
+        plot 1 03a51cc5b2035a0b
         """;
 
     [Fact]
@@ -48,7 +57,7 @@ public class PinnedNumbersTests
     {
         using Study study = Study.Of(Pipeline);
         string Contents(string kind) => kind == "plot" ? File.ReadAllText(study.ResultOf("plot.svg")) : study.Csv(kind);
-        string found = string.Join('\n', StageKinds.All.Select(kind => $"{kind.Name} {kind.Revision} {Recipe.Hash(Contents(kind.Name))[..16]}"));
+        string found = string.Join('\n', StageKinds.All.Select(kind => $"{kind.Name} {kind.Revision} {Digest.Of(Contents(kind.Name)).ToString()[..16]}"));
         Assert.True(Pins == found, $"The revisions and hashes are now:\n{found}");
     }
 }

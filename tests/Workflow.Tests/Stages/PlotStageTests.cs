@@ -22,7 +22,7 @@ public class PlotStageTests
     [InlineData("x: t, y: x", "α", "12")]
     [InlineData("x: t, y: [x, y], split: alpha, where: alpha < 6", "(a) α = 1", "(e) α = 5", "x, y")]
     [InlineData("x: t, y: alpha, z: x*1e-9, zlabel: 'rate (s^{-1})'", "rate (s−1)", "1×10−7")]
-    [InlineData("x: t + 1, y: exp(x/9), error: y, log: [x, y], where: alpha == 9, lines: [{x: 3, label: start}, {y: 1}]", "start", "20", "1010")]
+    [InlineData("x: t + 1, y: exp(x/9), error: y, log: [x, y], where: alpha == 9, lines: [{x: 3, label: start}, {y: 1}]", "start", "20", "1012")]
     [InlineData("x: t, where: alpha == 1, layers: [{y: x*1e4, label: 'left \\lambda_1'}, {y: -y/1e3, axis: right, style: points}], y2label: '$\\tau_{c}$'", "left λ1", "τc", "300000")]
     [InlineData("x: y, style: histogram, series: alpha, where: alpha < 3, bins: 5", "count", "α = 2")]
     [InlineData("x: t, y: 1e-300*x - 3.1045, where: alpha == 99", "t")]

@@ -1,0 +1,29 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
+using System.Text;
+
+namespace Workflow.Engine.Storage;
+
+/// <summary>A SHA-256.</summary>
+public readonly record struct Digest(UInt128 High, UInt128 Low)
+{
+    public const int Length = 32;
+
+    public static Digest Of(ReadOnlySpan<byte> bytes) => From(SHA256.HashData(bytes));
+
+    public static Digest Of(Stream stream) => From(SHA256.HashData(stream));
+
+    public static Digest Of(string text) => Of(Encoding.UTF8.GetBytes(text));
+
+    public static Digest From(ReadOnlySpan<byte> bytes) => new(BinaryPrimitives.ReadUInt128BigEndian(bytes), BinaryPrimitives.ReadUInt128BigEndian(bytes[16..]));
+
+    public byte[] ToBytes()
+    {
+        var bytes = new byte[Length];
+        BinaryPrimitives.WriteUInt128BigEndian(bytes, High);
+        BinaryPrimitives.WriteUInt128BigEndian(bytes.AsSpan(16), Low);
+        return bytes;
+    }
+
+    public override string ToString() => Convert.ToHexStringLower(ToBytes());
+}
