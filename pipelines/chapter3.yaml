@@ -296,6 +296,141 @@ stages:
       - {y: tau_c, lines: {y: 0.3}}
       - {y: FSR, lines: {y: 0.2}}
 
+  # ---------------------------------------------------------------- Chaotic resonance through coupling (3.17 to 3.20)
+  # A ring of 10 has one row, and the 3 by 3 lattice three. Alone, each neuron would fire periodically.
+  network:
+    kind: simulate
+    model: olive-network
+    set: {columns: "if(rows == 1, 10, 3)", h: -3.108, J: "if(rows == 1, 6e-4, 4e-4)", A: 1e-3, f: f}
+    events:
+      spike: {when: "u[i,j] >= threshold", dead_time: 2}
+    sweep:
+      rows: [1, 3]
+      J: [1e-5, 1e-4, 2e-4, 3e-4, 4e-4, 6e-4, 8e-4, 1e-3]
+    trials: 4
+    dt: 5e-3
+    transient: 500
+    duration: 1e4
+    record: {variables: {u1: "u[1,1]"}, every: 0.2}   # all neurons are alike, so one stands for the rhythm
+    keep: false
+  network-chaos: {kind: lyapunov, like: network, trials: 2}
+  network-cycle: {like: driven-cycle, from: network.spike}
+  network-response: {kind: response, from: network-cycle}
+  network-intervals: {kind: intervals, from: network.spike, period: 1/f, pool: true}
+  network-synchrony: {kind: coherence, from: network.spike, bin: 10}
+  network-memory: {kind: correlation-time, from: network, variable: u1, max_lag: 20*rhythm}
+  by-coupling:
+    kind: table
+    from: network-response
+    join: [network-intervals, network-synchrony, network-memory]
+    group: [rows, J]
+    aggregate:
+      <<: &network-measures {C: mean(correlation), MI: mean(information), K: mean(coherence), FSR: mean(rate)*rhythm}
+      tau_c: mean(mean_square)
+  chaos-by-coupling: {kind: table, from: network-chaos, group: [rows, J], aggregate: {lambda1: mean(lambda1)}}
+  fig3-17:
+    kind: plot
+    where: rows == 1 and trial == 1 and (J == 1e-5 or J == 4e-4)
+    split: J
+    columns: 3
+    order: down
+    height: 30
+    panels:
+      - {from: network, x: t, y: u1, xrange: [9500, 10500]}
+      - {from: network.spike, x: t, y: j, style: raster, xrange: [9500, 10500], ylabel: neuron}
+      - {from: network-cycle, x: phase/f, y: count, style: histogram, xlabel: $t$ mod $T_0$, ylabel: spikes}
+  fig3-18:
+    kind: plot
+    from: by-coupling
+    x: J
+    log: x
+    layers: [{where: rows == 1, label: ring}, {where: rows == 3, label: lattice}]
+    panels:
+      - &correlation {y: C, ylabel: 'max_{$\tau$} $C$($\tau$)'}
+      - &information {y: MI, ylabel: MI (bits)}
+      - {y: K}
+      - {y: FSR}
+      - {from: chaos-by-coupling, y: lambda1}
+
+  network-amplitudes:
+    like: network
+    sweep:
+      rows: [1, 3]
+      A: [1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1]
+    trials: 2
+    keep: false
+  network-amplitude-chaos: {kind: lyapunov, like: network-amplitudes, trials: 1}
+  network-amplitude-cycle: {like: driven-cycle, from: network-amplitudes.spike, keep: false}
+  network-amplitude-response: {kind: response, from: network-amplitude-cycle}
+  network-amplitude-intervals: {like: network-intervals, from: network-amplitudes.spike}
+  network-amplitude-synchrony: {like: network-synchrony, from: network-amplitudes.spike}
+  network-by-amplitude:
+    kind: table
+    from: network-amplitude-response
+    join: [network-amplitude-intervals, network-amplitude-synchrony]
+    group: [rows, A]
+    aggregate: *network-measures
+  fig3-19:
+    like: fig3-18
+    from: network-by-amplitude
+    x: A
+    panels: [*correlation, *information, {y: K}, {y: FSR}, {from: network-amplitude-chaos, y: lambda1}]
+
+  network-frequencies:
+    like: network
+    sweep:
+      rows: [1, 3]
+      f: [0.001, 0.002, 0.005, 0.008, 0.01, 0.02, 0.05, 0.1]
+    trials: 1
+    keep: false
+  network-frequency-chaos: {kind: lyapunov, like: network-frequencies}
+  network-frequency-intervals: {like: network-intervals, from: network-frequencies.spike}
+  fig3-20:
+    like: fig3-18
+    x: f
+    panels:
+      - {from: network-frequency-intervals, y: p1, ylabel: $P_1$}
+      - {from: network-frequency-chaos, y: lambda1, error: error1, lines: {y: 0}}
+
+  # ---------------------------------------------------------------- Stochastic resonance in networks (3.22 to 3.24)
+  # Figure 3.21 is in chapter3-scan.yaml.
+  noisy-network:
+    like: network
+    set: {h: -2.5, J: "if(rows == 1, 1e-3, 1e-5)", A: 0.1}
+    sweep:
+      rows: [1, 3]
+      D: [0.001, 0.01, 0.03, 0.04, 0.05, 0.07, 0.1, 0.3]
+    trials: 2
+    dt: if(rows == 1, 2e-3, 5e-3)
+    keep: false
+  noisy-network-cycle: {like: driven-cycle, from: noisy-network.spike, keep: false}
+  noisy-network-response: {kind: response, from: noisy-network-cycle}
+  noisy-network-intervals: {like: network-intervals, from: noisy-network.spike}
+  noisy-network-synchrony: {like: network-synchrony, from: noisy-network.spike}
+  noisy-network-memory: {like: network-memory, from: noisy-network, max_lag: 20*7.2}
+  network-by-noise:
+    kind: table
+    from: noisy-network-response
+    join: [noisy-network-intervals, noisy-network-synchrony, noisy-network-memory]
+    group: [rows, D]
+    aggregate: {<<: *network-measures, FSR: mean(rate)*7.2, tau_c: mean(mean_square)}
+  fig3-22:
+    like: fig3-14
+    from: network-by-noise
+    layers:
+      - {where: rows == 1}
+      - {where: rows == 1 and (D == 0.001 or D == 0.03 or D == 0.05 or D == 0.1), style: points, label: shown in figure 3.23}
+  fig3-23:
+    like: fig3-15
+    from: noisy-network
+    where: rows == 1 and trial == 1 and (D == 0.001 or D == 0.03 or D == 0.05 or D == 0.1) and t <= 800
+    y: u1
+  fig3-24:
+    like: fig3-18
+    from: network-by-noise
+    x: D
+    panels: [*correlation, *information, {y: tau_c, lines: {y: 0.3}}, {y: K}, {y: FSR, lines: {y: 0.2}}]
+
   # ---------------------------------------------------------------- The claims
   claims:
     kind: check
@@ -378,3 +513,25 @@ stages:
         where: h == -2.8 and D == 0.03
         expect: abs(C - 0.87) <= 0.08 and abs(FSR - 0.11) <= 0.025
       - {says: "3.16: strong noise drowns it", from: by-noise, where: h == -2.8 and D == 0.1, expect: C < 0.3}
+
+      - {says: "3.17: weakly coupled neurons ignore the signal", from: by-coupling, where: J == 1e-5, expect: C < 0.1}
+      - {says: "3.18: the ring responds best at moderate coupling", from: by-coupling, where: rows == 1, expect: "3e-4 <= argmax(J, C) <= 6e-4"}
+      - {says: "3.18: and so does the lattice", from: by-coupling, where: rows == 3, expect: "3e-4 <= argmax(J, C) <= 6e-4"}
+      - says: "3.18: strongly, out of step, at a low rate and with the rhythm intact"
+        from: by-coupling
+        where: &best J == if(rows == 1, 6e-4, 4e-4)
+        expect: abs(C - 0.9) <= 0.07 and K < 0.2 and 0.04 <= FSR <= 0.08 and tau_c > 0.3
+      - {says: "3.18: coupling has made them chaotic", from: chaos-by-coupling, where: *best, expect: "abs(lambda1 - if(rows == 1, 0.068, 0.074)) <= 0.008"}
+      - {says: "3.19: the ring's response peaks near A = 0.001", from: network-by-amplitude, where: rows == 1, expect: "1e-3 <= argmax(A, C) <= 3e-3"}
+      - {says: "3.19: and the lattice's", from: network-by-amplitude, where: rows == 3, expect: "1e-3 <= argmax(A, C) <= 3e-3"}
+      - {says: "3.19: a strong signal synchronises the neurons", from: network-by-amplitude, where: A == 0.03, expect: K > 0.65}
+      - {says: "3.19: and ends the chaos", from: network-amplitude-chaos, where: A == 0.03, expect: lambda1 < 0.01}
+      - {says: "3.20: the ring's P1 peaks near f = 0.01", from: network-frequency-intervals, where: rows == 1, expect: "0.005 <= argmax(f, p1) <= 0.012"}
+      - {says: "3.20: and the lattice's", from: network-frequency-intervals, where: rows == 3, expect: "0.005 <= argmax(f, p1) <= 0.012"}
+      - {says: "3.20: both are chaotic at every frequency", from: network-frequency-chaos, expect: lambda1 > 0.03}
+      - {says: "3.22: the ring's rhythm begins to fade at D = 0.03", from: network-by-noise, where: rows == 1 and D == 0.03, expect: abs(tau_c - 0.38) <= 0.025}
+      - says: "3.24: at the peak of stochastic resonance the rhythm is barely left, and the rate too high"
+        from: network-by-noise
+        where: D == 0.05
+        expect: C > 0.9 and abs(K - 0.39) <= 0.08 and abs(tau_c - 0.29) <= 0.02 and FSR > 0.2
+      - {says: "3.24: the rate is low up to D = 0.04", from: network-by-noise, where: D == 0.04, expect: FSR < 0.2}

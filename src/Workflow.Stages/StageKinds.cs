@@ -1,6 +1,7 @@
 using Workflow.Engine.Planning;
 using Workflow.Stages.Figures;
 using Workflow.Stages.Models;
+using Workflow.Stages.Orbits;
 using Workflow.Stages.Series;
 using Workflow.Stages.Spikes;
 using Workflow.Stages.Tables;
@@ -14,11 +15,22 @@ public static class StageKinds
     [
         new SimulateStage(),
         new LyapunovStage(),
+        new SectionExponentStage(),
+        new PhasePlaneStage(),
         new SpikesStage(),
         new IntervalsStage(),
         new CycleHistogramStage(),
         new ResponseStage(),
+        new CoherenceStage(),
         new CorrelationTimeStage(),
+        new CrossCorrelationStage(),
+        new SpectrumStage(),
+        new SnrStage(),
+        new ResidenceStage(),
+        new HistogramStage(),
+        new SectionStage(),
+        new ReturnMapStage(),
+        new OrbitDiagramStage(),
         new TableStage(),
         new CheckStage(),
         new PlotStage(),

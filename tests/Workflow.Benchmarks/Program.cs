@@ -4,6 +4,9 @@ Dictionary<string, Action<Bench>> benchmarks = new()
 {
     ["sweep"] = Sweeps.Olive,
     ["duration"] = Sweeps.MemoryByDuration,
+    ["ring"] = Networks.RingAgainstSingles,
+    ["scaling"] = Networks.Scaling,
+    ["stdp"] = Networks.Plasticity,
     ["studies"] = Studies.ColdAndCached,
 };
 

@@ -3,10 +3,15 @@ namespace Workflow.Benchmarks;
 /// <summary>The shipped pipelines, on two cores.</summary>
 internal static class Studies
 {
+    private const string Chapter = "4 min and 1 GiB";
+
     private static readonly (string Name, string Goal)[] All =
     [
         ("quickstart", "3 s"),
-        ("chapter3", "about 2 min and under 1 GiB; then under 1 s"),
+        ("chapter2", Chapter),
+        ("chapter3", $"{Chapter}; then 1 s"),
+        ("chapter4", Chapter),
+        ("chapter5", Chapter),
     ];
 
     public static void ColdAndCached(Bench bench)

@@ -44,6 +44,35 @@ public static class Fourier
         }
     }
 
+    /// <summary>The same transform for any length, as a convolution with a chirp (Bluestein's method).</summary>
+    public static Complex[] OfAnyLength(Complex[] x)
+    {
+        if (BitOperations.IsPow2(x.Length))
+        {
+            Transform(x);
+            return x;
+        }
+
+        int size = (int)BitOperations.RoundUpToPowerOf2((uint)(2 * x.Length - 1));
+        (Complex[] chirp, Complex[] a, Complex[] b) = (new Complex[x.Length], new Complex[size], new Complex[size]);
+        for (long n = 0; n < x.Length; n++)
+        {
+            chirp[n] = Turn(n * n % (2L * x.Length) / (2.0 * x.Length));
+            a[n] = x[n] * chirp[n];
+            b[n] = b[-n & (size - 1)] = Complex.Conjugate(chirp[n]);
+        }
+
+        Transform(a);
+        Transform(b);
+        for (int k = 0; k < size; k++)
+        {
+            a[k] *= b[k];
+        }
+
+        Invert(a);
+        return [.. chirp.Select((turn, k) => turn * a[k])];
+    }
+
     /// <summary>Undoes <see cref="Transform"/>.</summary>
     public static void Invert(Span<Complex> x)
     {

@@ -46,14 +46,16 @@ internal static class Summary
 
     private static void WriteSome(TextWriter messages, string head, IReadOnlyList<(SweepPoint Point, string Text)> entries, int most, string end = ".")
     {
-        foreach ((SweepPoint point, string text) in entries.Take(most))
+        IGrouping<string, SweepPoint>[] texts = [.. entries.GroupBy(entry => entry.Text, entry => entry.Point)];
+        foreach (IGrouping<string, SweepPoint> points in texts.Take(most))
         {
-            messages.WriteLine($"{head}{(point.Names.Count == 0 ? "" : $" at {point}")}: {(end.Length == 0 ? text : text.TrimEnd('.'))}{end}");
+            string others = points.Count() == 1 ? "" : $" and {Wording.Count(points.Count() - 1, "more point")}";
+            messages.WriteLine($"{head}{(points.First().Names.Count == 0 ? "" : $" at {points.First()}{others}")}: {(end.Length == 0 ? points.Key : points.Key.TrimEnd('.'))}{end}");
         }
 
-        if (entries.Count > most)
+        if (texts.Length > most)
         {
-            messages.WriteLine($"{head}: and {entries.Count - most} more. --json lists them all.");
+            messages.WriteLine($"{head}: and {texts.Length - most} more. --json lists them all.");
         }
     }
 

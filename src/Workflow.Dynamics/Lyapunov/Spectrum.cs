@@ -5,17 +5,12 @@ using Workflow.Dynamics.Terms;
 
 namespace Workflow.Dynamics.Lyapunov;
 
-/// <summary>An exponent, base e and per unit of time, with its standard error. Either is NaN where it is undefined.</summary>
-public readonly record struct Exponent(double Value, double Error);
-
 /// <summary>
 /// The leading Lyapunov exponents, from the stretching of orthonormalised tangent vectors (Benettin's method). The vectors
 /// settle during the transient. The error is that of the mean of 20 consecutive blocks of the run.
 /// </summary>
 public static class Spectrum
 {
-    private const int Blocks = 20;
-
     /// <summary>How many exponents a system has.</summary>
     public static long Dimension(DynamicalSystem system) => system.Variables.Where(variable => !variable.IsHidden).Sum(variable => variable.Symbol.Space.Size);
 
@@ -32,18 +27,11 @@ public static class Spectrum
             machine.Orthonormalise(lane);
             marks[lane].Add((machine.Step, [.. growth.Select(log => machine.Memory[log, lane])]));
             Array.ForEach(growth, log => machine.Memory[log, lane] = 0);
-            return runs[lane].Transient + runs[lane].Steps * marks[lane].Count / Math.Min(Blocks, runs[lane].Steps);
+            return runs[lane].Transient + runs[lane].Steps * marks[lane].Count / Math.Min(Exponent.Blocks, runs[lane].Steps);
         });
 
         return [.. outcomes.Select((outcome, lane) => (outcome, outcome.Failure is not null ? [] : growth
-            .Select((_, k) => Average([.. marks[lane].Zip(marks[lane].Skip(1), (a, b) => (runs[lane].Inputs.Clock.TimeAt(b.Step - a.Step), b.Growth[k]))]))
+            .Select((_, k) => Exponent.OfBlocks([.. marks[lane].Zip(marks[lane].Skip(1), (a, b) => (runs[lane].Inputs.Clock.TimeAt(b.Step - a.Step), b.Growth[k]))]))
             .ToArray()))];
-    }
-
-    private static Exponent Average((double Time, double Growth)[] blocks)
-    {
-        double mean = blocks.Sum(block => block.Growth) / blocks.Sum(block => block.Time);
-        double squares = blocks.Select(block => block.Growth / block.Time - mean).Sum(deviation => deviation * deviation);
-        return new Exponent(mean, Math.Sqrt(squares / (blocks.Length * (blocks.Length - 1))));
     }
 }

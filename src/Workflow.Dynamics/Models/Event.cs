@@ -6,7 +6,11 @@ namespace Workflow.Dynamics.Models;
 
 /// <summary>One statement of an event: target = value, for every element of the indices that the event leaves free.</summary>
 /// <param name="Subscripts">One for each axis of the variable.</param>
-public sealed record Assignment(Term Variable, IReadOnlyList<Term> Subscripts, Space Free, Term Value);
+public sealed record Assignment(Term Variable, IReadOnlyList<Term> Subscripts, Space Free, Term Value)
+{
+    internal static Assignment ToAll(Term variable, Term value) =>
+        new(variable, [.. variable.Space.Axes.Select(axis => Term.Subscript(Term.Index(axis), axis, Edge.None))], variable.Space, value);
+}
 
 /// <summary>Something that happens to an element of <see cref="Space"/> when its condition turns from false to true.</summary>
 /// <param name="Condition">A mask.</param>

@@ -140,12 +140,11 @@ internal sealed class SystemBuilder(Declarations model, Binder binder, Mistakes 
     {
         Term ready = Term.Stored($"(end of the dead time of {reset.Name})", reset.Space);
         hidden.Add(new Variable(ready, -1.0, null) { IsHidden = true });
-        Term[] here = [.. reset.Space.Axes.Select(axis => Term.Subscript(Term.Index(axis), axis, Edge.None))];
         return reset with
         {
             Condition = reset.Condition & Term.LessOrEqual(ready, Clock.Position),
             DeadSteps = 0.0,
-            Actions = [.. reset.Actions, new Assignment(ready, here, Space.Scalar, Clock.Position + reset.DeadSteps)],
+            Actions = [.. reset.Actions, Assignment.ToAll(ready, Clock.Position + reset.DeadSteps) with { Free = Space.Scalar }],
         };
     }
 

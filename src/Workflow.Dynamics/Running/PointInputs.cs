@@ -33,7 +33,7 @@ public sealed class PointInputs
         [.. points[0].numbers.Where(first => points.All(p => BitConverter.DoubleToInt64Bits(p.numbers[first.Key]) == BitConverter.DoubleToInt64Bits(first.Value))).Select(input => input.Key)];
 
     /// <summary>With the inputs that are given element by element, by name.</summary>
-    public PointInputs With(Dictionary<string, Func<long, double>> arrays) => new(this, arrays);
+    public PointInputs With(Dictionary<string, Func<long, double>> arrays) => new(this, this.arrays.Concat(arrays).ToDictionary());
 
     internal double ValueOf(string name, long element) => arrays.TryGetValue(name, out Func<long, double>? array) ? array(element) : numbers[name];
 }

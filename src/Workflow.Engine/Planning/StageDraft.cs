@@ -96,6 +96,19 @@ public sealed class StageDraft
         return number;
     }
 
+    /// <summary>A setting of the shape <see cref="Shape.Range"/>, checked at every point; null if it is absent or wrong.</summary>
+    /// <param name="positive">Whether it is for a logarithmic scale.</param>
+    public Func<SweepPoint, (double Low, double High)>? Range(Setting setting, Section? section = null, bool positive = false)
+    {
+        Func<SweepPoint, double>[] ends = [.. (section ?? Settings).Scalars(setting).Select(end => Number(end, setting.Name, Shape.Number))];
+        if ((section ?? Settings)[setting] is { } written && (ends.Length != 2 || Points.Points.Any(point => ends[0](point) >= ends[1](point) || (positive && ends[0](point) <= 0))))
+        {
+            Mistakes.Add(written.Place, $"'{setting.Name}' is no range", $"Write [low, high], the lesser first{(positive ? " and both above 0" : "")}.");
+        }
+
+        return ends is [var low, var high] ? point => (low(point), high(point)) : null;
+    }
+
     /// <summary>Notes that swept names have an effect.</summary>
     public void Use(IEnumerable<string> names) => usedNames.UnionWith(names);
 

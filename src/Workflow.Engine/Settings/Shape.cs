@@ -17,6 +17,11 @@ public abstract record Shape(string Description)
     public static readonly Shape Table = new TableShape();
     public static readonly Shape Flag = new ChoiceShape(["true", "false"]);
 
+    public static Shape Range { get; } = new ListShape(Number) { Description = "two numbers, [low, high]" };
+
+    /// <summary>A whole number within limits.</summary>
+    public static Shape Whole(int least, int most) => new NumberShape($"a whole number from {least} to {most}", value => value >= least && value <= most && double.IsInteger(value));
+
     public static Shape Choice(params string[] options) => new ChoiceShape(options);
 
     /// <summary>A single item counts as a list of one.</summary>

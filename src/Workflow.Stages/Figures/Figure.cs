@@ -16,6 +16,10 @@ internal enum Style
     LinePoints,
     Histogram,
     Heatmap,
+    Raster,
+    Contour,
+    Arrows,
+    Directions,
 }
 
 /// <summary>One series. A missing value breaks its line.</summary>
@@ -27,8 +31,13 @@ internal sealed class Trace(Style style)
 
     public List<double> Y { get; } = [];
 
-    /// <summary>Empty, or one for each point: the colour of a heat map, or else the error.</summary>
+    /// <summary>Empty, or one for each point: the z of a heat map or a contour, the dy of an arrow, or else the error.</summary>
     public List<double> Extra { get; } = [];
+
+    /// <summary>Empty, or the dx of each arrow.</summary>
+    public List<double> Dx { get; } = [];
+
+    public List<double>[] Columns => [X, Y, Extra, Dx];
 
     public string? Label { get; set; }
 

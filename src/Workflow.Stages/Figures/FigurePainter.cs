@@ -56,7 +56,7 @@ internal sealed class FigurePainter
         long weight = heaviestFirst.Sum(marks => marks.Weight + 80);
         foreach (Marks marks in heaviestFirst.TakeWhile(_ => weight > VectorBudget))
         {
-            (marks.IsRaster, weight) = (true, weight - marks.Weight - 80);
+            (marks.IsPicture, weight) = (true, weight - marks.Weight - 80);
         }
 
         for (double pixelsPerPoint = 1 / Thinning.Grain; ; pixelsPerPoint *= 0.7)

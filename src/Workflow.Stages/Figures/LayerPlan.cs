@@ -1,3 +1,4 @@
+using Workflow.Analysis;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
@@ -19,7 +20,7 @@ internal sealed class LayerPlan
     private readonly Func<SweepPoint, bool> points;
     private readonly Func<Row, bool> wanted;
     private readonly Func<Row, double> x;
-    private readonly Func<Row, double>? extra;
+    private readonly Func<Row, double>? extra, dx;
     private readonly (string Title, Func<Row, double> Value)[] ys;
     private readonly int[] split, series;
     private readonly Style? style;
@@ -34,9 +35,10 @@ internal sealed class LayerPlan
         Expression[] up = [.. settings.Items(PlotSettings.Y).Select(rows.Parse).OfType<Expression>()];
 
         (Settings, this.input, bins) = (settings, input, draft.Number(PlotSettings.Bins, settings)(SweepPoint.Only));
-        style = settings.Text(PlotSettings.Style) is { } name ? Enum.Parse<Style>(name.Replace("-", "", StringComparison.Ordinal), ignoreCase: true) : z is null ? null : Style.Heatmap;
+        style = StyleOf(settings);
         (points, wanted, x) = (rows.PointFilter(where), rows.Filter(RowEvaluator.Conjuncts(where)), across is null ? _ => double.NaN : rows.Compile(across));
-        extra = (style == Style.Heatmap ? z : Read(PlotSettings.Error)) is { } third ? rows.Compile(third) : null;
+        Func<Row, double>? Compiled(Setting setting) => Read(setting) is { } expression ? rows.Compile(expression) : null;
+        (extra, dx) = Needs(style) is [var third, ..] ? (Compiled(third), third == PlotSettings.Dy ? Compiled(PlotSettings.Dx) : null) : (Compiled(PlotSettings.Error), null);
         ys = up.Length == 0 ? [("count", _ => 1)] : [.. up.Select(y => (RichText.FromCode(y.ToString()), rows.Compile(y)))];
         (XTitle, ZTitle) = (RichText.FromCode(across?.ToString() ?? ""), RichText.FromCode(z?.ToString() ?? ""));
 
@@ -45,7 +47,7 @@ internal sealed class LayerPlan
         HashSet<int> shown = [.. split, .. up.Append(across).SelectMany(e => e?.Names() ?? []).Select(input.Schema.IndexOf)];
         seriesAreGuessed = !settings.Has(PlotSettings.Series);
         series = !seriesAreGuessed ? [.. settings.Scalars(PlotSettings.Series).Select(column => rows.Column(column.Text, column.Place))]
-            : style is Style.Points or Style.Heatmap ? []
+            : style is not (null or Style.Line or Style.LinePoints or Style.Histogram or Style.Contour) ? []
             : [.. input.Schema.Columns.Index().Where(column => column.Item.Role < Role.Coordinate && !shown.Contains(column.Index)).Select(column => column.Index)];
         xIsKey = across is not null && rows.ReadsOnly(across, Role.Point, Role.Label, Role.Index);
     }
@@ -66,16 +68,16 @@ internal sealed class LayerPlan
 
     public static LayerPlan? Plan(Section settings, StageDraft draft)
     {
-        string? style = settings.Text(PlotSettings.Style);
-        Setting[] needed = [PlotSettings.From, PlotSettings.X, .. style == "histogram" ? [] : new[] { PlotSettings.Y }, .. style == "heatmap" ? [PlotSettings.Z] : Array.Empty<Setting>()];
+        Style? style = StyleOf(settings);
+        Setting[] needed = [PlotSettings.From, PlotSettings.X, .. style == Style.Histogram ? [] : new[] { PlotSettings.Y }, .. Needs(style)];
         foreach (Setting absent in needed.Where(setting => !settings.Has(setting) || settings[setting] is Sequence { Items: [] }))
         {
             draft.Mistakes.AddOmission(ReferenceEquals(settings, draft.Settings) ? draft.Name.Place : settings.Mapping.Place, $"this plot needs '{absent.Name}'", $"Add it. {absent.Summary}");
         }
 
-        if (settings.Has(PlotSettings.Z) && style is not (null or "heatmap"))
+        if (settings.Mapping.Find(PlotSettings.Z.Name) is not null && !needed.Contains(PlotSettings.Z))
         {
-            draft.Mistakes.Add(settings.PlaceOf(PlotSettings.Z), "only a heat map has a 'z'", "To colour lines or points by a column, name it under 'series'.");
+            draft.Mistakes.Add(settings.PlaceOf(PlotSettings.Z), "only a heat map or a contour has a 'z'", "To colour lines or points by a column, name it under 'series'.");
         }
 
         return draft.Input(settings.Scalar(PlotSettings.From)) is { } input ? new LayerPlan(settings, input, draft) : null;
@@ -97,6 +99,7 @@ internal sealed class LayerPlan
                 if (extra is not null)
                 {
                     traces[n].Extra.Add(extra(row));
+                    traces[n].Dx.AddRange(dx is null ? [] : [dx(row)]);
                 }
             }
         }
@@ -126,20 +129,35 @@ internal sealed class LayerPlan
         return found;
     }
 
+    private static Style? StyleOf(Section settings) => settings.Text(PlotSettings.Style) is { } name
+        ? Enum.Parse<Style>(name.Replace("-", "", StringComparison.Ordinal), ignoreCase: true)
+        : settings.Has(PlotSettings.Z) ? Style.Heatmap : settings.Has(PlotSettings.Dx) ? Style.Arrows : null;
+
+    /// <summary>What a style takes besides x and y.</summary>
+    private static Setting[] Needs(Style? style) => style switch
+    {
+        Style.Heatmap or Style.Contour => [PlotSettings.Z],
+        Style.Arrows or Style.Directions => [PlotSettings.Dy, PlotSettings.Dx],
+        _ => [],
+    };
+
     private Trace Finish(Trace[] pieces, bool single)
     {
         Trace trace = pieces[0];
-        foreach (Trace piece in pieces[1..])
+        foreach ((List<double> whole, List<double> piece) in pieces[1..].SelectMany(piece => trace.Columns.Zip(piece.Columns)))
         {
-            trace.X.AddRange(piece.X);
-            trace.Y.AddRange(piece.Y);
-            trace.Extra.AddRange(piece.Extra);
+            whole.AddRange(piece);
+        }
+
+        if (style == Style.Contour)
+        {
+            Contours.Trace(trace);
         }
 
         if (xIsKey && trace.Style is Style.Line or Style.LinePoints)
         {
             int[] order = [.. Enumerable.Range(0, trace.X.Count).OrderBy(n => trace.X[n])];
-            foreach (List<double> values in new[] { trace.X, trace.Y, trace.Extra }.Where(values => values.Count > 0))
+            foreach (List<double> values in trace.Columns.Where(values => values.Count > 0))
             {
                 order.Select(n => values[n]).ToArray().CopyTo(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(values));
             }
@@ -152,15 +170,14 @@ internal sealed class LayerPlan
     /// <summary>Turns values into counts, on bins that all the traces share.</summary>
     private void Count(Trace[] traces, bool log)
     {
-        IEnumerable<double> Values(Trace trace) => trace.X.Select(value => log ? Function.Log10.Of(value) : value).Where(double.IsFinite);
-        (double low, double high) = (traces.SelectMany(Values).DefaultIfEmpty().Min(), traces.SelectMany(Values).DefaultIfEmpty().Max());
-        double width = high > low ? (high - low) / bins : 1;
+        IEnumerable<double> Values(Trace trace) => trace.X.Where(value => double.IsFinite(value) && (!log || value > 0));
+        Bins? shared = Bins.Around(traces.SelectMany(Values), (int)bins, log);
         foreach (Trace trace in traces)
         {
-            var counts = new double[high > low ? (int)bins : 1];
-            Values(trace).ToList().ForEach(value => counts[(int)Math.Min(Analysis.Statistics.Bin((value - low) / width), counts.Length - 1)]++);
-            Array.ForEach([trace.X, trace.Y, trace.Extra], values => values.Clear());
-            trace.X.AddRange(counts.Select((_, bin) => high > low ? low + (bin + 0.5) * width : low).Select(centre => log ? Function.Pow.Of(10, centre) : centre));
+            var counts = new double[shared?.Count ?? 0];
+            Values(trace).ToList().ForEach(value => counts[shared!.Of(value)]++);
+            Array.ForEach(trace.Columns, values => values.Clear());
+            trace.X.AddRange(counts.Select((_, bin) => shared!.At(bin + 0.5)));
             trace.Y.AddRange(counts);
         }
     }

@@ -37,7 +37,14 @@ internal sealed class Legend
         foreach (((string label, Style style, OxyColor color, MarkerType marker, LineStyle dashes), double x, int row) in placed)
         {
             var middle = new ScreenPoint(left + x + Symbol / 2, top + (row + 0.5) * RowHeight);
-            if (style is Style.Line or Style.LinePoints)
+            if (style is Style.Raster or Style.Arrows or Style.Directions)
+            {
+                var unit = new OxySize(1, 1);
+                IEnumerable<DataPoint> corners = style == Style.Raster ? [new(0, -3), new(0, 3)] : Strokes.Arrow(new(-6, 0), new(6, 0), unit).SkipLast(1);
+                canvas.DrawLine([.. corners.Select(p => new ScreenPoint(middle.X + p.X, middle.Y + p.Y))], color, 0.6, Mode, null, LineJoin.Round);
+            }
+
+            if (style is Style.Line or Style.LinePoints or Style.Contour)
             {
                 canvas.DrawLine([new(middle.X - Symbol / 2, middle.Y), new(middle.X + Symbol / 2, middle.Y)], color, Marks.LineWidth, Mode, dashes.GetDashArray(), LineJoin.Round);
             }

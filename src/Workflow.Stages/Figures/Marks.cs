@@ -9,13 +9,11 @@ internal sealed class Marks
 {
     public const double LineWidth = 1, MarkerRadius = 2;
 
-    private const double Cap = 1.6;
-
     /// <summary>Skia strokes many short paths far quicker than one long one.</summary>
     private const int PointsPerStroke = 16;
 
     private readonly Trace trace;
-    private readonly List<DataPoint> line = [], dots = [], bars = [], outline = [];
+    private readonly List<DataPoint> line = [], dots = [], strokes = [], outline = [];
 
     public Marks(Trace trace, Panel panel, OxySize frame)
     {
@@ -25,9 +23,9 @@ internal sealed class Marks
         // Far-off points are pulled in, since renderers lose their way on huge coordinates.
         DataPoint At(int n, double shift = 0) => new(Math.Clamp(panel.X.Place(trace.X[n]), -1e3, 1e3), Math.Clamp(y.Place(trace.Y[n] + shift), -1e3, 1e3));
         IEnumerable<DataPoint> points = Enumerable.Range(0, trace.X.Count).Select(n => At(n));
-        if (trace.Style is Style.Line or Style.LinePoints)
+        if (trace.Style is Style.Line or Style.LinePoints or Style.Contour)
         {
-            line = Thinning.Line(points, frame, leftToRight: !trace.X.Zip(trace.X.Skip(1)).Any(pair => pair.Second < pair.First));
+            line = Thinning.Line(points, frame, leftToRight: trace.Style != Style.Contour && !trace.X.Zip(trace.X.Skip(1)).Any(pair => pair.Second < pair.First));
         }
 
         // A point between two gaps has no line to show it.
@@ -38,21 +36,25 @@ internal sealed class Marks
             outline = Steps([.. points.Where(p => !double.IsNaN(p.X)).OrderBy(p => p.X)], y.IsLog ? 0 : Math.Clamp(y.Place(0), 0, 1), frame);
         }
 
-        for (int n = 0; n < trace.Extra.Count; n++)
+        // A direction is followed only a little way, so that it is right on a logarithmic axis too.
+        DataPoint Ahead(int n, double share) => new(panel.X.Place(trace.X[n] + share * trace.Dx[n]), y.Place(trace.Y[n] + share * trace.Extra[n]));
+        IEnumerable<int> all = Enumerable.Range(0, trace.Extra.Count);
+        strokes = [.. trace.Style switch
         {
-            (DataPoint low, DataPoint high, double cap) = (At(n, -trace.Extra[n]), At(n, trace.Extra[n]), Cap / frame.Width);
-            low = double.IsNaN(low.Y) ? new DataPoint(low.X, -1) : low;
-            bars.AddRange(!high.IsDefined() ? [] : new[] { (low, -cap), (low, cap), (low, 0), (high, 0), (high, -cap), (high, cap) }
-                .Select(corner => new DataPoint(corner.Item1.X + corner.Item2, corner.Item1.Y))
-                .Append(DataPoint.Undefined));
-        }
+            Style.Raster => Strokes.Ticks(points, y.Place(2) - y.Place(1), frame),
+            Style.Arrows => all.SelectMany(n => Strokes.Arrow(At(n), Ahead(n, 1), frame)),
+            Style.Directions => Strokes.Directions(all.Select(n => (At(n), Ahead(n, 1e-6))), frame),
+            _ => all.SelectMany(n => Strokes.ErrorBar(At(n, -trace.Extra[n]), At(n, trace.Extra[n]), frame)),
+        }];
     }
 
     /// <summary>About how many bytes it takes as vectors.</summary>
-    public long Weight => 14L * (line.Count + bars.Count + outline.Count) + 60L * dots.Count;
+    public long Weight => 14L * (line.Count + strokes.Count + outline.Count) + 60L * dots.Count;
+
+    public int Dots => dots.Count;
 
     /// <summary>Whether it is drawn into a picture instead.</summary>
-    public bool IsRaster { get; set; }
+    public bool IsPicture { get; set; }
 
     /// <param name="crowd">How many dots the panel has: the more, the smaller.</param>
     public void AddTo(PlotModel model, int crowd)
@@ -65,13 +67,11 @@ internal sealed class Marks
         }
 
         AddLine(model, line, line.Count > 800 ? 0.6 * LineWidth : LineWidth, trace.Dashed);
-        AddLine(model, bars, 0.6, dashed: false);
+        AddLine(model, strokes, 0.6, dashed: false);
         var scatter = new ScatterSeries { MarkerType = trace.Marker, MarkerFill = trace.Color, MarkerStrokeThickness = 0, MarkerSize = Radius(trace.Marker, Math.Clamp(25 / Math.Sqrt(crowd + 1), 0.25, MarkerRadius)) };
         scatter.Points.AddRange(dots.Select(dot => new ScatterPoint(dot.X, dot.Y)));
         model.Series.Add(scatter);
     }
-
-    public int Dots => dots.Count;
 
     /// <summary>Gives every shape about the area of the circle.</summary>
     public static double Radius(MarkerType marker, double ofCircle) => ofCircle * marker switch { MarkerType.Square or MarkerType.Diamond => 0.88, MarkerType.Triangle => 1.2, _ => 1 };
@@ -86,7 +86,7 @@ internal sealed class Marks
     private void AddLine(PlotModel model, List<DataPoint> points, double width, bool dashed)
     {
         var series = new LineSeries { Color = trace.Color, StrokeThickness = width, LineStyle = dashed ? LineStyle.Dash : LineStyle.Solid, MinimumSegmentLength = 0, LineJoin = LineJoin.Bevel };
-        series.Points.AddRange(!IsRaster || dashed ? points : points.SelectMany<DataPoint, DataPoint>((p, n) => n % PointsPerStroke == 0 ? [p, DataPoint.Undefined, p] : [p]));
+        series.Points.AddRange(!IsPicture || dashed ? points : points.SelectMany<DataPoint, DataPoint>((p, n) => n % PointsPerStroke == 0 ? [p, DataPoint.Undefined, p] : [p]));
         model.Series.Add(series);
     }
 }

@@ -48,14 +48,14 @@ internal sealed class PanelPainter
             canvas.DrawPicture(pictures.Heatmap(cells, panel, size), frame);
         }
 
-        if (Marks.Any(marks => marks.IsRaster))
+        if (Marks.Any(marks => marks.IsPicture))
         {
-            PlotModel dense = WithMarks(Frame([], [], []), raster: true);
+            PlotModel dense = WithMarks(Frame([], [], []), inPicture: true);
             dense.PlotAreaBorderThickness = new OxyThickness(0);
             canvas.DrawPicture(pictures.Render(dense, size), frame);
         }
 
-        PlotModel model = WithMarks(Frame(xTicks, yTicks, y2Ticks), raster: false);
+        PlotModel model = WithMarks(Frame(xTicks, yTicks, y2Ticks), inPicture: false);
         foreach (ReferenceLine line in panel.Lines)
         {
             double at = (line.Vertical ? panel.X : panel.Y).Place(line.At);
@@ -84,10 +84,10 @@ internal sealed class PanelPainter
 
     private double SideOf(Scale? scale, Tick[] ticks) => scale is null ? 0 : LabelsBeside(ticks) + Lettering.HeightOf(scale.Title, TitleRoom);
 
-    private PlotModel WithMarks(PlotModel model, bool raster)
+    private PlotModel WithMarks(PlotModel model, bool inPicture)
     {
         int crowd = Marks.Sum(marks => marks.Dots);
-        Marks.Where(marks => marks.IsRaster == raster).ToList().ForEach(marks => marks.AddTo(model, crowd));
+        Marks.Where(marks => marks.IsPicture == inPicture).ToList().ForEach(marks => marks.AddTo(model, crowd));
         return model;
     }
 

@@ -21,14 +21,14 @@ internal sealed class PanelPlan
     private readonly string? title;
     private readonly LayerPlan[] layers;
     private readonly ReferenceLine[] lines;
-    private readonly Dictionary<string, (double, double)?> ranges;
+    private readonly Dictionary<string, (double Low, double High)?> ranges;
 
     public PanelPlan(Section settings, string? title, StageDraft draft)
     {
         (this.settings, this.title) = (settings, title);
         Section[] written = settings.Groups(PlotSettings.Layers) is [_, ..] several ? several : [settings];
         layers = [.. written.Select(layer => LayerPlan.Plan(layer, draft)).OfType<LayerPlan>()];
-        ranges = PlotSettings.Axes.ToDictionary(axis => axis.Name, axis => ReadRange(axis, draft));
+        ranges = PlotSettings.Axes.ToDictionary(axis => axis.Name, axis => draft.Range(axis.Range, settings, IsLog(axis.Name))?.Invoke(SweepPoint.Only));
 
         Section[] rules = [.. settings.Items(PlotSettings.Lines).OfType<Mapping>().Select(line => new Section(line))];
         lines = [.. rules.Select((line, n) => ReadLine(line, rules.Take(n + 1).Count(earlier => earlier.Has(PlotSettings.LineLabel)), draft))];
@@ -45,8 +45,8 @@ internal sealed class PanelPlan
         Trace[] traces = [.. all.Select(entry => entry.Trace)], left = Array.FindAll(traces, trace => !trace.OnRight), right = Array.FindAll(traces, trace => trace.OnRight);
         Warn(job, traces);
 
-        bool flush = traces.All(trace => trace.Style is Style.Line or Style.Histogram or Style.Heatmap);
-        Scale x = ScaleOf("x", layers[0].XTitle, traces.SelectMany(trace => Extent(trace.X, trace.Style is Style.Histogram or Style.Heatmap, "x")).Concat(lines.Where(line => line.Vertical).Select(line => line.At)), flush ? 0 : 0.04);
+        bool flush = traces.All(trace => trace.Style is not (Style.Points or Style.LinePoints or Style.Arrows));
+        Scale x = ScaleOf("x", layers[0].XTitle, traces.SelectMany(trace => Extent(trace.X, trace.Style is Style.Histogram or Style.Heatmap, "x").Concat(trace.Style == Style.Arrows ? trace.X.Zip(trace.Dx, (tail, dx) => tail + dx) : [])).Concat(lines.Where(line => line.Vertical).Select(line => line.At)), flush ? 0 : 0.04);
         Scale y = Upright("y", left, lines.Where(line => !line.Vertical).Select(line => line.At));
         double[] shades = [.. traces.SelectMany(trace => trace.Style == Style.Heatmap ? trace.Extra : trace.Shade is { } shade ? [shade] : [])];
         string? ramp = settings.Text(PlotSettings.Colors);
@@ -93,10 +93,14 @@ internal sealed class PanelPlan
 
     private Scale Upright(string axis, Trace[] traces, IEnumerable<double> more)
     {
-        bool bars = traces.Any(trace => trace.Style == Style.Histogram), cells = traces.Any(trace => trace.Style == Style.Heatmap);
-        IEnumerable<double> values = traces.SelectMany(trace => trace.Style == Style.Heatmap
-            ? Extent(trace.Y, true, axis)
-            : trace.Y.Concat(trace.Y.Zip(trace.Extra, (y, error) => y - error)).Concat(trace.Y.Zip(trace.Extra, (y, error) => y + error)));
+        bool bars = traces.Any(trace => trace.Style == Style.Histogram), cells = traces.Any(trace => trace.Style is Style.Heatmap or Style.Directions);
+        IEnumerable<double> values = traces.SelectMany(trace => trace.Style switch
+        {
+            Style.Heatmap => Extent(trace.Y, true, axis),
+            Style.Directions => trace.Y,
+            Style.Arrows => trace.Y.Concat(trace.Y.Zip(trace.Extra, (tail, dy) => tail + dy)),
+            _ => trace.Y.Concat(trace.Y.Zip(trace.Extra, (y, error) => y - error)).Concat(trace.Y.Zip(trace.Extra, (y, error) => y + error)),
+        });
         string name = string.Join(", ", layers.Where(layer => layer.OnRight == (axis == "y2")).SelectMany(layer => layer.YTitles).Distinct());
         return ScaleOf(axis, name, values.Concat(more).Concat(bars ? [0] : []), cells ? 0 : 0.06, bars ? 0 : null);
     }
@@ -110,17 +114,6 @@ internal sealed class PanelPlan
         new(settings.Text(Array.Find(PlotSettings.Axes, a => a.Name == axis)!.Label) ?? name, IsLog(axis), values, ranges[axis], margin, floor);
 
     private bool IsLog(string axis) => settings.Scalars(PlotSettings.Log).Any(name => name.Text == axis);
-
-    private (double, double)? ReadRange(AxisSettings axis, StageDraft draft)
-    {
-        double[] ends = [.. settings.Scalars(axis.Range).Select(end => draft.Number(end, axis.Range.Name, Shape.Number)(SweepPoint.Only))];
-        if (settings[axis.Range] is { } written && (ends.Length != 2 || ends[0] >= ends[1] || (IsLog(axis.Name) && ends[0] <= 0)))
-        {
-            draft.Mistakes.Add(written.Place, $"'{axis.Range.Name}' is no range", $"Write [low, high], the lesser first{(IsLog(axis.Name) ? " and both above 0" : "")}.");
-        }
-
-        return ends is [var low, var high] ? (low, high) : null;
-    }
 
     private static ReferenceLine ReadLine(Section line, int labelled, StageDraft draft)
     {

@@ -20,7 +20,7 @@ internal static class ArrayColumns
     {
         foreach (Input table in tables)
         {
-            Place place = Array.Find(draft.Settings.Scalars(ModelRuns.From), reference => reference.Text == table.Name)!.Place;
+            Place place = Array.Find(draft.Settings.Scalars(ModelPoints.From), reference => reference.Text == table.Name)!.Place;
             Term[] given = [.. Wanted(model).Where(array => Offered(table).Contains(array.Name))];
             if (given.Length == 0)
             {

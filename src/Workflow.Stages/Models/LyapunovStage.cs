@@ -10,9 +10,7 @@ namespace Workflow.Stages.Models;
 
 public sealed class LyapunovStage : StageKind
 {
-    private const int MostExponents = 200;
-
-    private static readonly Setting Exponents = new("exponents", new NumberShape($"a whole number from 1 to {MostExponents}", n => n is >= 1 and <= MostExponents && double.IsInteger(n)), "How many of the largest exponents to compute.") { Default = "1" };
+    private static readonly Setting Exponents = new("exponents", Shape.Whole(1, 200), "How many of the largest exponents to compute.") { Default = "1" };
 
     public override string Name => "lyapunov";
 

@@ -62,8 +62,8 @@ public static class ModelFile
     internal static ModelText? Read(Section model, StageDraft draft) => model.Scalar(Equations) is not { } equations ? null : new ModelText(equations.Snippet)
     {
         Indices = [.. model.Entries(Indices).Select(ReadIndex)],
-        Parameters = [.. ReadValues(model.Entries(Parameters), draft, false), .. ReadValues(draft.Settings.Entries(ModelRuns.Set), draft, true)],
-        Initial = [.. ReadValues(model.Entries(Initial), draft, false), .. ReadValues(draft.Settings.Entries(ModelRuns.Initial), draft, true)],
+        Parameters = [.. ReadValues(model.Entries(Parameters), draft, false), .. ReadValues(draft.Settings.Entries(ModelPoints.Set), draft, true)],
+        Initial = [.. ReadValues(model.Entries(Initial), draft, false), .. ReadValues(draft.Settings.Entries(ModelPoints.Initial), draft, true)],
         Events = [.. EventsOf(model, draft).Where(e => e.Settings.Scalar(When) is not null).Select(e =>
             new EventText(e.Name.Snippet, e.Settings.Scalar(When)!.Snippet, e.Settings.Scalar(Do)?.Snippet, e.Settings.Scalar(DeadTime)?.Snippet)
             {
@@ -73,7 +73,7 @@ public static class ModelFile
     };
 
     internal static IEnumerable<(Scalar Name, Section Settings, bool FromStage)> EventsOf(Section model, StageDraft draft) =>
-        from source in new[] { (Entries: model.Entries(Events), FromStage: false), (Entries: draft.Settings.Entries(ModelRuns.Events), FromStage: true) }
+        from source in new[] { (Entries: model.Entries(Events), FromStage: false), (Entries: draft.Settings.Entries(ModelPoints.Events), FromStage: true) }
         from entry in source.Entries
         where entry.Value is Mapping
         select (entry.Key, new Section((Mapping)entry.Value), source.FromStage);

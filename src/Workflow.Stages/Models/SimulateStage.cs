@@ -47,7 +47,7 @@ public sealed class SimulateStage : StageKind
             : [.. model.System.Variables.Where(variable => !variable.IsHidden).Select(variable => new Observable(variable.Name, variable.Symbol))];
 
         int before = draft.Mistakes.Reports;
-        (Observable[] traced, Observable[] last) = (Observe(runs.First, traces, record?[Variables]), Observe(runs.First, final is not null, final));
+        (Observable[] traced, Observable[] last) = (Observe(runs.Points.First, traces, record?[Variables]), Observe(runs.Points.First, final is not null, final));
         if (traces && traced.Length == 0 && draft.Mistakes.Reports == before && record?[Variables] is { } empty)
         {
             draft.Mistakes.Add(empty.Place, "there is nothing to record", "Name a variable, or leave 'record' out.");
@@ -55,7 +55,7 @@ public sealed class SimulateStage : StageKind
 
         Output[] outputs = [
             .. traces ? [TableOf("", Recorder.SpaceOf(traced), traced, Content.Samples)] : Array.Empty<Output>(),
-            .. runs.First.System.Events.Where(e => tabled.Contains(e.Name)).Select(e => TableOf(e.Name, e.Space, e.Records, Content.Events)),
+            .. runs.Points.First.System.Events.Where(e => tabled.Contains(e.Name)).Select(e => TableOf(e.Name, e.Space, e.Records, Content.Events)),
             .. final is not null ? [TableOf(FinalTable, Recorder.SpaceOf(last), last, Content.Other)] : Array.Empty<Output>()];
 
         Work work = runs.Finish(
@@ -82,7 +82,7 @@ public sealed class SimulateStage : StageKind
 
     private static string[] EventTables(StageDraft draft, ModelRuns runs)
     {
-        var events = ModelFile.EventsOf(runs.ModelSection, draft).GroupBy(e => e.Name.Text).Select(versions => versions.Last()).ToList();
+        var events = ModelFile.EventsOf(runs.Points.Section, draft).GroupBy(e => e.Name.Text).Select(versions => versions.Last()).ToList();
         foreach ((int index, Scalar name) in events.Select(e => e.Name).Index())
         {
             if (Planner.CheckName(name, "an event", draft.Mistakes) && events.Take(index).Select(e => e.Name.Text).Append(FinalTable).Contains(name.Text, StringComparer.OrdinalIgnoreCase))

@@ -1,3 +1,4 @@
+using Workflow.Analysis;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Tables;
 using Workflow.Numerics;
@@ -18,8 +19,16 @@ internal sealed class EvenSeries
     /// <summary>The time between samples, freed of the rounding in the times.</summary>
     public double Step => Numbers.Round((last - first) / (Count - 1), 12);
 
+    public double Last => last;
+
     /// <summary>Why nothing can be measured on it, or null.</summary>
     public string? Defect => Count < 2 ? "it has fewer than two samples" : !double.IsFinite(sum) ? "it has missing or infinite values" : least == most ? "it is constant" : null;
+
+    /// <summary>The whole samples in a lag.</summary>
+    public int SamplesIn(double lag) => (int)Math.Min(Statistics.Bin(lag / Step), int.MaxValue);
+
+    /// <summary>As <see cref="Defect"/>, for a measure that reaches over a lag.</summary>
+    public string? DefectFor(double lag) => Defect ?? (SamplesIn(lag) >= Count ? "it is shorter than 'max_lag'" : null);
 
     public static EvenSeries[] Survey(PointSource source, Job job, Units units, Func<Row, double> signal)
     {

@@ -15,6 +15,7 @@ internal sealed class PointSource
 {
     public static readonly Setting Traces = new("from", Shape.Table, "A trace.") { Required = true };
     public static readonly Setting Trains = new("from", Shape.Table, "Spike times: a `spikes` stage, or an event's table.") { Required = true };
+    public static readonly Setting Any = new("from", Shape.Table, "The table to read.") { Required = true };
     public static readonly Setting Variable = new("variable", Shape.Expression, "The column to analyse, or an expression over columns.") { Required = true };
 
     private readonly StageDraft draft;

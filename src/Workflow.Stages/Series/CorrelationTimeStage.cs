@@ -1,4 +1,3 @@
-using Workflow.Analysis;
 using Workflow.Analysis.Series;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
@@ -32,10 +31,10 @@ public sealed class CorrelationTimeStage : StageKind
         {
             var (units, signal) = (new Units(source.Read(job)), variable(job));
             EvenSeries[] series = EvenSeries.Survey(source, job, units, signal);
-            double LagsOf(EvenSeries one) => Statistics.Bin(maxLag(job.Point) / one.Step);
-            string? DefectOf(EvenSeries one) => one.Defect ?? (LagsOf(one) < 1 ? "'max_lag' is less than one sample" : LagsOf(one) >= one.Count ? "it is shorter than 'max_lag'" : null);
+            int LagsOf(EvenSeries one) => one.SamplesIn(maxLag(job.Point));
+            string? DefectOf(EvenSeries one) => one.DefectFor(maxLag(job.Point)) ?? (LagsOf(one) < 1 ? "'max_lag' is less than one sample" : null);
 
-            (LaggedProducts?[] products, double[] means) = ([.. series.Select(one => DefectOf(one) is null ? new LaggedProducts((int)LagsOf(one)) : null)], [.. series.Select(one => one.Mean)]);
+            (LaggedProducts?[] products, double[] means) = ([.. series.Select(one => DefectOf(one) is null ? new LaggedProducts(LagsOf(one)) : null)], [.. series.Select(one => one.Mean)]);
             foreach ((int unit, _, Row row) in source.InTimeOrder(job, units))
             {
                 double deviation = signal(row) - means[unit];

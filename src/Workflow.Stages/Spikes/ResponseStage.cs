@@ -10,7 +10,7 @@ namespace Workflow.Stages.Spikes;
 public sealed class ResponseStage : StageKind
 {
     private static readonly Setting From = new("from", Shape.Table, "A cycle histogram.") { Required = true };
-    private static readonly Setting Levels = new("levels", new NumberShape("a whole number from 2 to 1000", n => n is >= 2 and <= 1000 && double.IsInteger(n)), "For `information`, the sine and the counts are each cut into so many equal levels, or into as many as the largest count if that is less.") { Default = "10" };
+    private static readonly Setting Levels = new("levels", Shape.Whole(2, 1000), "For `information`, the sine and the counts are each cut into so many equal levels, or into as many as the largest count if that is less.") { Default = "10" };
 
     public override string Name => "response";
 

@@ -1,4 +1,7 @@
+using System.Numerics;
+using Workflow.Analysis;
 using Workflow.Analysis.Series;
+using Workflow.Numerics;
 
 namespace Workflow.Tests.Analysis;
 
@@ -16,5 +19,34 @@ public class SeriesTests
         var products = new LaggedProducts(lags);
         Array.ForEach(samples, sample => products.Add(sample.X, sample.Y));
         Near.Equal(Enumerable.Range(0, lags + 1).Select(lag => samples.Zip(samples[lag..], (a, b) => a.X * b.Y).Average()), products.Means(), 1e-13);
+    }
+
+    [Theory]
+    [InlineData(3)]
+    [InlineData(64)]
+    [InlineData(97)]
+    public void TheTransformOfAnyLengthEqualsItsDefinition(int count)
+    {
+        var random = new Random(count);
+        Complex[] x = [.. Enumerable.Range(0, count).Select(_ => new Complex(random.NextDouble(), random.NextDouble()))];
+        Assert.All(Fourier.OfAnyLength([.. x]), (found, k) =>
+            Near.Equal(0, (found - x.Select((value, n) => value * Complex.FromPolarCoordinates(1, -Math.Tau * (k * n % count) / count)).Aggregate(Complex.Add)).Magnitude, 1e-12));
+    }
+
+    [Fact]
+    public void HysteresisIgnoresSmallSwingsAndTheFirstStayHasNoLength()
+    {
+        var states = new TwoStates(-1, 1);
+        Assert.Equal(
+            [(3.5, true, double.NaN), (6.75, false, 3.25)],
+            new[] { 0, 2, -0.5, 0, -2, 0.9, -2, 2, 0 }.Select((value, time) => states.Next(time, value)).OfType<(double, bool, double)>());
+    }
+
+    [Fact]
+    public void AValueOnAnEdgeBelongsToTheBinThatStartsThere()
+    {
+        (var even, var logarithmic) = (new Bins(-3.2, -3.1, 100, false), new Bins(1e-3, 1e3, 6, true));
+        Assert.All(Enumerable.Range(0, 100), bin => Assert.Equal(bin, even.Of(Numbers.Parse($"-{3200 - bin}e-3"))));
+        Assert.Equal([-1, 0, 1, 3, 5, 5, -1], new[] { 9e-4, 1e-3, 0.01, 1, 100, 1000, 1001 }.Select(logarithmic.Of));
     }
 }

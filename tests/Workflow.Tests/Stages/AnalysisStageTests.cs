@@ -102,7 +102,7 @@ public class AnalysisStageTests
               spikes: {kind: spikes, from: mixed, variable: x, threshold: 1}
             """);
         string messages = study.Run("--keep-going").Messages;
-        Assert.Contains("error: memory at a = 1: this stage needs evenly spaced samples, but the step at t = 5 is 2", messages);
+        Assert.Contains("error: memory at a = 1 and 1 more point: this stage needs evenly spaced samples, but the step at t = 5 is 2", messages);
         Assert.Contains("error: spikes: in 'mixed' the time runs backwards at t = 0", messages);
     }
 }

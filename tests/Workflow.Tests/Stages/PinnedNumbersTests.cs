@@ -34,6 +34,17 @@ public class PinnedNumbersTests
           cycle-histogram: {kind: cycle-histogram, from: simulate.spike, period: pi, bins: 12}
           response: {kind: response, from: cycle-histogram}
           correlation-time: {kind: correlation-time, from: simulate, variable: w, max_lag: 20}
+          coherence: {kind: coherence, from: simulate.spike, bin: 0.5}
+          cross-correlation: {kind: cross-correlation, from: simulate, variable: v, with: w, max_lag: 1}
+          spectrum: {kind: spectrum, from: simulate, variable: v, segment: 30, window: hann}
+          snr: {kind: snr, from: spectrum, frequency: 1/pi, background: 0.2}
+          residence: {kind: residence, from: simulate, variable: v, threshold: 0.5, hysteresis: 0.1}
+          histogram: {kind: histogram, from: residence, variable: duration, log: true, bins: 7}
+          section: {kind: section, from: simulate, period: pi}
+          return-map: {kind: return-map, from: section, variable: v}
+          orbit-diagram: {kind: orbit-diagram, from: section, variable: w, tolerance: 0.05}
+          phase-plane: {kind: phase-plane, model: izhikevich, x: v, y: u, xrange: [-80, 0], yrange: [-20, 0], grid: 4}
+          section-exponent: {kind: section-exponent, model: izhikevich, when: v >= -50, variable: u, offset: 0.01, dt: 0.02, duration: 500}
           table: {kind: table, from: intervals, join: response, group: I, aggregate: {m: mean(log(cv)), s: sd(rate), c: max(correlation)} }
           check: {kind: check, claims: [{says: It varies, from: table, expect: s > 0}]}
           plot: {kind: plot, from: cycle-histogram, x: phase, y: count, style: histogram}
@@ -42,11 +53,22 @@ public class PinnedNumbersTests
     private const string Pins = """
         simulate 1 bba87deef991c105
         lyapunov 1 424ea6471f46a392
+        section-exponent 1 dc341052cdcca648
+        phase-plane 1 678fd625874fdd15
         spikes 1 08702a140f0572b0
         intervals 1 2110df0284d42b27
         cycle-histogram 1 49a37ed8fb7984b5
         response 1 c07769c111150cff
+        coherence 1 bf2d893ddf5bf1d0
         correlation-time 1 052ec3f38e33462b
+        cross-correlation 1 9ed116b1dc6a987a
+        spectrum 1 5cb13fccef87466e
+        snr 1 525b2de7b9aee5d4
+        residence 1 4b5b1a7c349b59e3
+        histogram 1 4a7d999cd8a2c7b3
+        section 1 9c0ab7ef0231cd46
+        return-map 1 0af3f718ad49a86f
+        orbit-diagram 1 c441d5d7e789599e
         table 1 68d2b95784989f02
         check 1 6bd1c95344d892cd
         plot 1 03a51cc5b2035a0b

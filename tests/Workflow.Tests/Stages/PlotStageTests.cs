@@ -25,6 +25,8 @@ public class PlotStageTests
     [InlineData("x: t + 1, y: exp(x/9), error: y, log: [x, y], where: alpha == 9, lines: [{x: 3, label: start}, {y: 1}]", "start", "20", "1012")]
     [InlineData("x: t, where: alpha == 1, layers: [{y: x*1e4, label: 'left \\lambda_1'}, {y: -y/1e3, axis: right, style: points}], y2label: '$\\tau_{c}$'", "left λ1", "τc", "300000")]
     [InlineData("x: y, style: histogram, series: alpha, where: alpha < 3, bins: 5", "count", "α = 2")]
+    [InlineData("x: t*y, y: alpha, style: raster, label: spikes", "spikes", "α")]
+    [InlineData("x: t, y: alpha, layers: [{style: directions, dx: 1, dy: y}, {style: contour, z: x - 50, label: fifty}, {dx: y, dy: y, where: t == 9}]", "fifty")]
     [InlineData("x: t, y: 1e-300*x - 3.1045, where: alpha == 99", "t")]
     [InlineData("x: -3.1 + t*1e-7, y: 5, where: alpha == 1, width: 60, height: 20, title: 'A title that is <much> too long for a figure of this size & more', ylabel: a long label on a short axis, xlabel: 発火率", "発火率")]
     public void AllTextIsThereInsideTheFigureAndApart(string settings, params string[] expected)
@@ -67,6 +69,23 @@ public class PlotStageTests
         List<OxyPlot.DataPoint> kept = Thinning.Line(trace, new OxyPlot.OxySize(300, 100), leftToRight: true);
         Assert.InRange(kept.Count, 2000, 3000);
         Assert.Contains(new OxyPlot.DataPoint(123_457 / 2e5, 1), kept);
+    }
+
+    [Fact]
+    public void TheContourOfAConeIsOneClosedCircle()
+    {
+        var grid = new Trace(Style.Contour);
+        foreach ((double x, double y) in from x in Enumerable.Range(-20, 41) from y in Enumerable.Range(-20, 41) select (x / 10.0, y / 10.0))
+        {
+            grid.X.Add(x);
+            grid.Y.Add(y);
+            grid.Extra.Add(Math.Sqrt(x * x + y * y) - 1.23);
+        }
+
+        Contours.Trace(grid);
+        (double X, double Y)[] line = [.. grid.X.Zip(grid.Y).SkipLast(1)];
+        Assert.Equal(line[0], line[^1]);
+        Near.Equal(Math.Tau * 1.23, line.Zip(line[1..], (a, b) => double.Hypot(a.X - b.X, a.Y - b.Y)).Sum(), 0.01);
     }
 
     private static void AssertTextIsClear(XElement svg)

@@ -1,0 +1,87 @@
+using Workflow.Dynamics.Integration;
+using Workflow.Dynamics.Models;
+using Workflow.Dynamics.Terms;
+using Workflow.Numerics;
+
+namespace Workflow.Dynamics.Lyapunov;
+
+/// <summary>A Poincare section. Its conditions are numbers, true unless they are 0.</summary>
+/// <param name="When">The orbit crosses where this turns true.</param>
+/// <param name="Where">A crossing counts only if this holds there.</param>
+public sealed record PoincareSection(Term When, Term Where);
+
+/// <summary>
+/// Extends a system by a twin orbit, to measure how a finite offset grows from one crossing of a section to the next. Once both
+/// orbits have crossed, the event <see cref="Return"/> records the logarithm of that growth, and the twin starts again from the
+/// first orbit's state with the offset. The twin sees the same noise.
+/// </summary>
+public static class Twin
+{
+    public const string Return = "(return)";
+
+    /// <summary>The inputs that a point must bring: the offset, and the time after a crossing in which no other counts.</summary>
+    public const string Offset = "(offset)", DeadTime = "(dead time)";
+
+    /// <param name="perturbed">The name of the scalar variable that is offset and compared.</param>
+    public static DynamicalSystem Extend(DynamicalSystem system, PoincareSection section, string perturbed)
+    {
+        Dictionary<Term, Term> twin = system.Variables.ToDictionary(v => v.Symbol, v => Term.Stored($"the twin of {v.Name}", v.Symbol.Space));
+        (Term offset, Term compared) = (Term.Input(Offset, Space.Scalar), system.Variables.First(v => v.Name == perturbed).Symbol);
+        Term Offsetted(Variable variable, Term value) => variable.Symbol.Equals(compared) ? value + offset : value;
+
+        (Crossing first, Crossing second) = (new("first"), new("second"));
+        Event[] own = [.. system.Events.Where(e => e.Actions.Count > 0).Select(e => e with { Records = [] })];
+        var both = new Event(Return, Space.Scalar, Term.Equal(first.Done * second.Done, 1.0), 0.0)
+        {
+            Records = [new Observable("growth", Term.Call(Function.Log, Term.Call(Function.Abs, (first.Value - second.Value) / offset)))],
+            Actions = [
+                .. system.Variables.Select(v => Assignment.ToAll(twin[v.Symbol], Offsetted(v, v.Symbol))),
+                Assignment.ToAll(first.Done, 0.0),
+                Assignment.ToAll(second.Done, 0.0),
+                Assignment.ToAll(second.Time, first.Time)],
+        };
+
+        return system with
+        {
+            Observables = [],
+            Variables = [
+                .. system.Variables,
+                .. system.Variables.Select(v => new Variable(twin[v.Symbol], Offsetted(v, v.Initial), v.Law?.Substitute(twin)) { IsHidden = true }),
+                .. first.Variables,
+                .. second.Variables],
+            Events = [.. own, .. own.Select(e => Copy(e, twin)), first.Event(section, compared), Copy(second.Event(section, compared), twin), both],
+        };
+    }
+
+    private static Event Copy(Event e, Dictionary<Term, Term> twin) => e with
+    {
+        Name = $"{e.Name} of the twin",
+        Condition = e.Condition.Substitute(twin),
+        Actions = [.. e.Actions.Select(action => action with { Variable = action.Variable.Substitute(twin), Value = action.Value.Substitute(twin) })],
+    };
+
+    /// <summary>What one orbit remembers of its last crossing.</summary>
+    private sealed class Crossing(string orbit)
+    {
+        public Term Done { get; } = Term.Stored($"({orbit} has crossed)", Space.Scalar);
+
+        public Term Value { get; } = Term.Stored($"({orbit} value)", Space.Scalar);
+
+        public Term Time { get; } = Term.Stored($"({orbit} time)", Space.Scalar);
+
+        public IEnumerable<Variable> Variables =>
+            new[] { (Done, 0), (Value, 0), (Time, double.MinValue) }.Select(held => new Variable(held.Item1, held.Item2, null) { IsHidden = true });
+
+        public Event Event(PoincareSection section, Term compared)
+        {
+            Term counts = Term.IsTrue(section.Where) & Term.Less(Term.Input(DeadTime, Space.Scalar), Clock.Time - Time);
+            return new Event($"crossing of the {orbit} orbit", Space.Scalar, Term.IsTrue(section.When), 0.0)
+            {
+                Actions = [
+                    Assignment.ToAll(Value, Term.Select(counts & Term.Equal(Done, 0.0), compared, Value)),
+                    Assignment.ToAll(Done, Term.Select(counts, 1.0, Done)),
+                    Assignment.ToAll(Time, Term.Select(counts, Clock.Time, Time))],
+            };
+        }
+    }
+}

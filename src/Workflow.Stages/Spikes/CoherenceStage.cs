@@ -1,0 +1,41 @@
+using Workflow.Analysis.Spikes;
+using Workflow.Engine.Planning;
+using Workflow.Engine.Settings;
+using Workflow.Engine.Tables;
+using Workflow.Stages.Reading;
+
+namespace Workflow.Stages.Spikes;
+
+public sealed class CoherenceStage : StageKind
+{
+    private static readonly Setting Bin = new("bin", Shape.Positive, "The width of the bins, which start with the observed time.") { Required = true };
+
+    public override string Name => "coherence";
+
+    public override string Summary => "How often the units of a network fire in the same bin. For a pair it is their shared bins over the geometric mean of their own, and 0 if one is silent.";
+
+    public override string Result => "`coherence`, the mean over all pairs: 1 for identical trains. It is missing if no unit fires.";
+
+    public override IReadOnlyList<Setting> Settings => [PointSource.Trains, Bin, Common.Sweep];
+
+    public override Work? Plan(StageDraft draft)
+    {
+        if (PointSource.Plan(draft, PointSource.Trains, Content.Events) is not { } source)
+        {
+            return null;
+        }
+
+        if (source.Schema.Indices.Length == 0)
+        {
+            draft.Mistakes.Add(draft.Settings[PointSource.Trains]!.Place, "coherence compares units, and these spikes have no index", "Read the spikes of a network.");
+        }
+
+        var bin = draft.Number(Bin);
+        return Work.Each(source.Output([new("coherence")], pooled: true), job =>
+        {
+            var units = new Units(source.Read(job));
+            IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
+            job.Table().Add(Coherence.Of([.. units.Observed.Select(unit => trains[unit])], units.Facts.Start ?? 0, bin(job.Point)));
+        });
+    }
+}
