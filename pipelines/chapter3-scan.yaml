@@ -96,9 +96,16 @@ stages:
       - says: "3.21: about 28 settings of each network give stochastic resonance at a low rate"
         where: silent and C > 0.7 and 0.01 < FSR < 0.2
         expect: abs(sum(rows == 1)/28 - 1) <= 0.3 and abs(sum(rows == 3)/28 - 1) <= 0.3
+        differs: About 70 do here. The count depends on the rule for a spike and on the values of D, neither of which the thesis gives.
       - says: "3.21: and most of them have lost their rhythm"
         where: silent and C > 0.7 and 0.01 < FSR < 0.2
         expect: mean(tau_c > 0.3) < 0.5
       - says: "3.21: only 3 of the ring and 2 of the lattice keep it"
         where: silent and C > 0.7 and 0.01 < FSR < 0.2 and tau_c > 0.3
         expect: abs(sum(rows == 1) - 3) <= 2 and abs(sum(rows == 3) - 2) <= 2
+        differs: >-
+          The thesis's five all have h = -2.5, where nine are found here. Three times as many again keep it at h = -3, where the thesis
+          lists none; why is not known.
+      - says: "3.21: apart from h = -3, only settings at h = -2.5 keep it, as in the thesis"
+        where: silent and C > 0.7 and 0.01 < FSR < 0.2 and tau_c > 0.3 and h != -3
+        expect: h == -2.5

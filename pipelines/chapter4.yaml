@@ -75,7 +75,7 @@ stages:
         y: u
         layers:
           - {from: plane, where: "1", style: directions, dx: dv, dy: du, color: grey}
-          - {from: grid, style: line, color: blue}
+          - {from: grid, x: "if(t <= 1300, v, missing)", style: line, color: blue}
           - {from: plane, where: "1", style: contour, z: dv, dashed: true, color: red, label: "d$v$/d$t$ = 0"}
           - {from: plane, where: "1", style: contour, z: du, dashed: true, color: green, label: "d$u$/d$t$ = 0"}
       - &returns
@@ -101,8 +101,8 @@ stages:
     sweep:
       I: &currents {from: -105, to: -94, step: 0.5}
   current-v: {like: grid-v, offset: 0.1, sweep: {I: *currents}}
-  current-exact: {kind: lyapunov, like: exact, sweep: {I: *currents}, dt: 0.02, duration: 1e5}
   current-firing: {kind: simulate, model: izhikevich, set: {a: 0.2, b: 2, c: -56, d: -16}, sweep: {I: *currents}, dt: 0.02, transient: 1000, duration: 3000, keep: false}
+  current-exact: {kind: lyapunov, like: current-firing, duration: 1e5}
   current-spikes: {kind: intervals, from: current-firing.spike}
   fig4-3:
     kind: plot
@@ -127,6 +127,7 @@ stages:
   spectra:
     kind: lyapunov
     like: current-exact
+    set: {I: -99}
     exponents: 2
     sweep:
       d: [*resets, -11.9, -11.8]

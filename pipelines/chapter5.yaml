@@ -145,7 +145,7 @@ stages:
       - {c: -65, packets: [2250, 5000, 5500]}
       - {c: -55, packets: [2000, 4000, 5000]}
       - {c: -50, packets: [1750, 3500, 4000]}
-    trials: 1
+    trials: 3   # the weights grow steeply at this stage, so one run may be well ahead of another
     duration: packets*period
     final: [w]
     keep: false
@@ -166,23 +166,23 @@ stages:
     from: layers.layer
     where: t == 20*30
     group: [c, packets]
-    aggregate: {starts: sum(p_out >= 0.9 and sigma_out < 3)}
+    aggregate: {starts: sum(p_out >= 0.9 and sigma_out < 3)/3}   # of 19
   fig5-10:
     kind: plot
     from: layers.layer
     title: RS
-    where: c == -65 and p > 0 and p_out > 0
+    where: c == -65 and trial == 1 and p >= 0.1
     x: sigma
     y: p
-    dx: sigma_out - sigma
+    dx: if(p_out < 0.05, 0, sigma_out - sigma)   # a few stray spikes have no spread to speak of
     dy: p_out - p
     xlabel: $\sigma$ (ms)
     yrange: [0, 1.04]
     split: packets
     columns: 3
     height: 48
-  fig5-11: {like: fig5-10, title: IB, where: c == -55 and p > 0 and p_out > 0}
-  fig5-12: {like: fig5-10, title: CH, where: c == -50 and p > 0 and p_out > 0}
+  fig5-11: {like: fig5-10, title: IB, where: c == -55 and trial == 1 and p >= 0.1}
+  fig5-12: {like: fig5-10, title: CH, where: c == -50 and trial == 1 and p >= 0.1}
 
   one-layer:
     kind: simulate

@@ -22,6 +22,15 @@ internal sealed class Bench : IDisposable
         return [.. contestants.Select((_, n) => new Cost(rounds.Min(round => round[n].Seconds), rounds.Min(round => round[n].Mebibytes), rounds[0][n].Output))];
     }
 
+    /// <summary>A race means nothing unless both compute the same.</summary>
+    public static void Agree(double ours, Cost peer)
+    {
+        if (!(Math.Abs(ours - Numerics.Numbers.Parse(peer.Output)) < 1e-8))
+        {
+            throw new InvalidOperationException($"The answers differ: {ours} here, and {peer.Output.Trim()} from the peer.");
+        }
+    }
+
     public static void Report(string what, string measured, string goal = "") => Console.WriteLine($"| {what} | {measured} | {goal} |");
 
     /// <summary>A pipeline from an empty cache.</summary>

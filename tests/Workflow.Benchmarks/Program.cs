@@ -7,6 +7,8 @@ Dictionary<string, Action<Bench>> benchmarks = new()
     ["ring"] = Networks.RingAgainstSingles,
     ["scaling"] = Networks.Scaling,
     ["stdp"] = Networks.Plasticity,
+    ["density"] = Modules.Density,
+    ["neurons"] = Modules.Neurons,
     ["studies"] = Studies.ColdAndCached,
 };
 

@@ -3,7 +3,7 @@ namespace Workflow.Benchmarks;
 /// <summary>The shipped pipelines, on two cores.</summary>
 internal static class Studies
 {
-    private const string Chapter = "4 min and 1 GiB";
+    private const string Chapter = "4 min and 1 GiB", Other = "5 min and 1 GiB";
 
     private static readonly (string Name, string Goal)[] All =
     [
@@ -12,6 +12,11 @@ internal static class Studies
         ("chapter3", $"{Chapter}; then 1 s"),
         ("chapter4", Chapter),
         ("chapter5", Chapter),
+        ("pulse-memory", Other),
+        ("squid-axon", Other),
+        ("chaotic-neuron", Other),
+        ("map-chain", Other),
+        ("random-network", Other),
     ];
 
     public static void ColdAndCached(Bench bench)

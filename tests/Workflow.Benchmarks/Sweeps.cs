@@ -1,5 +1,3 @@
-using Workflow.Numerics;
-
 namespace Workflow.Benchmarks;
 
 /// <summary>Single neurons, many points.</summary>
@@ -19,11 +17,7 @@ internal static class Sweeps
 
         // These neurons are periodic, so the two must agree however long they run.
         bench.Cold(plain(0.1));
-        (double ours, double theirs) = (bench.Column("sweep.final", "u").Average(), Numbers.Parse(bench.Run(scalar, $"{Points}", $"{Steps / 10}").Output));
-        if (!(Math.Abs(ours - theirs) < 1e-8))
-        {
-            throw new InvalidOperationException($"The answers differ: {ours} here, {theirs} in C.");
-        }
+        Bench.Agree(bench.Column("sweep.final", "u").Average(), bench.Run(scalar, $"{Points}", $"{Steps / 10}"));
 
         Cost[] costs = Bench.Race(
             bench.Net(plain),

@@ -32,7 +32,7 @@ internal sealed class Actions
 
         Statement Prepare(Assignment action) => new(action, kernel.Layout[action.Variable], [.. triggers
             .Where(timed => timed.Timers is not null && kernel.DueTimes[timed.Event.Name].StoredValues().Contains(action.Variable))
-            .Select(timed => (timed, ReadsOwnElement(kernel.DueTimes[timed.Event.Name], action.Variable) && timed.Event.Space.Equals(action.Variable.Space)))]);
+            .Select(timed => (timed, kernel.DueTimes[timed.Event.Name].ReadsInPlace(action.Variable) && timed.Event.Space.Equals(action.Variable.Space)))]);
         statements = [.. triggers.Select(trigger => trigger.Event.Actions.Select(Prepare).ToArray())];
     }
 
@@ -88,9 +88,6 @@ internal sealed class Actions
             slid = false;
         }
     }
-
-    private static bool ReadsOwnElement(Term due, Term variable) =>
-        !Walk.PostOrder([due]).Any(term => term.Op >= Op.At && term.StoredValues().Contains(variable));
 
     private void ScaleDelays(double factor)
     {

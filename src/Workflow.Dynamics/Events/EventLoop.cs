@@ -83,7 +83,7 @@ internal sealed class EventLoop
                 return;
             }
 
-            machine.Cancellation.ThrowIfCancellationRequested();
+            machine.Supervision.Cancellation.ThrowIfCancellationRequested();
             machine.RunAlone(moveOrigin, lane, machine.Step - 1 + to);
             locator.StepPart(lane, to, 1);
             machine.RunAlone(watchOne, lane, machine.Step);
@@ -96,14 +96,14 @@ internal sealed class EventLoop
         double now = machine.Step - 1 + to;
         actions.Begin(lane, now);
         resets.Clear();
-        for (bool first = true, acted = true; acted && (first || Collect(lane, now)); first = false)
+        for (bool first = true, disturbed = true; disturbed && (first || Collect(lane, now)); first = false)
         {
             if (firings.Count > 0 && ++rounds > mostRounds)
             {
                 throw firings[0].Trigger.Endless(lane);
             }
 
-            acted = false;
+            disturbed = false;
             foreach ((Trigger trigger, long element) in firings)
             {
                 double position = first && machine.Kernel.Locates ? trigger.Crossing(lane, element, from, to) : now;
@@ -118,12 +118,12 @@ internal sealed class EventLoop
                         }
 
                         actions.Act(trigger, element, setOff: !first);
-                        acted = true;
+                        disturbed |= trigger.Disturbs;
                     }
                 }
             }
 
-            if (acted)
+            if (disturbed)
             {
                 machine.RunAlone(watchOne, lane, now);
             }

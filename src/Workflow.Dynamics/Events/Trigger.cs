@@ -18,10 +18,12 @@ internal sealed class Trigger
     private readonly double[]?[] readyAt;
     private readonly Term? slope;
     private readonly bool isReset;
+    private List<long>[]? pieces;
 
     public Trigger(Event watched, int index, Machine machine)
     {
         (Event, Index, this.machine, readyAt) = (watched, index, machine, new double[machine.Points.Count][]);
+        Disturbs = machine.Kernel.Disturbing.Contains(watched.Name);
         (Layout layout, Sensor? sensor) = (machine.Kernel.Layout, Array.Find(machine.Kernel.Sensors, s => ReferenceEquals(s.Event, watched)));
         if (sensor is null)
         {
@@ -50,18 +52,25 @@ internal sealed class Trigger
     /// <summary>False for a condition of several parts, whose gap has corners.</summary>
     public bool HasSmoothGap { get; }
 
+    /// <summary>Whether the sensors must be read again after its actions.</summary>
+    public bool Disturbs { get; }
+
     public bool MayBounce => HasGap && !isReset;
 
     public void FindFired(int lane, double now, List<long> elements)
     {
         elements.Clear();
-        if (fired is not null)
+        if (fired is null)
         {
-            machine.Memory.FindSet(fired, lane, elements);
+            Timers![lane].FindDue(now, elements);
+        }
+        else if (machine.Supervision.Crew is { } crew && fired.Space.Size >= Crew.SmallestShared)
+        {
+            FindTogether(crew, lane, elements);
         }
         else
         {
-            Timers![lane].FindDue(now, elements);
+            machine.Memory.FindSet(fired, lane, 0, fired.Space.Size, elements);
         }
     }
 
@@ -123,4 +132,17 @@ internal sealed class Trigger
 
     public PointFailedException Endless(int lane) => new(
         $"the event '{Event.Name}' fires without end at t = {Numbers.Format(machine.Points[lane].Clock.TimeAt(machine.Step - 1))}. Let its action take the state clear of the threshold, or give it a dead_time");
+
+    /// <summary>Each thread searches what it has just written, which saves moving it between their caches.</summary>
+    private void FindTogether(Crew crew, int lane, List<long> elements)
+    {
+        List<long>[] found = pieces ??= [.. Enumerable.Range(0, Crew.Pieces).Select(_ => new List<long>())];
+        crew.Share(piece =>
+        {
+            found[piece].Clear();
+            machine.Memory.FindSet(fired!, lane, fired!.Space.Size * piece / Crew.Pieces, fired.Space.Size * (piece + 1) / Crew.Pieces, found[piece]);
+            return 0;
+        });
+        Array.ForEach(found, elements.AddRange);
+    }
 }

@@ -41,6 +41,7 @@ public sealed class Kernel
         Sensors = [.. system.Events.Where(e => !DueTimes.ContainsKey(e.Name)).Select(e => new Sensor(e, system))];
         Locates = options.LocateEvents && !system.IsMap;
         CutsSteps = Locates && system.Events.Any(e => e.NeedsState);
+        Disturbing = [.. system.Events.Where(e => Locates || DueTimes.Count > 0 || !e.KeepsToItself(system)).Select(e => e.Name)];
 
         Variable[] moving = [.. system.Variables.Where(variable => variable.Law is not null)];
         Term[] x = [.. moving.Select(variable => variable.Symbol)];
@@ -49,7 +50,7 @@ public sealed class Kernel
         (List<Term[]> slopes, Term[] next) = system.IsMap ? ([laws], laws) : options.Method.Step(x, laws, x, Clock.Position, 1.0);
         Step = Routine().Assign(x.Zip(next).Concat(CutsSteps ? origin.Zip(x) : []), slopes, NotFinite(x, next)).Operations;
 
-        (Term Target, Term Value)[] Readings(bool commit) => [.. Sensors.SelectMany(sensor => sensor.Read(commit, Locates))];
+        (Term Target, Term Value)[] Readings(bool commit) => [.. Sensors.SelectMany(sensor => sensor.Read(commit, Locates, CutsSteps))];
         (Term Target, Term Value)[] watched = Readings(commit: true);
         IEnumerable<Term> firing = Sensors.Select(sensor => watched.First(store => store.Target.Equals(sensor.Fired)).Value & Live(sensor.Event.Space));
         Watch = Routine().Assign(watched, alarms: firing).Operations;
@@ -99,6 +100,9 @@ public sealed class Kernel
 
     /// <summary>By name, the events that need no sensor because they wait for a time.</summary>
     internal Dictionary<string, Term> DueTimes { get; }
+
+    /// <summary>The events after whose actions the sensors must be read again. On the grid, a plain reset needs no second look.</summary>
+    internal HashSet<string> Disturbing { get; }
 
     internal bool Locates { get; }
 

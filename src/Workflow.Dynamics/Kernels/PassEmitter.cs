@@ -105,8 +105,8 @@ internal sealed class PassEmitter
 
             foreach (Operand target in targets[term])
             {
-                Push(term);
                 Address(target);
+                Push(term);
                 vector.Store();
             }
         }

@@ -26,11 +26,12 @@ internal sealed class Sensor(Event watched, DynamicalSystem system)
 
     /// <param name="commit">Whether the last reading becomes the one to compare with.</param>
     /// <param name="withGap">Whether crossings are to be placed within the step.</param>
-    public IEnumerable<(Term Target, Term Value)> Read(bool commit, bool withGap)
+    /// <param name="withTrials">Whether there will be readings without a commit.</param>
+    public IEnumerable<(Term Target, Term Value)> Read(bool commit, bool withGap, bool withTrials)
     {
         yield return (Holds, Event.Condition);
         yield return (Fired, Event.Condition & ~(commit ? Holds : Held));
-        if (commit)
+        if (commit && withTrials)
         {
             yield return (Held, Holds);
         }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.Intrinsics;
@@ -6,10 +7,13 @@ using Workflow.Dynamics.Terms;
 
 namespace Workflow.Dynamics.Kernels;
 
-/// <summary>Writes the IL for each operation on vectors of one width. The JIT turns each call into one instruction.</summary>
+/// <summary>
+/// Writes the IL for each operation on vectors of one width. It calls only what the JIT knows as an instruction: operators, not
+/// Vector512.Add and its like. Those must be inlined first, and in a large method the JIT gives that up, at twenty times the cost.
+/// </summary>
 internal sealed class VectorInstructions(ILGenerator il, int bits)
 {
-    private static readonly System.Collections.Concurrent.ConcurrentDictionary<(int, string), MethodInfo> Methods = new();
+    private static readonly ConcurrentDictionary<(int, string), MethodInfo> Methods = new();
 
     private readonly Type functions = bits switch { 512 => typeof(Vector512), 256 => typeof(Vector256), _ => typeof(Vector128) };
     private readonly Type integers = bits switch { 512 => typeof(Vector512<ulong>), 256 => typeof(Vector256<ulong>), _ => typeof(Vector128<ulong>) };
@@ -19,7 +23,7 @@ internal sealed class VectorInstructions(ILGenerator il, int bits)
     public static bool IsOnIntegers(Op op) => op is Op.AddBits or Op.ShiftLeft or Op.ShiftRight or Op.RotateLeft;
 
     /// <summary>From an address on the stack.</summary>
-    public void Load() => Call("Load", typeof(double*));
+    public void Load() => il.Emit(OpCodes.Ldobj, Vector);
 
     /// <summary>The double at an address on the stack, in every lane.</summary>
     public void Broadcast()
@@ -28,8 +32,8 @@ internal sealed class VectorInstructions(ILGenerator il, int bits)
         Call("Create", typeof(double));
     }
 
-    /// <summary>A vector, then an address, on the stack.</summary>
-    public void Store() => Call("Store", Vector, typeof(double*));
+    /// <summary>An address, then a vector, on the stack.</summary>
+    public void Store() => il.Emit(OpCodes.Stobj, Vector);
 
     public void AsIntegers() => Call("AsUInt64", Vector);
 
@@ -46,15 +50,21 @@ internal sealed class VectorInstructions(ILGenerator il, int bits)
         {
             (string name, int arity) = op switch
             {
-                Op.Add or Op.Subtract or Op.Multiply or Op.Divide or Op.Xor => (op.ToString(), 2),
-                Op.Negate or Op.Sqrt or Op.Floor => (op.ToString(), 1),
+                Op.Add => ("op_Addition", 2),
+                Op.Subtract => ("op_Subtraction", 2),
+                Op.Multiply => ("op_Multiply", 2),
+                Op.Divide => ("op_Division", 2),
+                Op.Negate => ("op_UnaryNegation", 1),
+                Op.And => ("op_BitwiseAnd", 2),
+                Op.Or => ("op_BitwiseOr", 2),
+                Op.Xor => ("op_ExclusiveOr", 2),
+                Op.Sqrt => ("Sqrt", 1),
+                Op.Floor => ("Floor", 1),
                 Op.Fma => ("FusedMultiplyAdd", 3),
                 Op.Less => ("LessThan", 2),
                 Op.LessOrEqual => ("LessThanOrEqual", 2),
                 Op.Equal => ("Equals", 2),
                 Op.Select => ("ConditionalSelect", 3),
-                Op.And => ("BitwiseAnd", 2),
-                Op.Or => ("BitwiseOr", 2),
                 _ => throw new ArgumentOutOfRangeException(nameof(op), op, "It should have been lowered."),
             };
             Call(name, [.. Enumerable.Repeat(Vector, arity)]);
@@ -63,7 +73,7 @@ internal sealed class VectorInstructions(ILGenerator il, int bits)
 
         if (op == Op.AddBits)
         {
-            Call("Add", integers, integers);
+            Call("op_Addition", integers, integers);
         }
         else if (op == Op.RotateLeft)
         {
@@ -71,7 +81,7 @@ internal sealed class VectorInstructions(ILGenerator il, int bits)
         }
         else
         {
-            Shift(op == Op.ShiftLeft ? "ShiftLeft" : "ShiftRightLogical", detail);
+            Shift(left: op == Op.ShiftLeft, detail);
         }
 
         Call("AsDouble", integers);
@@ -89,19 +99,20 @@ internal sealed class VectorInstructions(ILGenerator il, int bits)
         LocalBuilder value = il.DeclareLocal(integers);
         il.Emit(OpCodes.Dup);
         il.Emit(OpCodes.Stloc, value);
-        Shift("ShiftLeft", count);
+        Shift(left: true, count);
         il.Emit(OpCodes.Ldloc, value);
-        Shift("ShiftRightLogical", 64 - count);
-        Call("BitwiseOr", integers, integers);
+        Shift(left: false, 64 - count);
+        Call("op_BitwiseOr", integers, integers);
     }
 
-    private void Shift(string name, int count)
+    private void Shift(bool left, int count)
     {
         il.Emit(OpCodes.Ldc_I4, count);
-        Call(name, integers, typeof(int));
+        Call(left ? "op_LeftShift" : "op_UnsignedRightShift", integers, typeof(int));
     }
 
-    private void Call(string name, params Type[] parameters) => il.Emit(OpCodes.Call, Methods.GetOrAdd((bits, name + parameters[0]), _ => functions
+    private void Call(string name, params Type[] parameters) => il.Emit(OpCodes.Call, Methods.GetOrAdd((bits, name + parameters[0]), _ =>
+        (name.StartsWith("op_", StringComparison.Ordinal) ? parameters[0] : functions)
         .GetMember(name, MemberTypes.Method, BindingFlags.Public | BindingFlags.Static)
         .Cast<MethodInfo>()
         .Where(method => method.GetGenericArguments().Length < 2)

@@ -17,12 +17,12 @@ public static class Spectrum
     /// <summary>The system whose kernel <see cref="Measure"/> needs.</summary>
     public static DynamicalSystem WithTangents(DynamicalSystem system, int exponents) => Tangents.Extend(system, exponents);
 
-    public static (Outcome Outcome, Exponent[] Exponents)[] Measure(Kernel kernel, IReadOnlyList<Run> runs, Action<double>? progress = null, CancellationToken cancellation = default)
+    public static (Outcome Outcome, Exponent[] Exponents)[] Measure(Kernel kernel, IReadOnlyList<Run> runs, Supervision? supervision = null)
     {
         Term[] growth = kernel.System.Tangents?.Growth ?? throw new ArgumentException("The kernel has no tangent vectors.", nameof(kernel));
-        using var machine = new Machine(kernel, [.. runs.Select(run => run.Inputs)], null, cancellation);
+        using var machine = new Machine(kernel, [.. runs.Select(run => run.Inputs)], null, supervision ?? new());
         List<(long Step, double[] Growth)>[] marks = [.. runs.Select(_ => new List<(long, double[])>())];
-        Outcome[] outcomes = Simulation.Drive(machine, runs, progress, run => run.Transient, lane =>
+        Outcome[] outcomes = Simulation.Drive(machine, runs, run => run.Transient, lane =>
         {
             machine.Orthonormalise(lane);
             marks[lane].Add((machine.Step, [.. growth.Select(log => machine.Memory[log, lane])]));

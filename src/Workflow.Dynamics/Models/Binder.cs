@@ -11,7 +11,7 @@ namespace Workflow.Dynamics.Models;
 /// <summary>The second pass over a model: turns expressions into terms. After a mistake it goes on with a stand-in.</summary>
 internal sealed partial class Binder(Declarations model, Scope scope, Mistakes mistakes)
 {
-    public static readonly string[] OwnFunctions = ["rand", "randn", "sum"];
+    public static readonly string[] OwnFunctions = ["rand", "randn", "shuffle", "sum"];
 
     private static readonly Term StandIn = Term.Input("(mistake)", Space.Scalar);
 
@@ -134,6 +134,13 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
         if (name == "sum")
         {
             return BindSum(call, context);
+        }
+
+        if (name == "shuffle")
+        {
+            return call.Arguments is [Name index] && Bind(index, context) is { Op: Op.Index, Axis: { } axis } && context.Drawn == Drawn.Once
+                ? Draws.Shuffle(axis, context.NextStream(), context.Reach)
+                : Report(call.Place, "'shuffle' takes one index, and gives a constant", "Write order[i] = shuffle(i) on a line of its own, or as a parameter.");
         }
 
         if (name is "rand" or "randn")

@@ -193,6 +193,13 @@ internal sealed class Declarations
     private void ReadInitial(bool complete)
     {
         HashSet<string?> assigned = [.. Events.SelectMany(e => e.Actions).Select(action => (action.Left as Name ?? (action.Left as Element)?.Array)?.Text)];
+        foreach (Declaration parameter in OfRole(Role.Parameter).Where(parameter => assigned.Contains(parameter.Name.Text)).ToList())
+        {
+            // A parameter that an event changes is a variable, which starts at the parameter's value.
+            Initial[parameter.Name.Text] = parameter;
+            Names[parameter.Name.Text] = new Declaration(Role.Variable, parameter.Name, parameter.Indices, null);
+        }
+
         foreach (Declaration value in Text.Initial.Select(text => ReadValue(text, Role.Variable)).OfType<Declaration>())
         {
             (string name, Place place) = value.Name;

@@ -21,6 +21,8 @@ internal static class Draws
 
     public static Term Once(bool normal, string stream, Space space) => Term.Draw(normal, KeyOf(stream), (Term.ElementOf(space), -1.0));
 
+    public static Term Shuffle(Axis axis, string stream, Space space) => Term.Shuffle(axis, space, KeyOf(stream));
+
     public static Term EachFiring(bool normal, string stream, Space space) => Term.Draw(normal, KeyOf(stream), (Term.ElementOf(space), Firings));
 
     public static Term EachStep(bool normal, string stream, Space space) =>

@@ -44,6 +44,11 @@ public sealed record Event(string Name, Space Space, Term Condition, Term DeadSt
             ? due
             : null;
 
+    /// <summary>Whether its actions can change no condition but its own, and that only at the element that fired.</summary>
+    internal bool KeepsToItself(DynamicalSystem system) => Actions.All(action => system.Events.All(other =>
+        !other.Condition.StoredValues().Contains(action.Variable)
+        || (ReferenceEquals(other, this) && action.Variable.Space.Equals(Space) && action.Subscripts.All(Term.IsIdentity) && Condition.ReadsInPlace(action.Variable))));
+
     /// <summary>How much the gap grows in one step of the flow.</summary>
     internal Term? SlopeIn(DynamicalSystem system) => Gap is not { } gap ? null : Derivative.Along(gap, new Dictionary<Term, Term>(
         system.Variables.Where(v => v.Law is not null).Select(v => KeyValuePair.Create(v.Symbol, v.Law! * Clock.Dt)))

@@ -154,7 +154,7 @@ internal sealed class SystemBuilder(Declarations model, Binder binder, Mistakes 
         if (name is null || model.Names.GetValueOrDefault(name.Text) is not { Role: Role.Variable } variable)
         {
             string? near = name is null || model.Names.ContainsKey(name.Text) ? null : Wording.DidYouMean(name.Text, model.OfRole(Role.Variable).Select(v => v.Name.Text));
-            mistakes.Add(statement.Left.Place, $"an event can only change a variable, and '{statement.Left}' is none", near ?? "A name with an initial value is a variable, even without an equation.");
+            mistakes.Add(statement.Left.Place, $"an event can only change a variable or a parameter, and '{statement.Left}' is neither", near ?? "A name with an initial value is a variable, even without an equation.");
             return null;
         }
 

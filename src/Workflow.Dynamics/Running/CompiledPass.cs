@@ -6,6 +6,9 @@ namespace Workflow.Dynamics.Running;
 /// <summary>A pass's code with its table of rows. See <see cref="PassCode"/> for the table's form.</summary>
 internal sealed unsafe class CompiledPass : Instruction
 {
+    /// <summary>In doubles. Longer rows are cut so that threads can share them.</summary>
+    private const int LongestRow = 512;
+
     private readonly Pass pass;
     private readonly Machine machine;
     private readonly List<Operand> pointers;
@@ -13,6 +16,7 @@ internal sealed unsafe class CompiledPass : Instruction
     private readonly bool shared;
     private readonly double* memory;
     private readonly long* rows, rowsEnd;
+    private readonly Func<int, int>? piece;
 
     public CompiledPass(Pass pass, Machine machine)
     {
@@ -21,6 +25,9 @@ internal sealed unsafe class CompiledPass : Instruction
         List<long> table = pass.WeightedSum is null ? AllRows() : WeightedRows(pass.WeightedSum);
         rows = machine.Memory.Copy(table);
         rowsEnd = rows + table.Count;
+
+        // The rows of a weighted sum add to the same places, so they must keep their order.
+        piece = machine.Supervision.Crew is not null && pass.WeightedSum is null && pass.Space.Size * Pitch >= Crew.SmallestShared ? RunPiece : null;
     }
 
     private int[] Indices => machine.Interpreter.Indices;
@@ -28,7 +35,16 @@ internal sealed unsafe class CompiledPass : Instruction
     private int Pitch => machine.Memory.Layout.LanesPerFrame;
 
     public override int Run(int firstLane, int endLane) =>
-        rows == rowsEnd ? 0 : shared ? code(memory, 0, 1, rows, rowsEnd) : code(memory, firstLane, endLane, rows, rowsEnd);
+        piece is not null ? machine.Supervision.Crew!.Share(piece)
+        : rows == rowsEnd ? 0
+        : shared ? code(memory, 0, 1, rows, rowsEnd)
+        : code(memory, firstLane, endLane, rows, rowsEnd);
+
+    private int RunPiece(int number)
+    {
+        long width = pointers.Count + 1, all = (rowsEnd - rows) / width, first = all * number / Crew.Pieces, end = all * (number + 1) / Crew.Pieces;
+        return first == end ? 0 : code(memory, 0, machine.Points.Count, rows + first * width, rows + end * width);
+    }
 
     private List<long> AllRows()
     {
@@ -37,7 +53,10 @@ internal sealed unsafe class CompiledPass : Instruction
         for (long row = 0; row < outer.Size; row++)
         {
             outer.Locate(row, Indices);
-            AddRow(table, 0, pass.Along?.Size ?? 1);
+            for (int column = 0, columns = pass.Along?.Size ?? 1; column < columns; column += LongestRow / Pitch)
+            {
+                AddRow(table, column, Math.Min(columns - column, LongestRow / Pitch));
+            }
         }
 
         return table;
@@ -55,7 +74,7 @@ internal sealed unsafe class CompiledPass : Instruction
         Span<double> vector = stackalloc double[Layout.Vector];
         for (long n = 0; n < sum.Axis!.Size * outer.Size; n++)
         {
-            machine.Cancellation.ThrowIfCancellationRequested();
+            machine.Supervision.Cancellation.ThrowIfCancellationRequested();
             Indices[sum.Axis.Order] = (int)(n / outer.Size) + 1;
             outer.Locate(n % outer.Size, Indices);
             for (int column = 0, stretch = 0; column < along.Size || stretch > 0; column += columnsPerVector)

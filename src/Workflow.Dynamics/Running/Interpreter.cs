@@ -84,6 +84,7 @@ internal sealed unsafe class Interpreter(int axes, IReadOnlyList<PointInputs> po
                 Op.Sum when term.IsConstant && term.Space.Size <= LargestMemo => RememberedSum(entry),
                 Op.Sum => Sum(entry),
                 Op.WeightedSum => WeightedSum(entry),
+                Op.Shuffle => Shuffle(entry, (r[a[0]], r[a[1]])),
                 _ => Primitives.Apply(term.Op, term.Detail, r[a[0]], r[a[Math.Min(1, a.Length - 1)]], r[a[^1]]).Value,
             };
         }
@@ -127,6 +128,18 @@ internal sealed unsafe class Interpreter(int axes, IReadOnlyList<PointInputs> po
         return (sum.Memo[Lane] ??= new double?[sum.Term.Space.Size])[sum.Term.Space.ElementAt(Indices)] ??= Sum(sum);
     }
 
+    private int Shuffle(Entry shuffle, (Real, Real) key)
+    {
+        (Axis axis, long fibre) = (shuffle.Term.Axis!, shuffle.Term.Space.ElementAt(Indices, without: shuffle.Term.Axis));
+        if (!(shuffle.Orders ??= []).TryGetValue((Lane, fibre), out int[]? order))
+        {
+            shuffle.Orders[(Lane, fibre)] = order = [.. Enumerable.Range(1, axis.Size)];
+            new RandomSequence(key, fibre).Shuffle(order.AsSpan());
+        }
+
+        return order[Indices[axis.Order] - 1];
+    }
+
     private double Sum(Entry sum)
     {
         Axis axis = sum.Term.Axis!;
@@ -167,5 +180,7 @@ internal sealed unsafe class Interpreter(int axes, IReadOnlyList<PointInputs> po
         public required Tape[] Nested { get; init; }
 
         public double?[]?[]? Memo { get; set; }
+
+        public Dictionary<(int Lane, long Fibre), int[]>? Orders { get; set; }
     }
 }

@@ -22,10 +22,10 @@ internal sealed unsafe class Machine : IDisposable
     private readonly double* position;
     private int stillRunning;
 
-    public Machine(Kernel kernel, IReadOnlyList<PointInputs> points, IFiringListener? listener, CancellationToken cancellation)
+    public Machine(Kernel kernel, IReadOnlyList<PointInputs> points, IFiringListener? listener, Supervision supervision)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(points.Count, kernel.PointsPerMachine);
-        (Kernel, Points, Cancellation, Memory) = (kernel, points, cancellation, new Memory(kernel.Layout, points.Count));
+        (Kernel, Points, Supervision, Memory) = (kernel, points, supervision, new Memory(kernel.Layout, points.Count));
         Interpreter = new Interpreter(kernel.System.Axes.Count, points, Memory);
         (Failures, running, stillRunning) = (new PointFailure?[points.Count], [.. points.Select(_ => true)], points.Count);
         (step, watch, observe) = (new(kernel.Step, this), new(kernel.Watch, this), new(kernel.Observe, this));
@@ -56,7 +56,7 @@ internal sealed unsafe class Machine : IDisposable
 
     public IReadOnlyList<PointInputs> Points { get; }
 
-    public CancellationToken Cancellation { get; }
+    public Supervision Supervision { get; }
 
     public Memory Memory { get; }
 

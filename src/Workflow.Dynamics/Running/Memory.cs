@@ -34,15 +34,16 @@ internal sealed unsafe class Memory : IDisposable
     /// <summary>Where a lane's offsets count from.</summary>
     public double* Lane(int lane) => Start + (lane >> 3) * frameLength + (lane & 7);
 
-    /// <summary>Adds the elements at which a mask is set.</summary>
-    public void FindSet(Buffer mask, int lane, List<long> elements)
+    /// <summary>Adds the elements of a range at which a mask is set.</summary>
+    public void FindSet(Buffer mask, int lane, long first, long end, List<long> elements)
     {
-        long* row = (long*)Lane(lane) + mask.Start;
-        for (long first = 0; first < mask.Space.Size; first += mask.Columns, row += mask.RowLength)
+        for (long length; first < end; first += length)
         {
-            for (int column = 0; column < mask.Columns; column++)
+            long* row = (long*)Lane(lane) + mask.OffsetOf(first);
+            length = Math.Min(end - first, mask.Columns - (first == 0 ? 0 : first % mask.Columns));
+            for (int column = 0; column < length; column++)
             {
-                int skipped = mask.Pitch == 1 ? new Span<long>(row + column, mask.Columns - column).IndexOfAnyExcept(0) : 0;
+                int skipped = mask.Pitch == 1 ? new Span<long>(row + column, (int)length - column).IndexOfAnyExcept(0) : 0;
                 if (skipped < 0)
                 {
                     break;

@@ -45,13 +45,12 @@ public readonly struct Readings
 /// <summary>Runs points through one machine, each to its own timetable.</summary>
 public static class Simulation
 {
-    /// <param name="progress">Is told the share of the work that is done.</param>
-    public static Outcome[] Run(Kernel kernel, IReadOnlyList<Run> runs, IReadOnlyList<IRecorder> recorders, Action<double>? progress = null, CancellationToken cancellation = default)
+    public static Outcome[] Run(Kernel kernel, IReadOnlyList<Run> runs, IReadOnlyList<IRecorder> recorders, Supervision? supervision = null)
     {
-        using var machine = new Machine(kernel, [.. runs.Select(run => run.Inputs)], new AfterTransient(runs, recorders), cancellation);
+        using var machine = new Machine(kernel, [.. runs.Select(run => run.Inputs)], new AfterTransient(runs, recorders), supervision ?? new());
         Buffer[] observed = [.. kernel.Observed.Select(value => kernel.Layout[value])];
         long observedAt = -1;
-        return Drive(machine, runs, progress, run => run.Every > 0 ? run.Transient : run.End, lane =>
+        return Drive(machine, runs, run => run.Every > 0 ? run.Transient : run.End, lane =>
         {
             if (observedAt != machine.Step)
             {
@@ -77,7 +76,7 @@ public static class Simulation
 
     /// <summary>Advances from stop to stop until every point has ended.</summary>
     /// <param name="visit">Deals with a lane at its stop, and gives its next one.</param>
-    internal static Outcome[] Drive(Machine machine, IReadOnlyList<Run> runs, Action<double>? progress, Func<Run, long> firstStop, Func<int, long> visit)
+    internal static Outcome[] Drive(Machine machine, IReadOnlyList<Run> runs, Func<Run, long> firstStop, Func<int, long> visit)
     {
         long[] stops = [.. runs.Select(firstStop)];
         long[] ends = [.. runs.Select(run => run.End)];
@@ -88,8 +87,8 @@ public static class Simulation
         {
             if (machine.Step >= nextReport)
             {
-                machine.Cancellation.ThrowIfCancellationRequested();
-                progress?.Invoke(machine.Step / Math.Max(1.0, ends.Max()));
+                machine.Supervision.Cancellation.ThrowIfCancellationRequested();
+                machine.Supervision.Progress?.Invoke(machine.Step / Math.Max(1.0, ends.Max()));
                 nextReport += slice;
             }
 

@@ -40,6 +40,9 @@ internal enum Op
     At,
     Sum,
     WeightedSum,
+
+    /// <summary>A random order of an axis, for each element of the others. It is always a constant.</summary>
+    Shuffle,
 }
 
 /// <summary>What it takes for a value to change.</summary>

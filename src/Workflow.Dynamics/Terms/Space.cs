@@ -67,12 +67,12 @@ public sealed class Space : IEquatable<Space>
         }
     }
 
-    public long ElementAt(ReadOnlySpan<int> indices)
+    public long ElementAt(ReadOnlySpan<int> indices, Axis? without = null)
     {
         long element = 0;
         foreach (Axis axis in axes)
         {
-            element = element * axis.Size + indices[axis.Order] - 1;
+            element = axis.Order == without?.Order ? element : element * axis.Size + indices[axis.Order] - 1;
         }
 
         return element;

@@ -57,6 +57,8 @@ public sealed partial class Term
     /// <summary>The sum over every element of a space.</summary>
     internal static Term Sum(Space space, Term body) => space.Axes.Reverse().Aggregate(body, (sum, axis) => Reduction(axis, sum));
 
+    internal static Term Shuffle(Axis axis, Space space, (Term, Term) key) => new(Op.Shuffle, [key.Item1, key.Item2], space, Pace.Fixed, axis: axis);
+
     /// <summary>The number of each element of a space, from 0.</summary>
     internal static Term ElementOf(Space space) => space.Axes.Aggregate((Term)0.0, (element, axis) => element * axis.Size + (Index(axis) - 1.0));
 
@@ -70,7 +72,7 @@ public sealed partial class Term
         _ => null,
     };
 
-    private static bool IsIdentity(Term subscript) => subscript.Args[0].ShiftOf(subscript.Axis!) == 0;
+    internal static bool IsIdentity(Term subscript) => subscript.Args[0].ShiftOf(subscript.Axis!) == 0;
 
     private static Term Reduction(Axis axis, Term body) =>
         body.Space.Contains(axis) ? new Term(Op.Sum, [body], body.Space.Without(axis), body.Pace, axis: axis) : body * axis.Size;

@@ -48,5 +48,8 @@ internal static class Walk
 
     public static IEnumerable<Term> Leaves(IEnumerable<Term> roots, Op kind) => PostOrder(roots).Where(term => term.Op == kind);
 
+    /// <summary>Whether each element of a term reads a stored value only at that same element.</summary>
+    public static bool ReadsInPlace(this Term root, Term stored) => !PostOrder([root]).Any(term => term.Op >= Op.At && term.StoredValues().Contains(stored));
+
     public static HashSet<Term> StoredValues(this Term root) => [.. Leaves([root], Op.Stored)];
 }

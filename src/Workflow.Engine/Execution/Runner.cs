@@ -53,7 +53,7 @@ public sealed class Runner
         Dictionary<Stage, Task<StageReport>> reports = [];
         foreach ((int urgency, Stage stage) in selected.Index())
         {
-            reports[stage] = RunAsync(runs[stage], Task.WhenAll(stage.Inputs.Select(input => reports[input.Stage])), work => workers.Run(urgency, work));
+            reports[stage] = RunAsync(runs[stage], Task.WhenAll(stage.Inputs.Select(input => reports[input.Stage])), workers, urgency);
         }
 
         StageReport[] ended = await Task.WhenAll(reports.Values).ConfigureAwait(false);
@@ -78,7 +78,7 @@ public sealed class Runner
 
     private bool IsNamed(Stage stage) => options.Stages.Count == 0 || options.Stages.Contains(stage.Name);
 
-    private async Task<StageReport> RunAsync(StageRun run, Task<StageReport[]> inputs, Func<Action, Task> submit)
+    private async Task<StageReport> RunAsync(StageRun run, Task<StageReport[]> inputs, Workers workers, int urgency)
     {
         StageReport? blocker = Array.Find(await inputs.ConfigureAwait(false), input => input.Status is Status.Failed or Status.Skipped);
         List<string>? files = null;
@@ -86,9 +86,9 @@ public sealed class Runner
         {
             if (blocker is null)
             {
-                await submit(() => run.LookUp(options.Force && IsNamed(run.Stage), journal)).ConfigureAwait(false);
-                await ComputeAsync(run, submit).ConfigureAwait(false);
-                await submit(() => files = run.IsComplete && !options.DryRun ? results.Publish(run) : null).ConfigureAwait(false);
+                await workers.Run(urgency, () => run.LookUp(options.Force && IsNamed(run.Stage), journal)).ConfigureAwait(false);
+                await ComputeAsync(run, workers, urgency).ConfigureAwait(false);
+                await workers.Run(urgency, () => files = run.IsComplete && !options.DryRun ? results.Publish(run) : null).ConfigureAwait(false);
             }
         }
         catch (OperationCanceledException)
@@ -118,7 +118,7 @@ public sealed class Runner
     }
 
     /// <summary>A stage in which a point fails still finishes its other points. Unless told to keep going, no other work is begun.</summary>
-    private Task ComputeAsync(StageRun run, Func<Action, Task> submit)
+    private Task ComputeAsync(StageRun run, Workers workers, int urgency)
     {
         bool MayGoOn() => !interruption.IsCancellationRequested && (options.KeepGoing || firstFailure is null || run.HasFailed);
         var started = new Lazy<bool>(() =>
@@ -128,11 +128,11 @@ public sealed class Runner
         });
 
         List<Batch> batches = run.Missing > 0 && !options.DryRun && MayGoOn() ? run.Arrange(options.Jobs) : [];
-        return Task.WhenAll(batches.Select(batch => submit(() =>
+        return Task.WhenAll(batches.Select(batch => workers.Run(urgency, () =>
         {
             if (MayGoOn() && started.Value)
             {
-                run.Compute(batch, points => observer.Advanced(run.Stage.Name, points));
+                run.Compute(batch, points => observer.Advanced(run.Stage.Name, points), workers);
                 firstFailure ??= run.HasFailed ? run : null;
             }
         })));

@@ -81,7 +81,7 @@ internal sealed class StageRun(Stage stage, Store store, Func<Stage, StageRun> r
     }
 
     /// <param name="advance">Is told how many more points are done.</param>
-    public void Compute(Batch batch, Action<double> advance)
+    public void Compute(Batch batch, Action<double> advance, Workers workers)
     {
         (long start, double told) = (Stopwatch.GetTimestamp(), 0);
         void Tell(double share)
@@ -90,7 +90,8 @@ internal sealed class StageRun(Stage stage, Store store, Func<Stage, StageRun> r
             told = share;
         }
 
-        Attempt(batch.Jobs, () => batch.Run(Tell));
+        Attempt(batch.Jobs, () => batch.Run(new Worker(Tell, help => workers.Invite(batch, help))));
+        workers.Invite(batch, null);
         foreach (Job job in batch.Jobs)
         {
             Attempt([job], () => Records[job.Number] = job.Failure is null && !job.IsAbandoned ? job.Commit(recipes[job.Number]) : null);

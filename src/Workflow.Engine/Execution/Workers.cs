@@ -4,19 +4,17 @@ namespace Workflow.Engine.Execution;
 internal sealed class Workers : IDisposable
 {
     private readonly PriorityQueue<Action, (int Urgency, long Arrival)> queue = new();
+    private readonly Dictionary<object, Action> invitations = [];
     private long arrivals;
     private bool closed;
 
     public Workers(int count)
     {
-        Count = count;
         for (int n = 0; n < count; n++)
         {
             new Thread(Serve, maxStackSize: 16 << 20) { IsBackground = true }.Start();
         }
     }
-
-    public int Count { get; }
 
     /// <summary>What awaits the task goes on in the worker's thread, so that the work it adds is queued before other work is taken.</summary>
     public Task Run(int urgency, Action work)
@@ -29,6 +27,20 @@ internal sealed class Workers : IDisposable
         }
 
         return task;
+    }
+
+    /// <summary>Lets workers that have nothing to do help with some work, or, given null, ends that.</summary>
+    public void Invite(object work, Action? help)
+    {
+        lock (queue)
+        {
+            invitations.Remove(work);
+            if (help is not null)
+            {
+                invitations[work] = help;
+                Monitor.PulseAll(queue);
+            }
+        }
     }
 
     public void Dispose()
@@ -52,12 +64,24 @@ internal sealed class Workers : IDisposable
     {
         lock (queue)
         {
-            while (queue.Count == 0 && !closed)
+            while (queue.Count == 0 && invitations.Count == 0 && !closed)
             {
                 Monitor.Wait(queue);
             }
 
-            return queue.Count == 0 ? null : queue.Dequeue();
+            return queue.Count > 0 ? queue.Dequeue() : invitations.Count > 0 ? Helping([.. invitations.Values]) : null;
         }
     }
+
+    /// <summary>A helper spins, since a pass is over before a sleeping thread would wake. It looks at the queue now and then.</summary>
+    private static Action Helping(Action[] calls) => () =>
+    {
+        for (int turn = 0; turn < 10_000; turn++)
+        {
+            calls[turn % calls.Length]();
+            Thread.SpinWait(2);
+        }
+
+        Thread.Yield();
+    };
 }

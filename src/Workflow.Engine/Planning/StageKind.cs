@@ -59,5 +59,9 @@ public sealed record Work(IReadOnlyList<Output> Outputs, Func<IReadOnlyList<Job>
 }
 
 /// <summary>Points that are computed together.</summary>
-/// <param name="Run">May tell its argument the share that is done.</param>
-public sealed record Batch(IReadOnlyList<Job> Jobs, Action<Action<double>> Run);
+public sealed record Batch(IReadOnlyList<Job> Jobs, Action<Worker> Run);
+
+/// <summary>What a batch can ask of the run, for as long as it lasts.</summary>
+/// <param name="Tell">Takes the share that is done.</param>
+/// <param name="Invite">Takes something for idle workers to call again and again, to help with the batch.</param>
+public sealed record Worker(Action<double> Tell, Action<Action> Invite);

@@ -13,11 +13,16 @@ public sealed class YamlReader
 
     private readonly Source source;
     private readonly Mistakes mistakes;
+    private readonly AnchorlessScanner scanner;
     private readonly Parser parser;
     private readonly Dictionary<string, (Node Node, long Size)> anchors = [];
     private long nodes;
 
-    private YamlReader(Source source, Mistakes mistakes) => (this.source, this.mistakes, parser) = (source, mistakes, new Parser(new StringReader(source.Text)));
+    private YamlReader(Source source, Mistakes mistakes)
+    {
+        (this.source, this.mistakes, scanner) = (source, mistakes, new AnchorlessScanner(source.Text));
+        parser = new Parser(scanner);
+    }
 
     /// <summary>Null if the text is not YAML.</summary>
     public static Node? Read(Source source, Mistakes mistakes) => mistakes.Try(new YamlReader(source, mistakes).ReadDocument);
@@ -47,7 +52,7 @@ public sealed class YamlReader
     private Node ReadNode(int depth)
     {
         ParsingEvent start = parser.Consume<ParsingEvent>();
-        (Place place, long before) = (PlaceOf(start), nodes++);
+        (Place place, long before, string? anchor) = (PlaceOf(start), nodes++, scanner.AnchorAt(start.Start));
         if (depth > DeepestNesting || nodes > MostNodes)
         {
             throw new MistakeException(place, depth > DeepestNesting ? $"this is nested more than {DeepestNesting} levels deep" : $"this file expands to more than {MostNodes} values", "Check its brackets and aliases.");
@@ -61,9 +66,9 @@ public sealed class YamlReader
             MappingStart mapping => ReadMapping(mapping.Style == MappingStyle.Flow, place, depth),
             _ => Resolve(((AnchorAlias)start).Value.Value, place),
         };
-        if (start is NodeEvent { Anchor.IsEmpty: false } anchored)
+        if (anchor is not null)
         {
-            anchors[anchored.Anchor.Value] = (node, nodes - before);
+            anchors[anchor] = (node, nodes - before);
         }
 
         return node;

@@ -41,9 +41,9 @@ internal sealed class FigurePainter
             x = frameLefts[n] + frameWidth + column.Max(cell => cell.Painter.Right) + Gutter;
         }
 
-        // A key that is the same wherever there is one is shown once.
-        Legend.Entry[][] keys = [.. figure.Panels.Select(Legend.EntriesOf).Where(entries => entries.Length > 0)];
-        common = new Legend(keys.Length > 1 && keys.All(entries => entries.SequenceEqual(keys[0])) ? keys[0] : [], TitleRoom);
+        // A key that holds for all the panels that have one is shown once.
+        Legend.Entry[][] keys = [.. figure.Panels.Select(Legend.EntriesOf).Where(entries => entries.Length > 0).OrderByDescending(entries => entries.Length)];
+        common = new Legend(keys.Length > 1 && keys.All(entries => !entries.Except(keys[0]).Any()) ? keys[0] : [], TitleRoom);
         Array.ForEach(cells, cell => cell.Painter.Prepare(frameWidth));
     }
 

@@ -44,9 +44,9 @@ public sealed class LyapunovStage : StageKind
         return runs.Finish([Output.Table([.. Columns("lambda"), .. Columns("error")])], Prepare, Measure, _ => []);
     }
 
-    private static Outcome[] Measure(Dynamics.Kernels.Kernel kernel, Job[] jobs, Run[] runs, Action<double> progress)
+    private static Outcome[] Measure(Dynamics.Kernels.Kernel kernel, Job[] jobs, Run[] runs, Supervision supervision)
     {
-        (Outcome Outcome, Exponent[] Exponents)[] results = Spectrum.Measure(kernel, runs, progress, jobs[0].Cancellation);
+        (Outcome Outcome, Exponent[] Exponents)[] results = Spectrum.Measure(kernel, runs, supervision);
         foreach ((Job job, Exponent[] exponents) in jobs.Zip(results.Select(result => result.Exponents)).Where(point => point.Second.Length > 0))
         {
             job.Table().Add([.. exponents.Select(exponent => exponent.Value), .. exponents.Select(exponent => exponent.Error)]);

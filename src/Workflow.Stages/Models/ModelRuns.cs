@@ -52,7 +52,7 @@ internal sealed class ModelRuns
     /// <param name="prepare">Makes the system that is to be run from the model's.</param>
     /// <param name="run">Computes a batch, and writes the results of the points that ended well.</param>
     /// <param name="ingredients">What the kind adds to the keys.</param>
-    public Work Finish(IReadOnlyList<Output> outputs, Func<SizedModel, DynamicalSystem> prepare, Func<Kernel, Job[], Run[], Action<double>, Outcome[]> run, Func<DynamicalSystem, IEnumerable<Ingredient>> ingredients)
+    public Work Finish(IReadOnlyList<Output> outputs, Func<SizedModel, DynamicalSystem> prepare, Func<Kernel, Job[], Run[], Supervision, Outcome[]> run, Func<DynamicalSystem, IEnumerable<Ingredient>> ingredients)
     {
         Work work = Points.Prepare(outputs, prepare, ingredients);
         CheckTiming();
@@ -123,7 +123,7 @@ internal sealed class ModelRuns
     }
 
     /// <summary>Runs of like length share a machine, and a small sweep is spread over the workers, a whole vector each.</summary>
-    private IEnumerable<Batch> Batches(DynamicalSystem system, Job[] jobs, int workers, Func<Kernel, Job[], Run[], Action<double>, Outcome[]> run)
+    private IEnumerable<Batch> Batches(DynamicalSystem system, Job[] jobs, int workers, Func<Kernel, Job[], Run[], Supervision, Outcome[]> run)
     {
         (Job Job, Run Run)[] points = [.. jobs.Select(job => (job, Run: RunAt(job.Point))).OrderByDescending(point => point.Run.End)];
         var kernel = new Kernel(system, Options with
@@ -132,10 +132,10 @@ internal sealed class ModelRuns
             CommonInputs = PointInputs.Common([.. points.Select(point => point.Run.Inputs)]),
         });
 
-        return points.Chunk(kernel.BatchSize(points.Length, workers)).Select(batch => new Batch([.. batch.Select(point => point.Job)], progress =>
+        return points.Chunk(kernel.BatchSize(points.Length, workers)).Select(batch => new Batch([.. batch.Select(point => point.Job)], worker =>
         {
             Run[] runs = [.. batch.Select(point => point.Run with { Inputs = Points.WithArrays(point.Run.Inputs, point.Job) })];
-            foreach ((Job job, Outcome outcome) in batch.Select(point => point.Job).Zip(run(kernel, [.. batch.Select(point => point.Job)], runs, progress)))
+            foreach ((Job job, Outcome outcome) in batch.Select(point => point.Job).Zip(run(kernel, [.. batch.Select(point => point.Job)], runs, new Supervision(worker.Tell, new Crew(worker.Invite), batch[0].Job.Cancellation))))
             {
                 Conclude(job, outcome);
             }

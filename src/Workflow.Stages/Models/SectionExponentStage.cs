@@ -52,7 +52,7 @@ public sealed class SectionExponentStage : StageKind
         return runs.Finish(
             [Output.Table(new Column("lambda"), new Column("error"), new Column("returns", Type: ColumnType.Integer))],
             model => new PoincareSection(Condition(model, When), Condition(model, Where)) is var section && perturbed is not null ? Twin.Extend(model.System, section, perturbed.Name) : model.System,
-            (kernel, jobs, timetables, progress) => Simulation.Run(kernel, timetables, [.. jobs.Select(job => new Returns(job, kernel.System.Events.Count - 1))], progress, jobs[0].Cancellation),
+            (kernel, jobs, timetables, supervision) => Simulation.Run(kernel, timetables, [.. jobs.Select(job => new Returns(job, kernel.System.Events.Count - 1))], supervision),
             system => [new Ingredient("section", $"#{Digest.Of(string.Concat(system.Fingerprints().Select(part => part.Fingerprint).Order(StringComparer.Ordinal)))}")]);
     }
 

@@ -61,10 +61,10 @@ public sealed class SimulateStage : StageKind
         Work work = runs.Finish(
             outputs,
             model => model.System with { Observables = [.. Observe(model, traces, record?[Variables]), .. Observe(model, final is not null, final)] },
-            (kernel, jobs, timetables, progress) =>
+            (kernel, jobs, timetables, supervision) =>
             {
                 Run[] sampled = [.. timetables.Zip(jobs, (run, job) => run with { Every = !traces ? 0 : every(job.Point) is > 0 and double time ? (long)Math.Round(run.Inputs.Clock.Steps(time)) : 1 })];
-                return Simulation.Run(kernel, sampled, [.. jobs.Zip(sampled, (job, run) => new Recorder(job, run, kernel.System, traced.Length, tabled))], progress, jobs[0].Cancellation);
+                return Simulation.Run(kernel, sampled, [.. jobs.Zip(sampled, (job, run) => new Recorder(job, run, kernel.System, traced.Length, tabled))], supervision);
             },
             system => [
                 new Ingredient("tables", string.Join(", ", outputs.Select(output => output.Name).Order(StringComparer.Ordinal))),

@@ -104,6 +104,22 @@ internal sealed class PointSource
         }
     }
 
+    /// <summary>The values of each unit, in the order of the rows.</summary>
+    public List<double>[] ReadValues(Job job, Units units, Func<Row, double> signal)
+    {
+        List<double>[] values = [.. Enumerable.Range(0, units.Count).Select(_ => new List<double>())];
+        foreach (Row row in Read(job).Rows())
+        {
+            values[units.Of(row)].Add(signal(row));
+        }
+
+        return values;
+    }
+
+    /// <summary>The pairs in which both values are finite.</summary>
+    public static (double[] X, double[] Y) Complete(List<double> x, List<double> y) =>
+        ([.. x.Where((value, n) => double.IsFinite(value) && double.IsFinite(y[n]))], [.. y.Where((value, n) => double.IsFinite(value) && double.IsFinite(x[n]))]);
+
     /// <summary>The spike times of each unit.</summary>
     public IReadOnlyList<double>[] ReadTrains(Job job, Units units)
     {

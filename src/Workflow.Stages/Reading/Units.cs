@@ -10,11 +10,15 @@ internal sealed class Units
 
     /// <param name="pooled">Whether all rows count as one unit's.</param>
     public Units(Table table, bool pooled = false)
+        : this(pooled ? table.Facts with { Sizes = [], Units = null } : table.Facts, table.Schema.PointColumns)
     {
-        (sizes, firstColumn) = (pooled ? [] : [.. table.Facts.Sizes], table.Schema.PointColumns);
+    }
+
+    private Units(Facts facts, int firstColumn)
+    {
+        (Facts, sizes, this.firstColumn) = (facts, [.. facts.Sizes], firstColumn);
         Count = sizes.Aggregate(1, (count, size) => count * size);
-        Observed = (pooled ? null : table.Facts.Units) ?? [.. Enumerable.Range(0, Count)];
-        Facts = pooled ? table.Facts with { Sizes = [], Units = null } : table.Facts;
+        Observed = facts.Units ?? [.. Enumerable.Range(0, Count)];
     }
 
     public int Count { get; }
@@ -43,6 +47,19 @@ internal sealed class Units
             (unit, int rest) = Math.DivRem(unit, sizes[n]);
             indices[n] = rest + 1;
         }
+    }
+
+    /// <summary>The groups that some of the indices tell apart, and the group of each unit.</summary>
+    public (Units Groups, int[] GroupOf) Merge(int[] keptIndices)
+    {
+        var indices = new double[sizes.Length];
+        int[] groupOf = [.. Enumerable.Range(0, Count).Select(unit =>
+        {
+            IndicesOf(unit, indices);
+            return keptIndices.Aggregate(0, (group, n) => group * sizes[n] + (int)indices[n] - 1);
+        })];
+        Facts facts = Facts with { Sizes = [.. keptIndices.Select(n => sizes[n])], Units = Facts.Units?.Select(unit => groupOf[unit]).Distinct().Order().ToArray() };
+        return (new Units(facts, firstColumn), groupOf);
     }
 
     /// <summary>Writes a row that begins with a unit's indices.</summary>

@@ -42,6 +42,40 @@ public class SeriesTests
             new[] { 0, 2, -0.5, 0, -2, 0.9, -2, 2, 0 }.Select((value, time) => states.Next(time, value)).OfType<(double, bool, double)>());
     }
 
+    [Theory]
+    [InlineData(0, new[] { 2.0, 5, 7 })]
+    [InlineData(1, new[] { 7.0 })]
+    public void APeakIsRisenToAndFallenFrom(double margin, double[] times)
+    {
+        var detector = new PeakDetector(margin);
+        Assert.Equal(times, new[] { 3, 1, 2, 2, 1.5, 4, 3.5, 5, 0, 9 }.Select((value, time) => detector.Next(time, value)?.Time).OfType<double>());
+    }
+
+    [Fact]
+    public void ARunningMaximumForgetsWhatLeavesItsWindow()
+    {
+        var maximum = new RunningMaximum(2);
+        Assert.Equal([5, 5, 5, 3, 3, 2, 7], new[] { 5.0, 1, 3, 2, double.NaN, 0, 7 }.Select((value, time) => maximum.Next(time, value)));
+    }
+
+    [Fact]
+    public void ACycleHasItsShortestPeriodAndItsTransient()
+    {
+        double[] states = [9, 9, 8, 8, 1, 1, 2, 1, 1, 2, 1, 1, 2, 1, 1, 2, 1, 1];
+        Assert.Equal(new Cycle(3, 4), Cycle.Find(states, 1, 0, 100, null));
+        Assert.Equal(new Cycle(3, 2), Cycle.Find(states, 2, 0, 100, 2));
+        Assert.Equal(new Cycle(1, 4), Cycle.Find(states, 1, 1, 100, null));
+        Assert.Null(Cycle.Find(states, 1, 0, 2, null));
+    }
+
+    /// <summary>The first of Anscombe's four data sets, with its published fit.</summary>
+    [Fact]
+    public void ALineFitHasItsKnownCoefficientsAndErrors()
+    {
+        LineFit fit = LineFit.Of([10, 8, 13, 9, 11, 14, 6, 4, 12, 7, 5], [8.04, 6.95, 7.58, 8.81, 8.33, 9.96, 7.24, 4.26, 10.84, 4.82, 5.68]);
+        Near.Equal([0.5001, 3.0001, 0.1179, 1.1247, 0.6665], [fit.Slope, fit.Intercept, fit.SlopeError, fit.InterceptError, fit.Explained], 1e-4);
+    }
+
     [Fact]
     public void AValueOnAnEdgeBelongsToTheBinThatStartsThere()
     {

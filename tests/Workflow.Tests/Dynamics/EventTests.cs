@@ -107,6 +107,10 @@ public class EventTests
     }
 
     [Fact]
+    public void AnEventMayChangeAParameter() =>
+        Near.Equal([0.25 * 3 + 0.75 * 6], new Rig("dx/dt = a", "x = 0") { Parameters = "a = p", Points = [3], Dt = 0.1, Events = [("t >= 0.25", "a *= 2", null)] }.Run(1, "x")[0].Final, 1e-14);
+
+    [Fact]
     public void SpikesAddToAVariableWithFewerIndices()
     {
         var modules = new Rig("dv[k,i]/dt = k*i", "v[k,i] = 0; count[k] = 0; all = 0")

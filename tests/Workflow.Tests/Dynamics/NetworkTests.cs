@@ -104,6 +104,14 @@ public class NetworkTests
     }
 
     [Fact]
+    public void AShuffleIsAnOrderOfItsIndexForEachValueOfTheOthers()
+    {
+        double[][] orders = [.. new Rig("x[k,i](t+1) = order[k,i]; order[k,i] = shuffle(i)", "x[k,i] = 0") { Indices = [("k", 6000, Edge.None), ("i", 3, Edge.None)] }.Run(1)[0].Final.Chunk(3)];
+        Assert.All(orders, order => Assert.Equal([1, 2, 3], order.Order()));
+        Near.Equal(Enumerable.Repeat(1000.0, 6), orders.CountBy(order => string.Concat(order)).Select(count => (double)count.Value), 100);
+    }
+
+    [Fact]
     public void ADrawnSubscriptOutOfRangeFailsItsPointOnly()
     {
         Trace[] traces = new Rig("x[i](t+1) = x[to[i]]", "x[i] = i") { Indices = [("i", 4, Edge.None)], Parameters = "to[i] = p + floor(rand())", Points = [2] }.Run(1);

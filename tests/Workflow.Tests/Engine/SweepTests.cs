@@ -24,6 +24,7 @@ public class SweepTests
     [InlineData("sweep: {a: [1]}, set: {a: 7}", "a,t,x|1,1,10")]
     [InlineData("sweep: {a: [1]}, set: {a: 7*a}", "a,t,x|1,1,70")]
     [InlineData("sweep: {x0: [1, 2]}, initial: {x: x0}", "x0,t,x|1,1,1|2,1,2")]
+    [InlineData("set: {a: &same 2, b: *same}", "t,x|1,22")]
     [InlineData("set: {b: k}", "t,x|1,5")]
     public void SweptNamesSetParametersOrFeedSettings(string settings, string table)
     {

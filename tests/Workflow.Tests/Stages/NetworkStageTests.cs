@@ -90,6 +90,17 @@ public class NetworkStageTests
         Assert.Contains(message, ending.Messages);
     }
 
+    [Fact]
+    public void WorkersThatShareOneLargeNetworkChangeNoBit()
+    {
+        using var study = new Study("stages: {s: {kind: simulate, model: theta-modules, set: {M: 3, N: 2777}, method: heun, dt: 0.04, resets: grid, duration: 40, final: [theta]} }");
+        study.Run("--jobs", "1").Succeeded();
+        SortedDictionary<string, string> alone = study.Results;
+        study.Run("--jobs", "3", "--force").Succeeded();
+        Assert.True(study.Column("s.spike", "t").Length > 10_000);
+        Assert.Equal(alone, study.Results);
+    }
+
     /// <summary>The cycle r = 1 of dr/dt = k (1 - r) has the multiplier exp(-2 pi k) for a turn, for any offset.</summary>
     [Fact]
     public void TheSectionExponentOfALimitCycleIsItsLogMultiplier()

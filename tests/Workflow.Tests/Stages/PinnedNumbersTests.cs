@@ -45,6 +45,12 @@ public class PinnedNumbersTests
           orbit-diagram: {kind: orbit-diagram, from: section, variable: w, tolerance: 0.05}
           phase-plane: {kind: phase-plane, model: izhikevich, x: v, y: u, xrange: [-80, 0], yrange: [-20, 0], grid: 4}
           section-exponent: {kind: section-exponent, model: izhikevich, when: v >= -50, variable: u, offset: 0.01, dt: 0.02, duration: 500}
+          population-rate: {kind: population-rate, from: simulate.spike, bin: 7}
+          mutual-information: {kind: mutual-information, from: simulate, variable: v, with: w, max_lag: 0.2, estimator: kraskov}
+          peaks: {kind: peaks, from: simulate, variable: w, margin: 0.1}
+          envelope: {kind: envelope, from: population-rate, variable: rate, window: 20}
+          cycle: {kind: cycle, from: section, tolerance: 0.9}
+          fit: {kind: fit, from: peaks, x: t, y: value, form: power}
           table: {kind: table, from: intervals, join: response, group: I, aggregate: {m: mean(log(cv)), s: sd(rate), c: max(correlation)} }
           check: {kind: check, claims: [{says: It varies, from: table, expect: s > 0}]}
           plot: {kind: plot, from: cycle-histogram, x: phase, y: count, style: histogram}
@@ -60,15 +66,21 @@ public class PinnedNumbersTests
         cycle-histogram 1 49a37ed8fb7984b5
         response 1 c07769c111150cff
         coherence 1 bf2d893ddf5bf1d0
+        population-rate 1 98dd6ccd72a1677b
         correlation-time 1 052ec3f38e33462b
         cross-correlation 1 9ed116b1dc6a987a
+        mutual-information 1 139c51cf2ccc71c1
         spectrum 1 5cb13fccef87466e
         snr 1 525b2de7b9aee5d4
         residence 1 4b5b1a7c349b59e3
+        peaks 1 b15e2acebbccae9e
+        envelope 1 e7ab2f62ff8064ee
         histogram 1 4a7d999cd8a2c7b3
         section 1 9c0ab7ef0231cd46
         return-map 1 0af3f718ad49a86f
         orbit-diagram 1 c441d5d7e789599e
+        cycle 1 3ede0d98a925a9e9
+        fit 1 9186e3e9321758f3
         table 1 68d2b95784989f02
         check 1 6bd1c95344d892cd
         plot 1 03a51cc5b2035a0b

@@ -1,0 +1,180 @@
+title: Locking, quasi-periodicity and chaos in the forced Hodgkin-Huxley membrane
+# K. Aihara and G. Matsumoto, "Chaos and Its Bifurcations at the Level of the Nerve Membrane" (in Japanese).
+#
+# The abstract gives no number. Its membrane oscillates through changed ion concentrations; a bias current of 20 stands in for that.
+# All amplitudes, frequencies and noise strengths are chosen. Time is in ms, f in Hz, and currents in uA/cm^2.
+seed: 1
+
+stages:
+  # ---------------------------------------------------------------- The three kinds of response
+  responses:
+    kind: simulate
+    model: hodgkin-huxley
+    sweep: [{A: 10, f: [100, 140]}, {A: [1, 8], f: 140}]
+    events:
+      spike: {when: V >= 0}
+    dt: 1000/f/(12*round(1000/f/0.24))   # about 0.02, and a whole number of steps in a twelfth of the period
+    transient: 5000
+    duration: 5e4
+    record: {variables: [V, m, h, n], every: 1000/f/12}
+    keep: false
+  exponents: {kind: lyapunov, like: responses}
+  firing: {kind: intervals, from: responses.spike}
+  strobes: {kind: section, from: responses, period: 1000/f, phase: phase, sweep: {phase: [0, 0.25, 0.5, 0.75]}, keep: false}
+  periods: {kind: cycle, from: strobes, variables: V, tolerance: 1e-3, max_period: 64}
+  returns: {kind: return-map, from: strobes, variable: V, keep: false}
+  spectra: {kind: spectrum, from: responses, variable: V, segment: 2100, window: hann, max_frequency: 0.3, keep: false}
+  waves: {like: responses, duration: 150, record: {variables: [V]}, keep: false}
+  locked:
+    kind: plot
+    title: Locked, with period 3
+    where: A == 10 and f == 140
+    panels:
+      - {from: waves, x: t - 5000, y: V, xlabel: $t$ (ms), ylabel: &mV $V$ (mV)}
+      - {from: strobes, x: V, y: m, style: points, series: phase, xlabel: *mV}
+      - {from: returns, x: value, y: next, style: points, series: phase, xlabel: $V_n$, ylabel: "$V_{n+1}$"}
+      - {from: spectra, x: 1000*frequency, y: "max(power, 1e-4)", log: y, xlabel: frequency (Hz), ylabel: "power (mV^2 ms)"}
+    height: 48
+  quasi-periodic: {like: locked, title: Quasi-periodic, where: A == 1 and f == 140}
+  chaotic: {like: locked, title: Chaotic, where: A == 8 and f == 140}
+
+  # ---------------------------------------------------------------- Three routes to chaos
+  cascade:
+    like: responses
+    set: {f: 50}
+    sweep:
+      f: 50
+      A: [{from: 4.9, to: 5.45, step: 0.002}, 5.328]
+    transient: 1e4
+    duration: 4000
+    record: {variables: [V], every: 1000/f}
+    keep: false
+  cascade-orbit: {kind: orbit-diagram, from: cascade, variable: V, tolerance: 1e-3, keep: false}
+  cascade-periods: {like: periods, from: cascade}
+  cascade-exponents: {kind: lyapunov, like: cascade, duration: 2e4}
+  cascade-end: {kind: lyapunov, like: cascade, sweep: {f: 50, A: 5.4}, duration: 5e4}
+  period-doubling:
+    kind: plot
+    title: $f$ = 50 Hz
+    x: A
+    xrange: [4.9, 5.45]
+    panels:
+      - {from: cascade-orbit, y: value, style: points, ylabel: $V_n$ (mV)}
+      - {from: cascade-exponents, y: lambda1, ylabel: &per-ms '$\lambda_1$ (ms^{-1})', lines: {y: 0}}
+
+  bursts: {like: cascade, sweep: {f: 140, A: [8.4, 8.44, 8.45, 8.5]}, transient: 5000, duration: 5e4, keep: false}
+  burst-periods: {like: periods, from: bursts}
+  burst-exponents: {kind: lyapunov, like: bursts}
+  third-returns: {kind: return-map, from: bursts, variable: V, lag: 3, keep: false}
+  laminar: {kind: residence, from: third-returns, variable: abs(next - value), threshold: 3, hysteresis: 2, keep: false}
+  laminar-lengths: {kind: table, from: laminar, where: state == 0, group: A, aggregate: {length: mean(duration), phases: count(duration)}}
+  intermittency:
+    kind: plot
+    title: $f$ = 140 Hz
+    from: third-returns
+    where: t <= 11000
+    x: (t - 5000)/1000
+    y: next
+    style: points
+    split: A
+    xlabel: $t$ (s)
+    ylabel: $V_n$ (mV)
+
+  torus: {like: bursts, sweep: {f: 100, A: [1.5, 2.5, 3, 3.5]}, record: {variables: [V, h], every: 1000/f}, keep: false}
+  torus-periods: {like: periods, from: torus}
+  torus-exponents: {kind: lyapunov, like: torus}
+  torus-break-up: {kind: plot, title: $f$ = 100 Hz, from: torus, x: V, y: h, style: points, split: A, xlabel: *mV}
+
+  # ---------------------------------------------------------------- Locking and chaos alternate
+  plane:
+    kind: lyapunov
+    model: hodgkin-huxley
+    sweep:
+      f: {from: 40, to: 200, step: 2}
+      A: {from: 0, to: 20, step: 0.25}
+    dt: 0.025
+    transient: 500
+    duration: 2500
+  line: {like: plane, sweep: {A: 8, f: {from: 40, to: 200, step: 0.25}}, transient: 1000, duration: 5000}
+  regimes: {kind: table, from: line, where: abs(lambda1) > 0.005, derive: {t: f, chaotic: lambda1 > 0}, sort: f, keep: false}
+  alternations: {kind: return-map, from: regimes, variable: chaotic, keep: false}
+  exponent-map:
+    kind: plot
+    x: f
+    xlabel: $f$ (Hz)
+    height: 55
+    panels:
+      - {from: plane, y: A, z: lambda1, colors: diverging, zrange: [-0.05, 0.05], zlabel: *per-ms}
+      - {from: line, y: lambda1, ylabel: *per-ms, title: $A$ = 8, lines: {y: 0}}
+
+  # ---------------------------------------------------------------- Pulses of 0.8 ms, every 8 ms
+  pulses:
+    kind: simulate
+    model: hodgkin-huxley
+    set: {I0: height}
+    events:
+      # Half a step early, so that each step lies wholly inside a pulse or outside.
+      rise: {when: "mod(t + dt/2, 8) < 0.8", do: I0 = height, table: false}
+      fall: {when: "mod(t + dt/2, 8) > 0.8", do: I0 = 0, table: false}
+    sweep: {height: [12, 20]}
+    dt: 0.02
+    resets: grid
+    transient: 4000
+    duration: 5e4
+    record: {variables: [V], every: 8}
+    keep: false
+  pulse-exponents: {kind: lyapunov, like: pulses}
+  pulse-periods: {like: periods, from: pulses}
+  pulse-returns: {kind: return-map, from: pulses, variable: V, keep: false}
+  pulse-map: {kind: plot, from: pulse-returns, x: value, y: next, style: points, series: height, xlabel: $V_n$ (mV), ylabel: "$V_{n+1}$ (mV)"}
+
+  # ---------------------------------------------------------------- Weak noise
+  noisy:
+    like: torus
+    sweep:
+      f: 140
+      A: [8, 8.5]
+      D: [0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1]
+    keep: false
+  noisy-exponents: {kind: lyapunov, like: noisy}
+  noisy-scatter: {kind: table, from: noisy, group: [A, D], aggregate: {scatter: sd(V)}}
+  noise:
+    kind: plot
+    columns: 2
+    panels:
+      - {from: noisy, where: D == 0 or D == 0.1, x: V, y: h, style: points, split: [A, D], xlabel: *mV}
+      - {from: noisy-exponents, where: D > 0, x: D, y: lambda1, error: error1, log: x, ylabel: *per-ms, lines: {y: 0}}
+      - {from: noisy-scatter, where: D > 0, x: D, y: scatter, log: x, ylabel: sd of $V_n$ (mV)}
+
+  claims:
+    kind: check
+    claims:
+      - {says: The membrane locks to 100 Hz, from: periods, where: f == 100 and phase == 0, expect: period == 1}
+      - {says: At a fixed potential, from: strobes, where: f == 100 and phase == 0, expect: abs(V + 57.517) <= 0.05}
+      - {says: And to 140 Hz with period 3, from: periods, where: A == 10 and f == 140, expect: period == 3}
+      - {says: Both stably, from: exponents, where: A == 10, expect: "abs(lambda1 - if(f == 100, -0.0834, -0.1048)) <= 0.002"}
+      - {says: A weak current gives quasi-periodicity, from: exponents, where: A == 1, expect: abs(lambda1) < 0.001}
+      - {says: With no period up to 64, from: periods, where: A == 1, expect: missing(period)}
+      - {says: And 0.62 spikes in a cycle, from: firing, where: A == 1, expect: abs(1000*rate/f - 0.62) <= 0.002}
+      - {says: Between them lies chaos, from: exponents, where: A == 8, expect: abs(lambda1 - 0.033) <= 0.004}
+      - says: The period doubles
+        from: cascade-periods
+        where: A == 5 or A == 5.2 or A == 5.3 or A == 5.328
+        expect: period == if(A == 5, 1, if(A == 5.2, 2, if(A == 5.3, 4, 8)))
+      - {says: And ends in chaos, from: cascade-end, expect: abs(lambda1 - 0.0175) <= 0.003}
+      - {says: Period 3 holds at A = 8.5, from: burst-periods, where: A == 8.5, expect: period == 3}
+      - {says: And gives way to chaos just below, from: burst-exponents, where: A == 8.44, expect: lambda1 > 0.004}
+      - says: By intermittency, whose laminar phases lengthen towards the border
+        from: laminar-lengths
+        expect: sum(length*(A == 8.45)) > sum(length*(A == 8.44)) > sum(length*(A == 8.4))
+      - {says: The motion on the torus is neutral, from: torus-exponents, where: A == 2.5, expect: abs(lambda1) < 0.001}
+      - {says: It locks, from: torus-exponents, where: A == 3, expect: lambda1 < -0.001}
+      - {says: And breaks up into chaos, from: torus-exponents, where: A == 3.5, expect: lambda1 > 0.005}
+      - {says: Locking and chaos alternate along the frequency, from: alternations, expect: sum(next != value) >= 6}
+      - {says: Pulses give chaos, from: pulse-exponents, where: height == 12, expect: abs(lambda1 - 0.052) <= 0.005}
+      - {says: And stronger ones period 2, from: pulse-periods, where: height == 20, expect: period == 2}
+      - {says: Weak noise makes a locked response look chaotic, from: noisy-exponents, where: A == 8.5, expect: "sum(lambda1*(D == 0)) < 0 and max(if(D <= 0.1, lambda1, missing)) > 0.005"}
+      - says: And can lessen the scatter of a chaotic one
+        from: noisy-scatter
+        where: A == 8
+        expect: min(scatter) < 0.97*sum(scatter*(D == 0))

@@ -1,0 +1,45 @@
+namespace Workflow.Analysis.Series;
+
+/// <summary>Finds the local maxima of a series: samples to which it has risen, and from which it then falls, by more than a margin.</summary>
+public struct PeakDetector(double margin)
+{
+    private (double Time, double Value) extreme = (0, double.PositiveInfinity);
+    private bool rising;
+
+    /// <summary>Takes the next sample, and gives the peak that it confirms. Of a flat top that is the first sample.</summary>
+    public (double Time, double Value)? Next(double time, double value)
+    {
+        (double, double)? peak = rising && value < extreme.Value - margin ? extreme : null;
+        bool turns = peak is not null || (!rising && value > extreme.Value + margin);
+        rising ^= turns;
+        extreme = turns || (rising ? value > extreme.Value : value < extreme.Value) ? (time, value) : extreme;
+        return peak;
+    }
+}
+
+/// <summary>The largest value within a window that ends at the latest sample.</summary>
+public sealed class RunningMaximum(double window)
+{
+    /// <summary>The samples that can still become the largest: their values fall with time.</summary>
+    private readonly LinkedList<(double Time, double Value)> candidates = [];
+
+    public double Next(double time, double value)
+    {
+        while (candidates.Last?.Value.Value <= value)
+        {
+            candidates.RemoveLast();
+        }
+
+        while (candidates.First?.Value.Time < time - window)
+        {
+            candidates.RemoveFirst();
+        }
+
+        if (!double.IsNaN(value))
+        {
+            candidates.AddLast((time, value));
+        }
+
+        return candidates.First?.Value.Value ?? double.NaN;
+    }
+}

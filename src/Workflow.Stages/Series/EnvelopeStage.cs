@@ -1,0 +1,40 @@
+using Workflow.Analysis.Series;
+using Workflow.Engine.Planning;
+using Workflow.Engine.Settings;
+using Workflow.Engine.Tables;
+using Workflow.Stages.Reading;
+
+namespace Workflow.Stages.Series;
+
+public sealed class EnvelopeStage : StageKind
+{
+    private static readonly Setting Window = new("window", Shape.Positive, "How far back to look.") { Required = true };
+
+    public override string Name => "envelope";
+
+    public override string Summary => "At each sample of a trace, its largest recent value.";
+
+    public override string Result => "`t` and `value`.";
+
+    public override IReadOnlyList<Setting> Settings => [PointSource.Traces, PointSource.Variable, Window, Common.Sweep];
+
+    public override Work? Plan(StageDraft draft)
+    {
+        if (PointSource.Plan(draft, PointSource.Traces, Content.Samples) is not { } source)
+        {
+            return null;
+        }
+
+        var (variable, window) = (source.Signal(PointSource.Variable), draft.Number(Window));
+        return Work.Each(source.Output([new("t", Role.Coordinate), new("value")], Content.Samples), job =>
+        {
+            var (units, signal) = (new Units(source.Read(job)), variable(job));
+            RunningMaximum[] maxima = [.. Enumerable.Range(0, units.Count).Select(_ => new RunningMaximum(window(job.Point)))];
+            job.Table().Facts = units.Facts;
+            foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
+            {
+                units.Write(job.Table(), unit, time, maxima[unit].Next(time, signal(row)));
+            }
+        });
+    }
+}

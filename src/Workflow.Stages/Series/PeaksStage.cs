@@ -1,0 +1,51 @@
+using Workflow.Analysis.Series;
+using Workflow.Engine.Planning;
+using Workflow.Engine.Settings;
+using Workflow.Engine.Storage;
+using Workflow.Engine.Tables;
+using Workflow.Stages.Reading;
+
+namespace Workflow.Stages.Series;
+
+public sealed class PeaksStage : StageKind
+{
+    private static readonly Setting Margin = new("margin", Shape.NonNegative, "How far the trace must rise to a peak, and fall from it.") { Default = "0" };
+    private static readonly Setting Above = new("above", Shape.Number, "Keeps only the peaks that are higher.");
+
+    public override string Name => "peaks";
+
+    public override string Summary => "The local maxima of a trace. Its rows count as spikes for `intervals`; write `-x` for the minima.";
+
+    public override string Result => "`t` and `value` of each highest sample.";
+
+    public override IReadOnlyList<Setting> Settings => [PointSource.Traces, PointSource.Variable, Margin, Above, Common.Sweep];
+
+    public override Work? Plan(StageDraft draft)
+    {
+        if (PointSource.Plan(draft, PointSource.Traces, Content.Samples) is not { } source)
+        {
+            return null;
+        }
+
+        var (variable, margin, above) = (source.Signal(PointSource.Variable), draft.Number(Margin), draft.Number(Above));
+        return Work.Each(source.Output([new("t", Role.Coordinate), new("value")], Content.Events), job =>
+        {
+            var (units, signal, lowest, found) = (new Units(source.Read(job)), variable(job), above(job.Point), false);
+            PeakDetector[] detectors = [.. Enumerable.Repeat(new PeakDetector(margin(job.Point)), units.Count)];
+            job.Table().Facts = units.Facts;
+            foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
+            {
+                if (detectors[unit].Next(time, signal(row)) is { } peak && !(peak.Value <= lowest))
+                {
+                    units.Write(job.Table(), unit, peak.Time, peak.Value);
+                    found = true;
+                }
+            }
+
+            if (!found)
+            {
+                job.Remark(Severity.Notice, "the trace has no such peak, so measures of its peaks will be missing");
+            }
+        });
+    }
+}

@@ -1,0 +1,70 @@
+using Workflow.Analysis;
+using Workflow.Engine.Execution;
+using Workflow.Engine.Planning;
+using Workflow.Engine.Settings;
+using Workflow.Engine.Tables;
+using Workflow.Engine.Yaml;
+using Workflow.Expressions.Diagnostics;
+using Workflow.Numerics;
+using Workflow.Stages.Reading;
+
+namespace Workflow.Stages.Spikes;
+
+public sealed class PopulationRateStage : StageKind
+{
+    private const double MostCells = 1e8;
+
+    private static readonly Setting Bin = new("bin", Shape.Positive, "The width of the bins, which start with the observed time. A last one that is not whole is left out.") { Required = true };
+    private static readonly Setting By = new("by", Shape.List(Shape.Column), "The indices that tell populations apart. Without it, all units are one.");
+
+    public override string Name => "population-rate";
+
+    public override string Summary => "The firing rate of a population over time, as a trace. Silent units count.";
+
+    public override string Result => "`t`, the middle of the bin, and `rate`, the spikes of one unit in one unit of time.";
+
+    public override IReadOnlyList<Setting> Settings => [PointSource.Trains, Bin, By, Common.Sweep];
+
+    public override Work? Plan(StageDraft draft)
+    {
+        if (PointSource.Plan(draft, PointSource.Trains, Content.Events) is not { } source)
+        {
+            return null;
+        }
+
+        (Column[] indices, Scalar[] named) = (source.Schema.Indices, draft.Settings.Scalars(By));
+        foreach (Scalar stray in named.Where(name => !indices.Any(index => index.Name == name.Text)))
+        {
+            draft.Mistakes.Add(stray.Place, $"'{stray}' is not an index of these spikes", Wording.Suggest(stray.Text, indices.Select(index => index.Name), "indices"));
+        }
+
+        int[] kept = [.. Enumerable.Range(0, indices.Length).Where(n => named.Any(name => name.Text == indices[n].Name))];
+        var (bin, t) = (draft.Number(Bin), source.Schema.IndexOf("t"));
+        return Work.Each(new Output("", new Schema([.. kept.Select(n => indices[n]), new("t", Role.Coordinate), new("rate")], Content.Samples)), job =>
+        {
+            (var units, double width) = (new Units(source.Read(job)), bin(job.Point));
+            (Units populations, int[] populationOf) = units.Merge(kept);
+            (double start, double end) = units.Facts is { Start: { } from, End: { } to } ? (from, to) : throw new StageException("the observed time of these spikes is not known. Read them before a 'table' stage changes their times");
+            double bins = Statistics.Bin((end - start) / width);
+            var counts = new int[bins * populations.Count <= MostCells ? (int)bins : throw new StageException($"there would be more than {Numbers.Format(MostCells)} bins. Make 'bin' wider"), populations.Count];
+            foreach (Row spike in source.Read(job).Rows([t]))
+            {
+                if (Statistics.Bin((spike[t] - start + 1e-15 * Math.Abs(start)) / width) is >= 0 and double at && at < bins)
+                {
+                    counts[(int)at, populationOf[units.Of(spike)]]++;
+                }
+            }
+
+            Dictionary<int, int> members = units.Observed.CountBy(unit => populationOf[unit]).ToDictionary();
+            job.Table().Facts = populations.Facts;
+            for (int at = 0; at < bins; at++)
+            {
+                double time = Numbers.Round(start + (at + 0.5) * width, 15);
+                foreach (int population in populations.Observed)
+                {
+                    populations.Write(job.Table(), population, time, counts[at, population] / (members[population] * width));
+                }
+            }
+        });
+    }
+}
