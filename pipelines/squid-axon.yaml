@@ -135,16 +135,24 @@ stages:
       f: 140
       A: [8, 8.5]
       D: [0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1]
+    duration: 3e5
     keep: false
-  noisy-exponents: {kind: lyapunov, like: noisy}
-  noisy-scatter: {kind: table, from: noisy, group: [A, D], aggregate: {scatter: sd(V)}}
+  noisy-exponents: {kind: lyapunov, like: noisy, duration: 5e4}
+  noisy-blocks:             # the scatter in stretches of 10 s, for its standard error
+    kind: table
+    from: noisy
+    derive: {block: floor((t - 5000)/10001)}
+    group: [A, D, block]
+    aggregate: {spread: sd(V), top: max(V)}
+    keep: false
+  noisy-scatter: {kind: table, from: noisy-blocks, group: [A, D], aggregate: {scatter: mean(spread), error: sem(spread), highest: max(top)}}
   noise:
     kind: plot
     columns: 2
     panels:
-      - {from: noisy, where: D == 0 or D == 0.1, x: V, y: h, style: points, split: [A, D], xlabel: *mV}
+      - {from: noisy, where: t <= 55000 and (D == 0 or D == 0.3), x: V, y: h, style: points, split: [A, D], xlabel: *mV}
       - {from: noisy-exponents, where: D > 0, x: D, y: lambda1, error: error1, log: x, ylabel: *per-ms, lines: {y: 0}}
-      - {from: noisy-scatter, where: D > 0, x: D, y: scatter, log: x, ylabel: sd of $V_n$ (mV)}
+      - {from: noisy-scatter, where: D > 0, x: D, y: scatter, error: error, log: x, ylabel: sd of $V_n$ (mV)}
 
   claims:
     kind: check
@@ -173,8 +181,12 @@ stages:
       - {says: Locking and chaos alternate along the frequency, from: alternations, expect: sum(next != value) >= 6}
       - {says: Pulses give chaos, from: pulse-exponents, where: height == 12, expect: abs(lambda1 - 0.052) <= 0.005}
       - {says: And stronger ones period 2, from: pulse-periods, where: height == 20, expect: period == 2}
-      - {says: Weak noise makes a locked response look chaotic, from: noisy-exponents, where: A == 8.5, expect: "sum(lambda1*(D == 0)) < 0 and max(if(D <= 0.1, lambda1, missing)) > 0.005"}
-      - says: And can lessen the scatter of a chaotic one
+      - says: Weak noise makes a locked response look chaotic, as its three points spread over the neighbouring attractor
         from: noisy-scatter
-        where: A == 8
-        expect: min(scatter) < 0.97*sum(scatter*(D == 0))
+        where: A == 8.5 and (D == 0 or D == 0.3)
+        expect: if(D == 0, highest < -50, highest > 0)
+      - {says: "The chaos is only apparent, for the exponent stays negative", from: noisy-exponents, where: A == 8.5, expect: lambda1 < 0}
+      - says: Noise can lessen the scatter of a chaotic response, by more than three standard errors
+        from: noisy-scatter
+        where: A == 8 and (D == 0 or D == 1)
+        expect: sum(if(D == 0, scatter, -scatter)) > 3*sqrt(sum(error^2))
