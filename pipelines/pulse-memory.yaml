@@ -71,7 +71,7 @@ stages:
           peak[k] = if(latest[k] > before[k] and latest[k] >= J[1,k], latest[k], peak[k])
           before[k] = latest[k]; latest[k] = J[1,k]; looks += 0.5
         table: false
-    trials: 5
+    trials: 20      # recall is metastable, so five would be too few to judge it
     dt: 0.025
     resets: grid
     transient: 200
@@ -175,7 +175,7 @@ stages:
       - {says: "1f: or stay at its fixed point", from: many-rates, where: not active and p == 1, expect: abs(mean(rate) - 0.0033) <= 0.0003 and max(rate) < 0.06}
       - {says: "1f: from which 1,000 escape now and then", from: finite-bursts, where: not active, expect: count() >= 3}
 
-      - {says: "3a: the cued pattern is recalled stably", from: recall-overlaps, expect: sum(cued > 0.85 and abs(second) <= 0.15 and abs(third) <= 0.15) >= 4}
+      - {says: "3a: the cued pattern is recalled stably, in four runs of five", from: recall-overlaps, expect: mean(cued > 0.85 and abs(second) <= 0.15 and abs(third) <= 0.15) >= 0.8}
       - {says: "3b, 4: with less inhibition the network switches between patterns", from: switches, expect: sum(0 < abs(next - value) < 5) >= 8}
       - {says: "4: and visits all three", from: recalled, expect: distinct(pattern) == 3}
       - {says: "3: chaotically", from: memory-exponents, expect: lambda1 > 0.01}

@@ -150,7 +150,7 @@ stages:
     kind: plot
     columns: 2
     panels:
-      - {from: noisy, where: t <= 55000 and (D == 0 or D == 0.3), x: V, y: h, style: points, split: [A, D], xlabel: *mV}
+      - {from: noisy, where: t <= 55000 and (D == 0 or D == 0.3), x: V, y: h, style: points, series: A, split: [A, D], xlabel: *mV}
       - {from: noisy-exponents, where: D > 0, x: D, y: lambda1, error: error1, log: x, ylabel: *per-ms, lines: {y: 0}}
       - {from: noisy-scatter, where: D > 0, x: D, y: scatter, error: error, log: x, ylabel: sd of $V_n$ (mV)}
 

@@ -41,6 +41,7 @@ internal static partial class RichText
     public static string FromCode(string code) => Word().Replace(code, word =>
     {
         (string stem, string index) = (word.Groups["stem"].Value, word.Groups["index"].Value.TrimStart('_'));
+        stem = stem == "eps" ? "epsilon" : stem;
         return stem.Length == 1 || Greek.ContainsKey(stem)
             ? $"${Greek.GetValueOrDefault(stem, stem)}${(index.Length == 0 ? "" : $"_{{{index.Replace('_', ' ')}}}")}"
             : word.Value.Replace('_', ' ');
