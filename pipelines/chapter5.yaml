@@ -167,6 +167,12 @@ stages:
     where: t == 20*30
     group: [c, packets]
     aggregate: {starts: sum(p_out >= 0.9 and sigma_out < 3)/3}   # of 19
+  # After 4000 packets the mean weight of CH lies anywhere from 60 to 165, and the count follows it. Three runs cannot judge that.
+  late-learned: {like: learned, sweep: {c: -50, packets: 4000}, trials: 24, keep: false}
+  late-layers: {like: layers, from: late-learned.final, keep: false}
+  late-counts: {like: successes, from: late-layers.layer, group: trial, aggregate: {starts: sum(p_out >= 0.9 and sigma_out < 3)}, keep: false}
+  late-weights: {kind: table, from: late-learned.final, group: trial, aggregate: {weight: mean(w)}, keep: false}
+  late-successes: {kind: table, from: late-weights, join: late-counts, sort: weight}
   fig5-10:
     kind: plot
     from: layers.layer
@@ -220,7 +226,8 @@ stages:
         expect: 6 <= starts <= 17
       - says: "5.10 to 5.12: in the end most pass"
         from: successes
-        where: packets == if(c == -65, 5500, if(c == -55, 5000, 4000))
-        expect: starts >= 11
+        where: packets == if(c == -65, 5500, if(c == -55, 5000, 0))
+        expect: count() == 2 and min(starts) >= 11
+      - {says: "5.12: for CH too, on average", from: late-successes, expect: mean(starts) >= 11}
       - {says: "One layer with strong weights passes a sharp packet", from: one-layer.layer, where: w == 100, expect: p_out > 0.99 and abs(sigma_out - 1.21) <= 0.15}
       - {says: "With weak ones it blurs it", from: one-layer.layer, where: w == 20, expect: abs(p_out - 0.62) <= 0.03 and abs(sigma_out - 2.75) <= 0.2}

@@ -29,6 +29,11 @@ public abstract class Evaluator<TInput>(Mistakes mistakes)
                 return unary.Operator == "-" ? x => -operand(x) : x => Truth(operand(x) == 0, operand(x), 0);
             case Binary { Operator: "^" } power:
                 return Power(power.Left, power.Right);
+            case Binary { Operator: "==" or "!=", Left: Name or Quoted, Right: Name or Quoted } texts when texts.Children.Any(side => side is Quoted):
+                return Combine(texts.Operator, CodeOf(texts.Left), CodeOf(texts.Right));
+            case Quoted quoted:
+                Mistakes.Add(quoted.Place, "text in quotes can only be compared with a column", "Write  file == \"a.csv\", or leave the quotes out of a name or a number.");
+                return Missing;
             case Binary binary:
                 return Combine(binary.Operator, Compile(binary.Left), Compile(binary.Right));
             case Element element:
@@ -41,6 +46,9 @@ public abstract class Evaluator<TInput>(Mistakes mistakes)
 
     /// <summary>Finds a name, or reports it and gives <see cref="Missing"/>.</summary>
     protected abstract Func<TInput, double> Resolve(Name name);
+
+    /// <summary>As <see cref="Resolve"/>, for a name that is compared with text: it gives the text's code.</summary>
+    protected virtual Func<TInput, double> ResolveText(Name name) => Resolve(name);
 
     protected virtual Func<TInput, double> CompileCall(Call call)
     {
@@ -58,6 +66,12 @@ public abstract class Evaluator<TInput>(Mistakes mistakes)
             Function function when arguments.Length == 1 => x => function.Of(arguments[0](x)),
             Function function => arguments.Aggregate((a, b) => x => function.Of(a(x), b(x))),
         };
+    }
+
+    private Func<TInput, double> CodeOf(Expression side)
+    {
+        double code = Quoted.CodeOf((side as Quoted)?.Text);
+        return side is Name name ? ResolveText(name) : _ => code;
     }
 
     private Func<TInput, double> Power(Expression left, Expression right)

@@ -1,5 +1,7 @@
 using Workflow.Engine.Planning;
+using Workflow.Stages.Commands;
 using Workflow.Stages.Figures;
+using Workflow.Stages.Files;
 using Workflow.Stages.Models;
 using Workflow.Stages.Orbits;
 using Workflow.Stages.Series;
@@ -17,12 +19,20 @@ public static class StageKinds
         new LyapunovStage(),
         new SectionExponentStage(),
         new PhasePlaneStage(),
+        new LoadStage(),
+        new CommandStage(),
+        new ResampleStage(),
         new SpikesStage(),
         new IntervalsStage(),
         new CycleHistogramStage(),
         new ResponseStage(),
         new CoherenceStage(),
         new PopulationRateStage(),
+        new PsthStage(),
+        new SpikeTriggeredAverageStage(),
+        new FanoStage(),
+        new SpikeDistanceStage(),
+        new SeriesLyapunovStage(),
         new CorrelationTimeStage(),
         new CrossCorrelationStage(),
         new MutualInformationStage(),

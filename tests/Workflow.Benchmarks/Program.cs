@@ -9,6 +9,7 @@ Dictionary<string, Action<Bench>> benchmarks = new()
     ["stdp"] = Networks.Plasticity,
     ["density"] = Modules.Density,
     ["neurons"] = Modules.Neurons,
+    ["load"] = Files.LoadCsv,
     ["studies"] = Studies.ColdAndCached,
 };
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json;
 using Workflow.Cli;
+using Workflow.Engine;
 using Workflow.Engine.Tables;
 
 namespace Workflow.Tests;
@@ -49,6 +50,14 @@ internal sealed class Study : IDisposable
     {
         var study = new Study(pipeline);
         study.Run().Succeeded();
+        return study;
+    }
+
+    /// <summary>A study whose stage d loads this text from a.csv.</summary>
+    public static Study Loading(string text, string settings = "", string encoding = "utf-8")
+    {
+        var study = new Study($"stages: {{d: {{kind: load, file: a.csv, {settings}}} }}");
+        File.WriteAllBytes(study.PathOf("a.csv"), TextEncodings.Named(encoding).GetBytes(text));
         return study;
     }
 

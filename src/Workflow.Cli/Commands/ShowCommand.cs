@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using Workflow.Engine.Tables;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Numerics;
@@ -26,12 +25,12 @@ internal sealed class ShowCommand : Command
             using ParquetFile table = File.Exists(path) ? new ParquetFile(path) : throw new UsageException($"there is no file {path}. A stage's table is results/PIPELINE/STAGE.parquet.");
             if (table.LeftOut.Count > 0)
             {
-                terminal.Messages.WriteLine($"Left out, since they hold neither numbers nor text: {string.Join(", ", table.LeftOut)}.");
+                terminal.Messages.WriteLine($"Left out, since they cannot be read as numbers or text: {string.Join(", ", table.LeftOut)}.");
             }
 
             if (call.GetValue(csv))
             {
-                WriteCsv(table, terminal.Output, cancellation);
+                TableText.WriteCsv(table.Columns, table.Read(new Row(table.Columns.Count)), terminal.Output, cancellation);
             }
             else
             {
@@ -42,22 +41,11 @@ internal sealed class ShowCommand : Command
         });
     }
 
-    private static void WriteCsv(ParquetFile table, TextWriter output, CancellationToken cancellation)
-    {
-        static string Quote(string cell) => cell.AsSpan().ContainsAny(",\"\r\n") ? $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : cell;
-        output.WriteLine(string.Join(',', table.Columns.Select(column => Quote(column.Name))));
-        foreach (string[] cells in Cells(table, Numbers.Format))
-        {
-            cancellation.ThrowIfCancellationRequested();
-            output.WriteLine(string.Join(',', cells.Select(Quote)));
-        }
-    }
-
     private static void WriteAligned(ParquetFile table, int most, TextWriter output)
     {
         static string Shorten(string cell) => (cell.Length > WidestCell ? $"{cell[..(WidestCell - 2)]}.." : cell).ReplaceLineEndings(" ");
         IReadOnlyList<Column> columns = table.Columns;
-        string[][] lines = [[.. columns.Select(column => column.Name)], .. Cells(table, value => Numbers.Format(value, 7)).Take(most).Select(cells => Array.ConvertAll(cells, Shorten))];
+        string[][] lines = [[.. columns.Select(column => column.Name)], .. table.Read(new Row(columns.Count)).Take(most).Select(row => TableText.Cells(columns, row, value => Numbers.Format(value, 7)).Select(Shorten).ToArray())];
         int[] widths = [.. columns.Select((_, n) => lines.Max(line => line[n].Length))];
         foreach (string[] line in lines)
         {
@@ -65,15 +53,5 @@ internal sealed class ShowCommand : Command
         }
 
         output.WriteLine(lines.Length - 1 < table.RowCount ? $"({lines.Length - 1} of {table.RowCount} rows; --csv prints all)" : $"({Wording.Count(table.RowCount, "row")})");
-    }
-
-    private static IEnumerable<string[]> Cells(ParquetFile table, Func<double, string> format)
-    {
-        IReadOnlyList<Column> columns = table.Columns;
-        return table.Read(new Row(columns.Count)).Select(row => columns.Select((column, n) =>
-            column.Type == ColumnType.Text ? row.Texts[n] ?? ""
-            : double.IsNaN(row[n]) ? ""
-            : column.Type == ColumnType.Integer ? row[n].ToString("F0", CultureInfo.InvariantCulture)
-            : format(row[n])).ToArray());
     }
 }

@@ -40,6 +40,7 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
             Unary not => Term.OneIf(~Term.IsTrue(Bind(not.Operand, context))),
             Binary binary => Combine(binary.Operator, Bind(binary.Left, context), Bind(binary.Right, context)),
             Call call => BindCall(call, context),
+            Quoted quoted => Report(quoted.Place, "a model knows only numbers, and this is text", "Leave the quotes out."),
             _ => StandIn,
         };
     }

@@ -64,14 +64,7 @@ internal sealed class ResultsFolder(string folder, Dictionary<string, Published>
             return;
         }
 
-        Table table = run.Read(output);
-        var writer = new TableWriter(file, table.Schema.Columns, forUsers: true);
-        foreach (Row row in table.Rows())
-        {
-            writer.Add(row);
-        }
-
-        writer.Complete();
+        run.Read(output).WriteParquet(file);
     }
 
     private void Write(string name, Action<string> write)

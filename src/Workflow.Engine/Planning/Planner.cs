@@ -14,7 +14,7 @@ public sealed class Planner(IEnumerable<StageKind> kinds)
     /// <exception cref="IOException">If the file cannot be read.</exception>
     public Pipeline? Plan(string path, IReadOnlyList<string> overrides, Mistakes mistakes)
     {
-        if (mistakes.Try(() => SourceFile.Read(path, path)) is not { } source || YamlReader.Read(source, mistakes) is not { } root)
+        if (YamlReader.Read(SourceFile.Read(path, path), mistakes) is not { } root)
         {
             return null;
         }

@@ -29,7 +29,7 @@ public sealed class Stage
     /// <summary>The table as users and later stages see it, with the columns of the points in front.</summary>
     public Schema SchemaOf(Output output) => output.Schema! with
     {
-        Columns = [.. Points.Names.Select(name => new Column(name, Role.Point, name == SweepPoint.Trial ? ColumnType.Integer : ColumnType.Real)), .. output.Schema.Columns],
+        Columns = [.. Points.Names.Select(name => new Column(name, Role.Point, name == SweepPoint.Trial ? ColumnType.Integer : name == Points.TextName ? ColumnType.Text : ColumnType.Real)), .. output.Schema.Columns],
     };
 
     public string FileNameOf(Output output) => $"{Name}{(output.Name.Length == 0 ? "" : ".")}{output.Name}{(output.Schema is null ? ".svg" : ".parquet")}";

@@ -72,6 +72,9 @@ public sealed class StageDraft
         Array.ForEach(known, input => input.Matches = input.Stage.Points.Match(Points));
     }
 
+    /// <summary>Runs the stage once for each of these texts, which its tables show in a column of that name.</summary>
+    public void RunForEach(string name, IEnumerable<string> texts) => Points = PointSet.Of(name, texts);
+
     /// <summary>A numeric setting, checked at every point. It is NaN where it is absent or wrong.</summary>
     public Func<SweepPoint, double> Number(Setting setting, Section? section = null) => Number((section ?? Settings).Scalar(setting), setting.Name, setting.Shape);
 

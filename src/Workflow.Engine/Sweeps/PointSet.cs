@@ -1,9 +1,16 @@
+using Workflow.Expressions.Syntax;
+
 namespace Workflow.Engine.Sweeps;
 
 /// <summary>The points of a stage, which all have the same names. The trial, if there is one, comes last.</summary>
 public sealed record PointSet(string[] Names, IReadOnlyList<SweepPoint> Points)
 {
     public static readonly PointSet One = new([], [SweepPoint.Only]);
+
+    /// <summary>The name that stands for text, if one does.</summary>
+    public string? TextName { get; init; }
+
+    public static PointSet Of(string name, IEnumerable<string> texts) => new([name], [.. texts.Select(text => new SweepPoint([name], [Quoted.CodeOf(text)], (name, text)))]) { TextName = name };
 
     public static PointSet Of(string[] names, IEnumerable<double[]> rows) => new(names, [.. rows.Select(row => new SweepPoint(names, row))]);
 
@@ -18,7 +25,8 @@ public sealed record PointSet(string[] Names, IReadOnlyList<SweepPoint> Points)
         string[] shared = [.. Names.Intersect(other.Names)];
         string[] names = [.. Names.Union(other.Names).OrderBy(name => name == SweepPoint.Trial)];
         ILookup<string, SweepPoint> partners = other.Points.ToLookup(point => Project(point, shared));
-        return Of(names, Points.SelectMany(a => partners[Project(a, shared)].Select(b => names.Select(name => a.Find(name) ?? b.Find(name)!.Value).ToArray())));
+        SweepPoint Pair(SweepPoint a, SweepPoint b) => new(names, [.. names.Select(name => a.Find(name) ?? b.Find(name)!.Value)], a.Label ?? b.Label);
+        return new(names, [.. Points.SelectMany(a => partners[Project(a, shared)].Select(b => Pair(a, b)))]) { TextName = TextName ?? other.TextName };
     }
 
     /// <summary>For each point of a set with these names and perhaps more, the number of the point here that it agrees with.</summary>

@@ -22,14 +22,14 @@ public sealed class ParquetFile : IDisposable
     {
         (this.path, this.stream) = (path, stream);
         reader = Guard(() => ParquetReader.CreateAsync(stream).Finish());
-        DataField[] flat = Guard(() => reader.Schema.Fields.OfType<DataField>().Where(field => !field.IsArray && TypeOf(field) is not null).ToArray());
+        DataField[] flat = Guard(() => reader.Schema.Fields.OfType<DataField>().Where(field => !field.IsArray && TypeOf(field) is not null && !IsRunLengthFlag(field)).ToArray());
         fields = [.. flat.Select(field => (field, TypeOf(field)!.Value))];
         LeftOut = [.. reader.Schema.Fields.Select(field => field.Name).Except(flat.Select(field => field.Name))];
     }
 
     public IReadOnlyList<Column> Columns => [.. fields.Select(flat => new Column(flat.Field.Name, Role.Value, flat.Type))];
 
-    /// <summary>The columns that hold neither numbers nor text.</summary>
+    /// <summary>The columns that cannot be read as numbers or text.</summary>
     public IReadOnlyList<string> LeftOut { get; }
 
     public long RowCount => reader.RowGroups.Sum(group => group.RowCount);
@@ -121,6 +121,10 @@ public sealed class ParquetFile : IDisposable
         group.ReadAsync(field, texts.AsMemory()).Wait();
         return texts;
     }
+
+    /// <summary>The library misreads booleans that are stored as runs.</summary>
+    private bool IsRunLengthFlag(DataField field) => field.ClrType == typeof(bool) && reader.Metadata!.RowGroups.SelectMany(group => group.Columns)
+        .Any(column => column.MetaData is { PathInSchema: [var name] } chunk && name == field.Name && !chunk.Encodings.Contains(Parquet.Meta.Encoding.PLAIN));
 
     /// <summary>The library meets a damaged or unusual file with exceptions of every kind.</summary>
     private T Guard<T>(Func<T> read)

@@ -14,6 +14,18 @@ public sealed record Table(Schema Schema, IReadOnlyList<Part> Parts, Cancellatio
 
     public Table Where(Func<SweepPoint, bool> wanted) => this with { Parts = [.. Parts.Where(part => wanted(part.Point))] };
 
+    /// <summary>As one file, for users and their programs.</summary>
+    public void WriteParquet(Stream file)
+    {
+        var writer = new TableWriter(file, Schema.Columns, forUsers: true);
+        foreach (Row row in Rows())
+        {
+            writer.Add(row);
+        }
+
+        writer.Complete();
+    }
+
     /// <summary>Streams the rows. They are all one object.</summary>
     /// <param name="columns">The columns to read, or null for all. Those of the points and the indices are always there.</param>
     /// <param name="spare">Room for so many more cells at the end of the row.</param>
@@ -25,11 +37,7 @@ public sealed record Table(Schema Schema, IReadOnlyList<Part> Parts, Cancellatio
         {
             Array.Fill(row.Numbers, double.NaN);
             Array.Clear(row.Texts);
-            for (int column = 0; column < first; column++)
-            {
-                row.Numbers[column] = part.Point.Values[column];
-            }
-
+            part.Point.CopyTo(row);
             using ParquetFile? file = part.Open is null ? null : new ParquetFile(part.Open(), "a table in the cache");
             foreach (Row next in file?.Read(row, first, column => columns is null || columns.Contains(column) || Schema.Columns[column].Role == Role.Index) ?? [row])
             {

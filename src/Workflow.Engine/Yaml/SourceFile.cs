@@ -1,17 +1,15 @@
 using System.Globalization;
-using System.Text;
-using System.Text.Unicode;
+using System.Text.RegularExpressions;
 using Workflow.Expressions.Diagnostics;
 
 namespace Workflow.Engine.Yaml;
 
-/// <summary>Reads a pipeline or a model as editors save it: UTF-8, UTF-16 or UTF-32, with any line ending.</summary>
-public static class SourceFile
+/// <summary>Reads a pipeline or a model as editors save it, and as it is pasted from a page.</summary>
+public static partial class SourceFile
 {
     private const int LargestFile = 16 << 20;
 
     /// <exception cref="IOException">With a message for the user.</exception>
-    /// <exception cref="MistakeException">If the file is not text in one of those encodings.</exception>
     public static Source Read(string path, string name)
     {
         if (!File.Exists(path))
@@ -28,19 +26,30 @@ public static class SourceFile
 
     public static Source Decode(byte[] bytes, string name)
     {
-        Encoding? wide = bytes switch
-        {
-            [0xFF, 0xFE, 0, 0, ..] or [not 0, 0, 0, 0, ..] => Encoding.UTF32,
-            [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
-            [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
-            _ => null,
-        };
-        string text = (wide ?? Encoding.UTF8).GetString(bytes).TrimStart('\uFEFF').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        string text = TextEncodings.Guess(bytes).GetString(bytes).TrimStart('\uFEFF').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
 
-        // Text pasted from a page brings no-break and other spaces, which YAML would take for letters.
-        var source = new Source(name, string.Concat(text.Select(c => char.GetUnicodeCategory(c) == UnicodeCategory.SpaceSeparator ? ' ' : c)));
-        return wide is not null || Utf8.IsValid(bytes)
-            ? source
-            : throw new MistakeException(new Place(source, source.Text.IndexOf('\uFFFD', StringComparison.Ordinal), 1), "this file is not UTF-8 text", "Save it again with the encoding UTF-8.");
+        // Text pasted from a page brings other spaces, dashes and quotes, which YAML would take for letters.
+        text = string.Concat(text.Select(c => char.GetUnicodeCategory(c) == UnicodeCategory.SpaceSeparator ? ' ' : c));
+        text = CurlyValue().Replace(LeadingDash().Replace(text, "$1- "), value => Straighten(value, text));
+
+        // Tabs are clear only where no line is indented with spaces alone.
+        return new Source(name, text.Contains("\n ", StringComparison.Ordinal) ? text : LeadingTabs().Replace(text, tabs => new string(' ', 2 * tabs.Length)));
     }
+
+    /// <summary>Inside straight quotes, curly ones are part of the text.</summary>
+    private static string Straighten(Match value, string text)
+    {
+        ReadOnlySpan<char> before = text.AsSpan(0, value.Index);
+        char quote = value.Value[0] == '“' ? '"' : '\'';
+        return before[(before.LastIndexOf('\n') + 1)..].Count(quote) % 2 == 0 ? $"{quote}{value.ValueSpan[1..^1]}{quote}" : value.Value;
+    }
+
+    [GeneratedRegex("""(?<=[:,-] |[\[{] ?|^ *)(“[^“”"\\\n]*”|‘[^‘’'\n]*’)(?= *($|[,\]}:#]))""", RegexOptions.Multiline)]
+    private static partial Regex CurlyValue();
+
+    [GeneratedRegex(@"^([ \t]*)[–−] ", RegexOptions.Multiline)]
+    private static partial Regex LeadingDash();
+
+    [GeneratedRegex(@"^\t+", RegexOptions.Multiline)]
+    private static partial Regex LeadingTabs();
 }

@@ -23,6 +23,15 @@ public sealed record Name(string Text, Place Place) : Expression(Place)
     public override string ToString() => Text;
 }
 
+/// <summary>Text in quotes. It can only be compared.</summary>
+public sealed record Quoted(string Text, Place Place) : Expression(Place)
+{
+    /// <summary>The number that stands for a text where only numbers fit, as in a sweep point: 52 bits of its FNV-1a hash.</summary>
+    public static double CodeOf(string? text) => text is null ? double.NaN : text.Aggregate(0xCBF29CE484222325, (hash, c) => (hash ^ c) * 0x100000001B3) >> 12;
+
+    public override string ToString() => $"\"{Text}\"";
+}
+
 /// <summary>The operator is <c>-</c> or <c>not</c>.</summary>
 public sealed record Unary(string Operator, Expression Operand, Place Place) : Expression(Place)
 {

@@ -7,6 +7,7 @@ internal enum TokenKind
 {
     Number,
     Name,
+    Quoted,
     Symbol,
     LineEnd,
     End,
@@ -62,8 +63,17 @@ public static class Lexer
         var c when char.IsWhiteSpace(c) => (null, start + 1),
         var c when StartsName(c) => (TokenKind.Name, Skip(text, start, ContinuesName)),
         var c when char.IsAsciiDigit(c) || (c == '.' && IsDigitAt(text, start + 1)) => (TokenKind.Number, EndOfNumber(text, start)),
+        _ when EndOfQuote(text, start) is { } end => (TokenKind.Quoted, end),
         _ => (TokenKind.Symbol, start + (char.IsSurrogatePair(text, start) || TwoCharacterSymbols.Any(s => text.AsSpan(start).StartsWith(s)) ? 2 : 1)),
     };
+
+    /// <summary>Straight or curly. After a name or a bracket the mark is a prime, and opens nothing.</summary>
+    private static int? EndOfQuote(string text, int start)
+    {
+        string closers = text[start] switch { '"' or '“' => "\"”\n", '\'' or '‘' => "'’\n", _ => "" };
+        int end = closers.Length == 0 || (start > 0 && (ContinuesName(text[start - 1]) || text[start - 1] is ']' or ')')) ? text.Length : Skip(text, start + 1, c => !closers.Contains(c, StringComparison.Ordinal));
+        return end < text.Length && text[end] != '\n' ? end + 1 : null;
+    }
 
     private static int EndOfNumber(string text, int start)
     {

@@ -126,6 +126,8 @@ public sealed class Parser
             case { Kind: TokenKind.Name }:
                 var name = new Name(token.Text, token.Place);
                 return Ahead.Text is "(" or "[" ? ReadArguments(name, depth) : name;
+            case { Kind: TokenKind.Quoted }:
+                return new Quoted(token.Text[1..^1], token.Place);
             case { Text: "+" }:
                 return Read(Precedence.Sign, depth + 1);
             case { Text: "-" or "not" }:

@@ -183,5 +183,5 @@ internal sealed class LayerPlan
     }
 
     private string? Describe(Row row, int[] columns) => columns.Length == 0 ? null : string.Join(", ", columns.Select(column =>
-        row.Texts[column] ?? $"{RichText.FromCode(Schema.Columns[column].Name)} = {Scale.Print(Numbers.Round(row[column], 7))}"));
+        row.Texts[column] is { } text ? RichText.Literal(text) : $"{RichText.FromCode(Schema.Columns[column].Name)} = {Scale.Print(Numbers.Round(row[column], 7))}"));
 }

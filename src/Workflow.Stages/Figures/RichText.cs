@@ -19,6 +19,9 @@ internal readonly record struct TextRun(string Text, bool Italic, int Level)
 /// </summary>
 internal static partial class RichText
 {
+    /// <summary>Is never shown. It keeps a mark from acting on what follows.</summary>
+    private const char Separator = '\u2063';
+
     private static readonly Dictionary<string, string> Greek = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho - sigma tau upsilon phi chi psi omega"
         .Split(' ')
         .SelectMany((name, n) => name == "-" ? [] : new[] { (name, $"{(char)('α' + n)}"), (char.ToUpperInvariant(name[0]) + name[1..], $"{(char)('Α' + n)}") })
@@ -47,6 +50,9 @@ internal static partial class RichText
             : word.Value.Replace('_', ' ');
     }).Replace('-', '−').Replace('*', '·');
 
+    /// <summary>The markup for text that is data, such as a file's name: the 1 in cell_1.csv is no subscript.</summary>
+    public static string Literal(string text) => string.Concat(text.Select(c => c is '_' or '^' or '\\' ? $"{c}{Separator}" : $"{c}"));
+
     public static List<TextRun> Parse(string markup)
     {
         List<TextRun> runs = [];
@@ -58,7 +64,7 @@ internal static partial class RichText
             {
                 math ^= paired && letter.Value == '$';
                 bool italic = math && Rune.IsLetter(letter) && letter.Value is not (>= 'Α' and <= 'Ω');
-                string shown = paired && letter.Value == '$' ? "" : Rune.IsControl(letter) || letter.Value is 0xFFFE or 0xFFFF ? " " : letter.Value == '-' && (math || level != 0) ? "−" : letter.ToString();
+                string shown = letter.Value == Separator || (paired && letter.Value == '$') ? "" : Rune.IsControl(letter) || letter.Value is 0xFFFE or 0xFFFF ? " " : letter.Value == '-' && (math || level != 0) ? "−" : letter.ToString();
                 if (runs is [.., var last] && (last.Italic, last.Level) == (italic, level))
                 {
                     runs[^1] = last with { Text = last.Text + shown };

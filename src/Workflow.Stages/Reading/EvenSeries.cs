@@ -46,7 +46,7 @@ internal sealed class EvenSeries
         (first, firstStep) = (Count == 0 ? time : first, Count == 1 ? time - last : firstStep);
         if (Count > 0 && !(Math.Abs(time - last - firstStep) < Unevenness * firstStep))
         {
-            throw new StageException($"this stage needs evenly spaced samples, but the step at t = {Numbers.Format(time)} is {Numbers.Format(time - last, 6)}, and the first is {Numbers.Format(firstStep, 6)}. Read a trace from which no rows were dropped");
+            throw new StageException($"this stage needs evenly spaced samples, but the step at t = {Numbers.Format(time)} is {Numbers.Format(time - last, 6)}, and the first is {Numbers.Format(firstStep, 6)}. Put a 'resample' stage before it");
         }
 
         (last, sum, least, most) = (time, sum + value, Math.Min(least, value), Math.Max(most, value));

@@ -28,28 +28,29 @@ internal sealed class PointSource
 
     /// <summary>Makes the stage run for each point of its input. Null if that is not known.</summary>
     /// <param name="content">What the rows must be, if the table says.</param>
-    public static PointSource? Plan(StageDraft draft, Setting from, Content content)
+    public static PointSource? Plan(StageDraft draft, Setting from, Content content) => Plan(draft, (from, content))[0];
+
+    /// <summary>Makes the stage run for each point that its inputs agree on. One that is not given, or not known, is null.</summary>
+    public static PointSource?[] Plan(StageDraft draft, params (Setting From, Content Content)[] wanted)
     {
-        Scalar? reference = draft.Settings.Scalar(from);
-        Input? input = draft.Input(reference);
-        draft.RunForEachPoint([input]);
-        if (input is null || reference is null)
+        Scalar?[] references = [.. wanted.Select(one => draft.Settings.Scalar(one.From))];
+        Input?[] inputs = [.. references.Select((reference, n) => reference is null && !wanted[n].From.Required ? null : draft.Input(reference))];
+        draft.RunForEachPoint(inputs.Distinct());
+        if (draft.Points.Points.Count == 0 && inputs is [{ Stage.Points.Points.Count: > 0 }, { Stage.Points.Points.Count: > 0 }])
         {
-            return null;
+            draft.Mistakes.Add(references[1]!.Place, $"'{inputs[0]!.Name}' and '{inputs[1]!.Name}' have no point in common", "Points are paired by their swept values and their 'file'. Read both from the same files, or one from a single file.");
         }
 
-        if (content != Content.Other && input.Schema.Content != Content.Other && input.Schema.Content != content)
-        {
-            string? events = input.Stage.Work.Outputs.Where(output => output.Schema?.Content == Content.Events).Select(output => $"Did you mean '{input.Stage.Name}.{output.Name}'?").FirstOrDefault();
-            draft.Mistakes.Add(
-                reference.Place,
-                content == Content.Events ? $"'{input.Name}' is a trace, and this stage reads spike times" : $"'{input.Name}' lists spikes, and this stage reads a trace",
-                content == Content.Events ? events ?? "Put a 'spikes' stage between them." : "Read a stage that has 'record'.");
-        }
+        return [.. inputs.Select((input, n) => input is null ? null : Checked(draft, input, references[n]!, wanted[n].Content))];
+    }
 
-        var source = new PointSource(draft, input, reference.Place);
-        _ = content == Content.Other ? 0 : source.Column("t");
-        return source;
+    /// <summary>For a kind that compares units.</summary>
+    public void RequireUnits(string kind)
+    {
+        if (Schema.Indices.Length == 0)
+        {
+            draft.Mistakes.Add(place, $"{kind} compares units, and these spikes have no index", "Read the spikes of a network, or load them with 'unit' or 'holds: trains'.");
+        }
     }
 
     /// <summary>The input's index columns, unless its units are pooled, and then the kind's own.</summary>
@@ -130,5 +131,21 @@ internal sealed class PointSource
         }
 
         return [.. trains.Select(train => train ?? (IReadOnlyList<double>)[])];
+    }
+
+    private static PointSource Checked(StageDraft draft, Input input, Scalar reference, Content content)
+    {
+        if (content != Content.Other && input.Schema.Content != Content.Other && input.Schema.Content != content)
+        {
+            string? events = input.Stage.Work.Outputs.Where(output => output.Schema?.Content == Content.Events).Select(output => $"Did you mean '{input.Stage.Name}.{output.Name}'?").FirstOrDefault();
+            draft.Mistakes.Add(
+                reference.Place,
+                content == Content.Events ? $"'{input.Name}' is a trace, and this stage reads spike times" : $"'{input.Name}' lists spikes, and this stage reads a trace",
+                content == Content.Events ? events ?? "Put a 'spikes' stage between them, or load a list of spikes with 'holds: spikes'." : "Read a stage that has 'record', or load samples with their 'dt'.");
+        }
+
+        var source = new PointSource(draft, input, reference.Place);
+        _ = content == Content.Other ? 0 : source.Column("t");
+        return source;
     }
 }

@@ -25,11 +25,7 @@ public sealed class CoherenceStage : StageKind
             return null;
         }
 
-        if (source.Schema.Indices.Length == 0)
-        {
-            draft.Mistakes.Add(draft.Settings[PointSource.Trains]!.Place, "coherence compares units, and these spikes have no index", "Read the spikes of a network.");
-        }
-
+        source.RequireUnits(Name);
         var bin = draft.Number(Bin);
         return Work.Each(source.Output([new("coherence")], pooled: true), job =>
         {

@@ -1,19 +1,14 @@
-using Workflow.Analysis;
-using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Tables;
 using Workflow.Engine.Yaml;
 using Workflow.Expressions.Diagnostics;
-using Workflow.Numerics;
 using Workflow.Stages.Reading;
 
 namespace Workflow.Stages.Spikes;
 
 public sealed class PopulationRateStage : StageKind
 {
-    private const double MostCells = 1e8;
-
     private static readonly Setting Bin = new("bin", Shape.Positive, "The width of the bins, which start with the observed time. A last one that is not whole is left out.") { Required = true };
     private static readonly Setting By = new("by", Shape.List(Shape.Column), "The indices that tell populations apart. Without it, all units are one.");
 
@@ -44,22 +39,21 @@ public sealed class PopulationRateStage : StageKind
         {
             (var units, double width) = (new Units(source.Read(job)), bin(job.Point));
             (Units populations, int[] populationOf) = units.Merge(kept);
-            (double start, double end) = units.Facts is { Start: { } from, End: { } to } ? (from, to) : throw new StageException("the observed time of these spikes is not known. Read them before a 'table' stage changes their times");
-            double bins = Statistics.Bin((end - start) / width);
-            var counts = new int[bins * populations.Count <= MostCells ? (int)bins : throw new StageException($"there would be more than {Numbers.Format(MostCells)} bins. Make 'bin' wider"), populations.Count];
+            var bins = new TimeBins(TimeBins.Observed(units.Facts), width, populations.Count);
+            var counts = new int[bins.Count, populations.Count];
             foreach (Row spike in source.Read(job).Rows([t]))
             {
-                if (Statistics.Bin((spike[t] - start + 1e-15 * Math.Abs(start)) / width) is >= 0 and double at && at < bins)
+                if (bins.Of(spike[t]) is { } at)
                 {
-                    counts[(int)at, populationOf[units.Of(spike)]]++;
+                    counts[at, populationOf[units.Of(spike)]]++;
                 }
             }
 
             Dictionary<int, int> members = units.Observed.CountBy(unit => populationOf[unit]).ToDictionary();
             job.Table().Facts = populations.Facts;
-            for (int at = 0; at < bins; at++)
+            for (int at = 0; at < bins.Count; at++)
             {
-                double time = Numbers.Round(start + (at + 0.5) * width, 15);
+                double time = bins.Middle(at);
                 foreach (int population in populations.Observed)
                 {
                     populations.Write(job.Table(), population, time, counts[at, population] / (members[population] * width));

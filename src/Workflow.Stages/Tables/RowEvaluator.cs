@@ -48,7 +48,7 @@ internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft
     public Row RowOf(SweepPoint values)
     {
         var row = new Row(schema.Columns.Count);
-        values.Values.ToArray().CopyTo(row.Numbers, 0);
+        values.CopyTo(row);
         return row;
     }
 
@@ -75,10 +75,21 @@ internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft
         int column = Column(name.Text, name.Place);
         if (column >= 0 && schema.Columns[column].Type == ColumnType.Text)
         {
-            Mistakes.Add(name.Place, $"the column '{name}' holds text", "Only numbers can stand in an expression.");
+            Mistakes.Add(name.Place, $"the column '{name}' holds text", $"Text can only be compared, as in  {name} == \"a\"");
         }
 
         return column < 0 ? Missing : row => row[column];
+    }
+
+    protected override Func<Row, double> ResolveText(Name name)
+    {
+        int column = Column(name.Text, name.Place);
+        if (column >= 0 && schema.Columns[column].Type != ColumnType.Text)
+        {
+            Mistakes.Add(name.Place, $"the column '{name}' holds numbers", "Compare it with a number, without quotes.");
+        }
+
+        return column < 0 ? Missing : row => Quoted.CodeOf(row.Texts[column]);
     }
 
     protected override Func<Row, double> CompileCall(Call call)

@@ -51,6 +51,15 @@ public class PinnedNumbersTests
           envelope: {kind: envelope, from: population-rate, variable: rate, window: 20}
           cycle: {kind: cycle, from: section, tolerance: 0.9}
           fit: {kind: fit, from: peaks, x: t, y: value, form: power}
+          load: {kind: load, file: a.csv, scale: 1e-3}
+          command: {kind: command, run: [cp, in.csv, out.csv], inputs: {in.csv: load}, outputs: {out.csv: {columns: [t, v]} } }
+          resample: {kind: resample, from: gapped, every: 0.7}
+          gapped: {kind: table, from: simulate, where: v > 0.2, keep: false}
+          psth: {kind: psth, from: simulate.spike, onsets: section, window: [-1, 2], bin: 0.5}
+          spike-triggered-average: {kind: spike-triggered-average, from: simulate.spike, stimulus: simulate, variable: w, window: [-1, 1]}
+          fano: {kind: fano, from: simulate.spike, bin: 9}
+          spike-distance: {kind: spike-distance, from: simulate.spike}
+          series-lyapunov: {kind: series-lyapunov, from: simulate, variable: v, horizon: 3, fit: [0, 1]}
           table: {kind: table, from: intervals, join: response, group: I, aggregate: {m: mean(log(cv)), s: sd(rate), c: max(correlation)} }
           check: {kind: check, claims: [{says: It varies, from: table, expect: s > 0}]}
           plot: {kind: plot, from: cycle-histogram, x: phase, y: count, style: histogram}
@@ -61,12 +70,20 @@ public class PinnedNumbersTests
         lyapunov 1 424ea6471f46a392
         section-exponent 1 dc341052cdcca648
         phase-plane 1 678fd625874fdd15
+        load 1 a751dccd56d5fa1d
+        command 1 a751dccd56d5fa1d
+        resample 1 ee4cc33a1c8bb6d4
         spikes 1 08702a140f0572b0
         intervals 1 2110df0284d42b27
         cycle-histogram 1 49a37ed8fb7984b5
         response 1 c07769c111150cff
         coherence 1 bf2d893ddf5bf1d0
         population-rate 1 98dd6ccd72a1677b
+        psth 1 9069ea2c11208fe5
+        spike-triggered-average 1 b451f89bff35d0b7
+        fano 1 da3d4a9adbcfab9a
+        spike-distance 1 a31f49e1704ab49a
+        series-lyapunov 1 2f26bb9ce57e4547
         correlation-time 1 052ec3f38e33462b
         cross-correlation 1 9ed116b1dc6a987a
         mutual-information 1 139c51cf2ccc71c1
@@ -89,7 +106,9 @@ public class PinnedNumbersTests
     [Fact]
     public void NumbersChangeOnlyWithTheRevision()
     {
-        using Study study = Study.Of(Pipeline);
+        using var study = new Study(Pipeline);
+        File.WriteAllText(study.PathOf("a.csv"), "Time;v\n0;1,5\n13,9;-2e-3\n");
+        study.Run().Succeeded();
         string Contents(string kind) => kind == "plot" ? File.ReadAllText(study.ResultOf("plot.svg")) : study.Csv(kind);
         string found = string.Join('\n', StageKinds.All.Select(kind => $"{kind.Name} {kind.Revision} {Digest.Of(Contents(kind.Name)).ToString()[..16]}"));
         Assert.True(Pins == found, $"The revisions and hashes are now:\n{found}");

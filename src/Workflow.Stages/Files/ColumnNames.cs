@@ -1,0 +1,31 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using Workflow.Expressions.Syntax;
+
+namespace Workflow.Stages.Files;
+
+/// <summary>From a header as it is written, such as " Time (ms)", to a name that an expression can use.</summary>
+internal static partial class ColumnNames
+{
+    public const string Time = "t";
+
+    /// <summary>Without its unit, and with '_' for all that cannot stand in a name.</summary>
+    public static string Tidy(string written)
+    {
+        string name = Strange().Replace(Unit().Replace(written.Normalize(NormalizationForm.FormKC), ""), "_").Trim('_');
+        return name.Length == 0 || Lexer.IsName(name) ? name : $"x{name}";
+    }
+
+    public static bool IsTime(string written) => TimePattern().IsMatch(Tidy(written));
+
+    public static bool Match(string written, string wanted) => Tidy(written).Length > 0 && Tidy(written).Equals(Tidy(wanted), StringComparison.OrdinalIgnoreCase);
+
+    [GeneratedRegex(@"(?<=\S)\s*[(\[][^)\]]*[)\]]\s*$")]
+    private static partial Regex Unit();
+
+    [GeneratedRegex(@"[^\p{L}0-9]+")]
+    private static partial Regex Strange();
+
+    [GeneratedRegex(@"^(t|(spike_?)?times?|time_?stamps?|zeit|時間|時刻)(_([mμu]?s|sec))?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex TimePattern();
+}

@@ -1,0 +1,83 @@
+using Workflow.Engine.Planning;
+using Workflow.Engine.Settings;
+using Workflow.Engine.Storage;
+using Workflow.Engine.Sweeps;
+using Workflow.Engine.Yaml;
+
+namespace Workflow.Stages.Files;
+
+public sealed class LoadStage : StageKind
+{
+    private static readonly Setting Files = new("file", Shape.List(new TextShape("a path")), "A list, or a pattern with `*`, `?` or `**`, makes each file a point.") { Required = true, Keyed = false };
+
+    public override string Name => "load";
+
+    public override string Summary => "Reads a recording or a table from delimited text, Parquet or NumPy's .npy.";
+
+    public override string Result => "`file`, for a list or a pattern; then the `unit`, `t`, and the file's other columns.";
+
+    public override IReadOnlyList<Setting> Settings => [Files, .. ImportSettings.All];
+
+    public override Work? Plan(StageDraft draft)
+    {
+        int before = draft.Mistakes.Reports;
+        Scalar[] written = draft.Settings.Scalars(Files);
+        OrderedDictionary<string, UserFile> files = new(written.SelectMany(path => UserFile.Find(path, draft)).DistinctBy(file => file.Name).Select(file => KeyValuePair.Create(file.Name, file)));
+        if (files.Count == 0)
+        {
+            if (draft.Settings[Files] is Sequence { Items: [] } empty)
+            {
+                draft.Mistakes.Add(empty.Place, "this list of files is empty", "Name at least one.");
+            }
+
+            return null;
+        }
+
+        // A list of one is still a list, so that its table keeps its columns when a second file comes.
+        if (draft.Settings[Files]!.Place != written[0].Place || UserFile.IsPattern(written[0].Text))
+        {
+            draft.RunForEach(Files.Name, files.Keys);
+        }
+
+        UserFile FileAt(SweepPoint point) => point.TextOf(Files.Name) is { } name ? files[name] : files.GetAt(0).Value;
+        var import = new Import(draft, draft.Settings);
+        if (draft.Mistakes.Reports > before || !TrySettle(import, FileAt(draft.Points.Points[0]), written[0], draft))
+        {
+            return null;
+        }
+
+        Work work = Work.Each(new Output("", import.Schema), job =>
+        {
+            UserFile file = FileAt(job.Point);
+            try
+            {
+                import.Read(file.FullPath, file.Name, job, "");
+            }
+            finally
+            {
+                // If the file changed, that is the cause of whatever else went wrong.
+                job.Cancellation.ThrowIfCancellationRequested();
+                file.RequireUnchanged();
+            }
+        });
+        var columns = new Ingredient("column names", $"#{string.Join(",", import.Schema.Columns.Select(column => $"{column.Name} {(int)column.Type}"))}");
+        return work with { Ingredients = point => [FileAt(point).Contents(Files.Name), columns] };
+    }
+
+    /// <summary>The first file shows the columns of all.</summary>
+    private static bool TrySettle(Import import, UserFile first, Scalar written, StageDraft draft)
+    {
+        try
+        {
+            using DataFile example = import.Open(first.FullPath, first.Name, draft.Points.Points[0]);
+            import.Settle(example, []);
+            return true;
+        }
+        catch (Exception error) when (error is InvalidDataException or IOException or UnauthorizedAccessException)
+        {
+            string[] sentences = error.Message.Split(". ", 2);
+            draft.Mistakes.Add(written.Place, sentences[0].TrimEnd('.'), sentences.ElementAtOrDefault(1) ?? "Check the file and its permissions.");
+            return false;
+        }
+    }
+}

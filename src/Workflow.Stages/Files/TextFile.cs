@@ -1,0 +1,165 @@
+using nietras.SeparatedValues;
+using Workflow.Engine.Tables;
+using Workflow.Expressions.Diagnostics;
+
+namespace Workflow.Stages.Files;
+
+/// <summary>Reads text as its layout says, strictly. A file of trains reads as the columns i and t, with a row for each spike.</summary>
+internal sealed class TextFile(string path, string name, TextLayout layout, TextOptions options) : DataFile(name)
+{
+    private const int LongestQuote = 40;
+
+    private readonly List<Range> words = [];
+    private long linesRead;
+
+    public override IReadOnlyList<Column> Columns { get; } = options.Trains ? [new("i"), new("t")] : layout.Columns;
+
+    public override string Position => $"line {Number}";
+
+    public override IEnumerable<Row> Rows(int[] wanted)
+    {
+        using var text = new StreamReader(path, layout.Encoding, detectEncodingFromByteOrderMarks: true, new FileStreamOptions { Share = FileShare.ReadWrite | FileShare.Delete, BufferSize = 1 << 16 });
+        for (linesRead = 0; linesRead < layout.Preamble && text.ReadLine() is not null;)
+        {
+            linesRead++;
+        }
+
+        bool spaced = layout.Delimiter == Punctuation.Spaces;
+        using SepReader reader = Guard(() => Punctuation.Options(spaced ? '|' : layout.Delimiter, layout.Quotes && !spaced).From(text));
+        (var row, List<double> train, int trains, bool gap) = (new Row(Columns.Count), [], 0, false);
+        for (Func<bool> next = reader.MoveNext; Guard(next);)
+        {
+            if (!FindCells(reader.Current))
+            {
+                gap |= trains > 0 && reader.Current.Span.IsWhiteSpace();
+            }
+            else if (!options.Trains)
+            {
+                Fill(row, wanted, reader.Current);
+                yield return row;
+            }
+            else
+            {
+                Notices.AddRange(gap ? ["empty lines between the trains are passed over. Write NaN on the line of a train without spikes"] : []);
+                (row.Numbers[0], gap) = (++trains, false);
+                foreach (double spike in ReadTrain(reader.Current, train))
+                {
+                    row.Numbers[1] = spike;
+                    yield return row;
+                }
+            }
+        }
+
+        Notices.AddRange(layout.DoubtfulTitle is { } title ? [$"line {title} is taken for a title"] : []);
+        Notices.AddRange(EndsWithinLine(text.BaseStream) ? ["the last line has no line end. If the file was cut short, so may its last number be"] : []);
+    }
+
+    private static bool EndsWithinLine(Stream stream)
+    {
+        Span<byte> end = stackalloc byte[(int)Math.Min(stream.Length, 4)];
+        stream.Position = stream.Length - end.Length;
+        stream.ReadExactly(end);
+        return end.TrimEnd((byte)0) is [.., >= (byte)'0' and <= (byte)'9'];
+    }
+
+    private static string Quote(ReadOnlySpan<char> cell) => $"'{(cell.Length > LongestQuote ? $"{cell[..LongestQuote]}.." : cell.ToString()).ReplaceLineEndings(" ")}'";
+
+    /// <summary>False for a line without data.</summary>
+    private bool FindCells(SepReader.Row line)
+    {
+        // The library's own count is off by one in the first row.
+        ReadOnlySpan<char> text = line.Span;
+        int breaks = layout.Quotes ? Math.Max(text.Count('\n'), text.Count('\r')) : 0;
+        (Number, linesRead) = (linesRead + 1, linesRead + 1 + breaks);
+        if (Punctuation.IsIdle(text))
+        {
+            return breaks == 0 ? false : throw FaultHere("a quote in this comment is not closed", "Remove it");
+        }
+
+        words.Clear();
+        for (int at = 0, start; layout.Delimiter == Punctuation.Spaces && at < text.Length && text[at] != '#'; at++)
+        {
+            bool quoted = false;
+            for (start = at; at < text.Length && (quoted || !char.IsWhiteSpace(text[at])); at++)
+            {
+                quoted ^= text[at] == '"';
+            }
+
+            if (at > start)
+            {
+                words.Add(start..at);
+            }
+        }
+
+        return true;
+    }
+
+    private int CountOf(SepReader.Row line) => layout.Delimiter == Punctuation.Spaces ? words.Count : line.ColCount;
+
+    private ReadOnlySpan<char> CellOf(SepReader.Row line, int column) => layout.Delimiter == Punctuation.Spaces ? line.Span[words[column]].Trim('"') : line[column].Span;
+
+    private void Fill(Row row, int[] wanted, SepReader.Row line)
+    {
+        (int count, Column[] columns) = (CountOf(line), layout.Columns);
+        while (count > columns.Length && CellOf(line, count - 1).IsWhiteSpace())
+        {
+            count--;
+        }
+
+        if (count != columns.Length)
+        {
+            throw FaultHere(
+                $"it has {Wording.Count(count, "cell")}, and the table has {Wording.Count(columns.Length, "column")}",
+                "The file may be cut short or damaged here. Otherwise set 'delimiter', 'decimal' or 'skip', or 'holds: trains' if each line is a train");
+        }
+
+        foreach (int column in wanted)
+        {
+            if (columns[column].Type != ColumnType.Text)
+            {
+                row.Numbers[column] = NumberOf(CellOf(line, column));
+            }
+            else
+            {
+                string cell = CellOf(line, column).Trim().ToString();
+                (row.Numbers[column], row.Texts[column]) = (double.NaN, cell.Length == 0 ? null : cell);
+                if (cell.Contains('\uFFFD', StringComparison.Ordinal))
+                {
+                    throw FaultHere($"{Quote(cell)} is not {layout.Encoding.WebName} text", "Set 'encoding'");
+                }
+            }
+        }
+    }
+
+    /// <summary>A train without spikes has one missing time.</summary>
+    private List<double> ReadTrain(SepReader.Row line, List<double> train)
+    {
+        train.Clear();
+        for (int column = 0; column < CountOf(line); column++)
+        {
+            train.Add(NumberOf(CellOf(line, column)));
+        }
+
+        train.RemoveAll(double.IsNaN);
+        return train.Count == 0 ? [double.NaN] : train;
+    }
+
+    private double NumberOf(ReadOnlySpan<char> cell) => Cell.Parse(cell, layout.Decimal, grouped: options.Decimal is not null) ?? throw FaultHere(
+        $"{Quote(cell)} is not a number{(layout.Decimal == ',' ? " with a decimal comma" : "")}",
+        Cell.LooksNumeric(cell.Trim().ToString())
+            ? "Set 'decimal' to 'point' or 'comma'. The other mark may then stand between thousands"
+            : "Mend it, or leave the cell empty. 'columns' can leave its column out, and 'skip' passes over lines at the top");
+
+    /// <summary>The library refuses a row of more than 16 million characters.</summary>
+    private T Guard<T>(Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (NotSupportedException)
+        {
+            throw Fault($"{Name}, after line {Number}", "a line does not end", "Look for a quote that is not closed");
+        }
+    }
+}

@@ -1,0 +1,9 @@
+using System.Text;
+
+namespace Workflow.Stages.Files;
+
+/// <summary>What the user says about a text file. What is null is guessed.</summary>
+/// <param name="Delimiter">A space stands for any run of white space.</param>
+/// <param name="Names">The list of columns, if one is given.</param>
+/// <param name="Trains">Whether each line is a train of spikes.</param>
+internal sealed record TextOptions(char? Delimiter, char? Decimal, Encoding? Encoding, int Skip, IReadOnlyList<string> Names, bool Trains);

@@ -1,0 +1,63 @@
+using Workflow.Analysis;
+using Workflow.Engine.Planning;
+using Workflow.Engine.Settings;
+using Workflow.Engine.Storage;
+using Workflow.Engine.Tables;
+using Workflow.Stages.Reading;
+
+namespace Workflow.Stages.Spikes;
+
+public sealed class FanoStage : StageKind
+{
+    private static readonly Setting Bin = new("bin", Shape.Positive, "Counts each unit's spikes in windows of this length. Without it the units are trials, and each gives one count.");
+
+    public override string Name => "fano";
+
+    public override string Summary => "The Fano factor of spike counts: their variance (of the population) over their mean. It is 1 for Poisson spikes.";
+
+    public override string Result => "`fano`, the `mean` count, and the number of `counts`.";
+
+    public override IReadOnlyList<Setting> Settings => [PointSource.Trains, Bin, Common.Sweep];
+
+    public override Work? Plan(StageDraft draft)
+    {
+        if (PointSource.Plan(draft, PointSource.Trains, Content.Events) is not { } source)
+        {
+            return null;
+        }
+
+        var (bin, overTrials) = (draft.Number(Bin), !draft.Settings.Has(Bin));
+        if (overTrials && source.Schema.Indices.Length == 0)
+        {
+            draft.Mistakes.AddOmission(draft.Name.Place, $"'{draft.Name}' needs 'bin', since there is only one train", "Give the length of the windows in which to count.");
+        }
+
+        return Work.Each(source.Output([new("fano"), new("mean"), new("counts", Type: ColumnType.Integer)], pooled: overTrials), job =>
+        {
+            var (units, rows) = (new Units(source.Read(job)), new Units(source.Read(job), overTrials));
+            IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
+            job.Table().Facts = rows.Facts;
+            foreach (int row in rows.Observed)
+            {
+                double[] counts = overTrials ? [.. units.Observed.Select(unit => trains[unit].Count)] : Count(trains[row], new TimeBins(TimeBins.Observed(units.Facts), bin(job.Point)));
+                double mean = Statistics.Mean(counts), fano = counts.Length < 2 ? double.NaN : Statistics.Covariance(counts, counts) / mean;
+                rows.Write(job.Table(), row, fano, mean, counts.Length);
+                if (double.IsNaN(fano))
+                {
+                    job.Remark(Severity.Notice, $"a Fano factor is missing, since there {(counts.Length < 2 ? "are fewer than two counts" : "is no spike")}");
+                }
+            }
+        });
+    }
+
+    private static double[] Count(IReadOnlyList<double> train, TimeBins bins)
+    {
+        var counts = new double[bins.Count];
+        foreach (int at in train.Select(time => bins.Of(time)).OfType<int>())
+        {
+            counts[at]++;
+        }
+
+        return counts;
+    }
+}

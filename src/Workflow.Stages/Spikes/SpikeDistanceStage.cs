@@ -1,0 +1,48 @@
+using Workflow.Analysis.Spikes;
+using Workflow.Engine.Planning;
+using Workflow.Engine.Settings;
+using Workflow.Engine.Storage;
+using Workflow.Engine.Tables;
+using Workflow.Stages.Reading;
+
+namespace Workflow.Stages.Spikes;
+
+public sealed class SpikeDistanceStage : StageKind
+{
+    public override string Name => "spike-distance";
+
+    public override string Summary => "Kreuz's ISI distance and SPIKE synchrony among the units, over the observed time.";
+
+    public override string Result => "`isi_distance`, the mean over all pairs, and `spike_synchrony`, the share of spikes that have a partner. Identical trains give 0 and 1.";
+
+    public override IReadOnlyList<Setting> Settings => [PointSource.Trains];
+
+    public override Work? Plan(StageDraft draft)
+    {
+        if (PointSource.Plan(draft, PointSource.Trains, Content.Events) is not { } source)
+        {
+            return null;
+        }
+
+        source.RequireUnits(Name);
+        return Work.Each(source.Output([new("isi_distance"), new("spike_synchrony")], pooled: true), job =>
+        {
+            var units = new Units(source.Read(job));
+            ((double start, double end), IReadOnlyList<double>[] all) = (TimeBins.Observed(units.Facts), source.ReadTrains(job, units));
+            IReadOnlyList<double>[] trains = [.. units.Observed.Select(unit => all[unit])];
+            double distance = 0, coincident = 0, spikes = 0, pairs = 0;
+            foreach ((IReadOnlyList<double> a, IReadOnlyList<double> b) in trains.SelectMany((a, n) => trains.Take(n).Select(b => (a, b))))
+            {
+                job.Cancellation.ThrowIfCancellationRequested();
+                (distance, coincident) = (distance + SpikeDistances.Interval(a, b, start, end), coincident + SpikeDistances.Coincidences(a, b, end - start));
+                (spikes, pairs) = (spikes + a.Count + b.Count, pairs + 1);
+            }
+
+            job.Table().Add(distance / pairs, coincident / spikes);
+            if (spikes == 0)
+            {
+                job.Remark(Severity.Notice, pairs == 0 ? "the distances are missing, since there is only one train" : "the synchrony is missing, since there is no spike");
+            }
+        });
+    }
+}
