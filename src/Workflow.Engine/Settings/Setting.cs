@@ -6,12 +6,14 @@ namespace Workflow.Engine.Settings;
 /// <summary>The one declaration of a setting. Validation, cache keys, <c>describe</c> and the reference page all read it.</summary>
 public sealed record Setting(string Name, Shape Shape, string Summary)
 {
-    private Scalar? defaultValue;
-
     public bool Required { get; init; }
 
     /// <summary>As a user would write it.</summary>
-    public string? Default { get; init; }
+    public string? Default
+    {
+        get => DefaultValue?.Text;
+        init => DefaultValue = value is null ? null : new Scalar(Snippet.Of(value, $"the default of '{Name}'"));
+    }
 
     /// <summary>False where the text must not go into the key: it changes no number, or the kind keys what it stands for.</summary>
     public bool Keyed { get; init; } = true;
@@ -19,5 +21,5 @@ public sealed record Setting(string Name, Shape Shape, string Summary)
     /// <summary>Whether, with <c>like</c>, its entries add to the other stage's instead of replacing them.</summary>
     public bool Merges { get; init; }
 
-    internal Scalar? DefaultValue => Default is null ? null : defaultValue ??= new Scalar(Snippet.Of(Default, $"the default of '{Name}'"));
+    internal Scalar? DefaultValue { get; private init; }
 }

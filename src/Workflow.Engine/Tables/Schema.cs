@@ -33,7 +33,11 @@ public enum Content
     Events,
 }
 
-public sealed record Column(string Name, Role Role = Role.Value, ColumnType Type = ColumnType.Real);
+public sealed record Column(string Name, Role Role = Role.Value, ColumnType Type = ColumnType.Real)
+{
+    /// <summary>Its name comes from somebody's file, so an expression may spell it in another letter case.</summary>
+    public bool AnyCase { get; init; }
+}
 
 /// <summary>The columns of a table: its points, its indices, then its own.</summary>
 public sealed record Schema(IReadOnlyList<Column> Columns, Content Content = Content.Other)

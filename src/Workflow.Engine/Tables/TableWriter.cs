@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.Numerics;
 using Parquet;
 using Parquet.Schema;
 
@@ -14,6 +16,7 @@ public sealed class TableWriter
     private readonly int rowsPerGroup;
     private readonly double[][] numbers;
     private readonly List<string?>?[] texts;
+    private readonly int[] textual;
     private (ParquetWriter Writer, DataField[] Fields)? open;
     private int count;
 
@@ -27,6 +30,7 @@ public sealed class TableWriter
         rowsPerGroup = Math.Max(1024, CellsPerGroup * (forUsers ? 4 : 1) / Math.Max(columns.Count, 1));
         numbers = [.. columns.Select(_ => new double[16])];
         texts = [.. columns.Select(column => column.Type == ColumnType.Text ? new List<string?>() : null)];
+        textual = [.. Enumerable.Range(0, texts.Length).Where(column => texts[column] is not null)];
     }
 
     public Facts Facts { get; set; } = Facts.None;
@@ -51,9 +55,9 @@ public sealed class TableWriter
     public void Add(Row row)
     {
         Add(row.Numbers);
-        for (int column = 0; column < texts.Length; column++)
+        foreach (int column in textual)
         {
-            texts[column]?.Add(row.Texts[column]);
+            texts[column]!.Add(row.Texts[column]);
         }
     }
 
@@ -90,29 +94,40 @@ public sealed class TableWriter
         for (int column = 0; column < fields.Length; column++)
         {
             (DataField field, ReadOnlyMemory<double> values) = (fields[column], numbers[column].AsMemory(0, count));
-            Task write = texts[column] is { } strings ? group.WriteAsync(field, (IReadOnlyCollection<string>)strings!)
-                : !forUsers ? group.WriteAsync(field, values)
-                : columns[column].Type == ColumnType.Integer ? WritePresent(group, field, values.Span, value => (long)value)
-                : WritePresent(group, field, values.Span, value => value);
-            write.Finish();
-            texts[column]?.Clear();
+            if (texts[column] is { } strings)
+            {
+                group.WriteAsync(field, (IReadOnlyCollection<string>)strings!).Finish();
+                strings.Clear();
+            }
+            else if (!forUsers)
+            {
+                group.WriteAsync(field, values).Finish();
+            }
+            else if (columns[column].Type == ColumnType.Integer)
+            {
+                WritePresent<long>(group, field, values.Span);
+            }
+            else
+            {
+                WritePresent<double>(group, field, values.Span);
+            }
         }
 
         count = 0;
     }
 
-    private static Task WritePresent<T>(ParquetRowGroupWriter group, DataField field, ReadOnlySpan<double> values, Func<double, T> convert) where T : struct
+    private static void WritePresent<T>(ParquetRowGroupWriter group, DataField field, ReadOnlySpan<double> values) where T : struct, INumberBase<T>
     {
-        (T[] present, int[] defined, int found) = (new T[values.Length], new int[values.Length], 0);
+        (T[] present, int[] defined, int found) = (ArrayPool<T>.Shared.Rent(values.Length), ArrayPool<int>.Shared.Rent(values.Length), 0);
         for (int row = 0; row < values.Length; row++)
         {
-            if (!double.IsNaN(values[row]))
-            {
-                (present[found++], defined[row]) = (convert(values[row]), 1);
-            }
+            (present[found], defined[row]) = (T.CreateTruncating(values[row]), double.IsNaN(values[row]) ? 0 : 1);
+            found += defined[row];
         }
 
-        return group.WriteAllPartsAsync<T>(field, present.AsMemory(0, found), defined, null, CancellationToken.None);
+        group.WriteAllPartsAsync<T>(field, present.AsMemory(0, found), defined.AsMemory(0, values.Length), null, CancellationToken.None).Finish();
+        ArrayPool<T>.Shared.Return(present);
+        ArrayPool<int>.Shared.Return(defined);
     }
 
     private (ParquetWriter, DataField[]) Open()

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 using Workflow.Numerics;
 
@@ -19,35 +20,45 @@ internal static partial class Cell
 
     /// <summary>The nearest double, or NaN for a missing value; null if it is neither.</summary>
     /// <param name="grouped">Whether the other mark may stand between thousands.</param>
-    public static double? Parse(ReadOnlySpan<char> cell, char decimalMark, bool grouped) => ParsePlain(cell, decimalMark) ?? ParseAny(cell, decimalMark, grouped);
+    public static double? Parse(ReadOnlySpan<char> cell, char decimalMark, bool grouped) =>
+        ParsePlain(cell, decimalMark) is not double.NaN and double plain ? plain : ParseAny(cell, decimalMark, grouped);
 
-    /// <summary>Up to 15 digits and a power of ten are both exact, so one division rounds rightly. Most cells end here.</summary>
-    private static double? ParsePlain(ReadOnlySpan<char> cell, char decimalMark)
+    /// <summary>
+    /// Up to 15 digits and a power of ten up to 22 are both exact, so one product or quotient rounds rightly. Most cells end here.
+    /// </summary>
+    /// <returns>NaN for any other cell.</returns>
+    private static double ParsePlain(ReadOnlySpan<char> cell, char decimalMark)
     {
-        (long digits, int mark, int first) = (0, -1, cell is ['-', ..] ? 1 : 0);
-        if (cell.Length - first is 0 or > 15)
+        (long digits, long written, int at) = (0, 0, cell is ['-', ..] ? 1 : 0);
+        int count = ReadDigits(cell, ref at, ref digits), power = 0;
+        if (at < cell.Length && cell[at] == decimalMark)
         {
-            return null;
+            at++;
+            power = -ReadDigits(cell, ref at, ref digits);
+            count -= power;
         }
 
-        for (int at = first; at < cell.Length; at++)
+        if (cell[at..] is ['e' or 'E', '+' or '-', _, ..] and [_, var sign, ..] and { Length: < 6 })
         {
-            if (char.IsAsciiDigit(cell[at]))
-            {
-                digits = digits * 10 + (cell[at] - '0');
-            }
-            else if (cell[at] == decimalMark && mark < 0 && cell.Length - first > 1)
-            {
-                mark = at;
-            }
-            else
-            {
-                return null;
-            }
+            at += 2;
+            ReadDigits(cell, ref at, ref written);
+            power += (int)(sign == '-' ? -written : written);
         }
 
-        double value = digits / PowersOfTen[mark < 0 ? 0 : cell.Length - mark - 1];
-        return first == 1 ? -value : value;
+        double value = at < cell.Length || count is 0 or > 15 || Math.Abs(power) > 22 ? double.NaN : power < 0 ? digits / PowersOfTen[-power] : digits * PowersOfTen[power];
+        return cell is ['-', ..] ? -value : value;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int ReadDigits(ReadOnlySpan<char> cell, ref int at, ref long number)
+    {
+        int first = at;
+        for (; at < cell.Length && char.IsAsciiDigit(cell[at]); at++)
+        {
+            number = number * 10 + (cell[at] - '0');
+        }
+
+        return at - first;
     }
 
     private static double? ParseAny(ReadOnlySpan<char> cell, char decimalMark, bool grouped)
@@ -66,6 +77,8 @@ internal static partial class Cell
         {
             '−' or '–' or '－' => '-',
             '.' or ',' => c == decimalMark ? '.' : ',',
+            >= '０' and <= '９' => (char)(c - '０' + '0'),
+            '．' when decimalMark == '.' => '.',
             'D' or 'd' => 'e',
             _ => c,
         }));
@@ -76,7 +89,7 @@ internal static partial class Cell
     [GeneratedRegex(@"^(|-?nan|na|#?n/a|null|none)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex MissingPattern();
 
-    [GeneratedRegex(@"^[-+−–－]?([.,]?[0-9][0-9.,']*([eEdD][-+−–－]?[0-9]+)?|[iI]nf)$")]
+    [GeneratedRegex(@"^[-+−–－]?([.,]?[0-9０-９][0-9０-９.．,']*([eEdD][-+−–－]?[0-9]+)?|[iI]nf)$")]
     private static partial Regex NumericPattern();
 
     [GeneratedRegex(@"^[-+−–－]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?$")]

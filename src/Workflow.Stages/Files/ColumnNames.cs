@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.RegularExpressions;
 using Workflow.Expressions.Syntax;
 
@@ -12,9 +11,12 @@ internal static partial class ColumnNames
     /// <summary>Without its unit, and with '_' for all that cannot stand in a name.</summary>
     public static string Tidy(string written)
     {
-        string name = Strange().Replace(Unit().Replace(written.Normalize(NormalizationForm.FormKC), ""), "_").Trim('_');
+        string name = Strange().Replace(Unit().Replace(written, ""), "_").Trim('_');
         return name.Length == 0 || Lexer.IsName(name) ? name : $"x{name}";
     }
+
+    /// <summary>Empty if it names none.</summary>
+    public static string UnitOf(string written) => Unit().Match(written).Value.Trim(' ', '(', ')', '[', ']');
 
     public static bool IsTime(string written) => TimePattern().IsMatch(Tidy(written));
 
@@ -26,6 +28,6 @@ internal static partial class ColumnNames
     [GeneratedRegex(@"[^\p{L}0-9]+")]
     private static partial Regex Strange();
 
-    [GeneratedRegex(@"^(t|(spike_?)?times?|time_?stamps?|zeit|時間|時刻)(_([mμu]?s|sec))?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(@"^(t|(spike_?)?times?|time_?stamps?|zeit|時間|時刻)(_([mμµu]?s|sec))?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex TimePattern();
 }

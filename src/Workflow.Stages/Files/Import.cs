@@ -26,6 +26,9 @@ internal sealed class Import
     /// <summary>For each column of the table that the file gives, its number in the choice.</summary>
     private int[] order = [];
 
+    /// <summary>The physical units in the example's header, by number in the choice.</summary>
+    private string[] exampleUnits = [];
+
     public Import(StageDraft draft, Section settings)
     {
         (this.draft, this.settings) = (draft, settings);
@@ -51,7 +54,7 @@ internal sealed class Import
     {
         char? delimiter = settings.Text(Delimiter) switch { null => null, "comma" => ',', "semicolon" => ';', "tab" => '\t', "bar" => '|', _ => Punctuation.Spaces };
         char? mark = settings.Text(ImportSettings.Decimal) switch { null => null, "comma" => ',', _ => '.' };
-        DataFile file = DataFile.Open(path, name, new TextOptions(delimiter, mark, settings.Text(Encoding) is { } encoding ? TextEncodings.Named(encoding) : null, (int)skip(point), choice is { Sources: null } ? choice.Names : [], IsTrains));
+        DataFile file = DataFile.Open(path, name, new TextOptions(delimiter, mark, settings.Text(Encoding) is { } encoding ? TextEncodings.Named(encoding) : null, (int)skip(point), choice is { Sources: null } ? choice.Names : [], IsTrains, IsTrains || settings.Has(Dt)));
         if (IsTrains && file is not TextFile)
         {
             file.Dispose();
@@ -68,6 +71,7 @@ internal sealed class Import
     {
         choice ??= IsTrains ? new ColumnChoice(["i", ColumnNames.Time], null) : ColumnChoice.AllOf(example!, settings.Has(Dt));
         int[]? found = example is null ? null : choice.Locate(example);
+        exampleUnits = [.. found?.Select(column => ColumnNames.UnitOf(example!.Columns[column].Name)) ?? []];
         string[] names = [.. choice.Names.Select(name => Lexer.IsName(name) ? name : ColumnNames.Tidy(name))];
         if (choice.Sources is null && !names.Contains(ColumnNames.Time) && !settings.Has(Dt) && Array.FindIndex(names, ColumnNames.IsTime) is >= 0 and int time)
         {
@@ -78,7 +82,7 @@ internal sealed class Import
         PlanScales(names);
         Column[] columns = [.. names.Select((name, n) => name == unit ? new Column(name, Role.Index, ColumnType.Integer)
             : name == ColumnNames.Time ? new Column(name, Role.Coordinate)
-            : new Column(name, Type: texts.Contains(name) ? ColumnType.Text : found is null || scales.ContainsKey(name) ? ColumnType.Real : example!.Columns[found[n]].Type))];
+            : new Column(name, Type: texts.Contains(name) ? ColumnType.Text : found is null || scales.ContainsKey(name) ? ColumnType.Real : example!.Columns[found[n]].Type) { AnyCase = true })];
         order = [.. Enumerable.Range(0, columns.Length).OrderBy(n => columns[n].Role)];
         columns = [.. columns.Concat(settings.Has(Dt) && !names.Contains(ColumnNames.Time) ? [new Column(ColumnNames.Time, Role.Coordinate)] : []).OrderBy(column => column.Role)];
 
@@ -101,6 +105,14 @@ internal sealed class Import
     {
         using DataFile file = Open(path, name, job.Point);
         int[] found = choice!.Locate(file);
+        foreach ((string header, string unit) in found.Select(column => file.Columns[column].Name).Zip(exampleUnits).Where(pair => pair.Second.Length > 0))
+        {
+            if (ColumnNames.UnitOf(header) is { Length: > 0 } own && !own.Equals(unit, StringComparison.OrdinalIgnoreCase))
+            {
+                throw DataFile.Fault(name, $"its column '{header}' is in {own}, and that of the first file in {unit}", "Load it in a stage of its own, with a 'scale'");
+            }
+        }
+
         List<int> sources = [.. order.Select(n => found[n])];
         if (settings.Has(Dt))
         {

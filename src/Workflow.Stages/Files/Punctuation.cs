@@ -8,13 +8,11 @@ internal static partial class Punctuation
 {
     public const char Spaces = ' ';
 
-    /// <summary>Whether a line holds no data: it is a comment, or has nothing but delimiters.</summary>
-    public static bool IsIdle(ReadOnlySpan<char> line) => line is not [>= '-' and <= '9', ..] && line.TrimStart(" \t,;\"\u00A0\u001A") switch
-    {
-        [] => true,
-        ['#' or '%', ..] rest => !rest.StartsWith("#N/A") && line.TrimStart(" \t\"").Length == rest.Length,
-        _ => false,
-    };
+    /// <summary>Whether a line holds no data.</summary>
+    public static bool IsIdle(ReadOnlySpan<char> line) => line is not [>= '-' and <= '9', ..] && (IsEmpty(line) || Comment().IsMatch(line));
+
+    /// <summary>Whether it has nothing but delimiters, or the old mark for the end of a file.</summary>
+    public static bool IsEmpty(ReadOnlySpan<char> line) => line.TrimStart(" \t,;\u00A0\u001A").IsEmpty;
 
     public static string[] Split(string line, char delimiter)
     {
@@ -63,6 +61,10 @@ internal static partial class Punctuation
         string[] commas = [.. numbers.Where(cell => cell.Contains(',', StringComparison.Ordinal))];
         return commas.Length == 0 ? '.' : commas.All(Cell.CouldBeGrouped) || numbers.Any(cell => cell.Contains('.', StringComparison.Ordinal)) ? null : ',';
     }
+
+    /// <summary>A spreadsheet's errors, such as #DIV/0!, begin like a comment.</summary>
+    [GeneratedRegex(@"^[ \t""]*(%|#(?!N/A|[A-Z/0]+[!?]))")]
+    private static partial Regex Comment();
 
     /// <summary>A unit in brackets belongs to the name before it.</summary>
     [GeneratedRegex(@"""[^""]*""|\S+(\s+[(\[][^)\]]*[)\]])?")]

@@ -8,6 +8,7 @@ namespace Workflow.Stages.Files;
 internal sealed class TextFile(string path, string name, TextLayout layout, TextOptions options) : DataFile(name)
 {
     private const int LongestQuote = 40;
+    private const string GapNotice = "empty lines are passed over. Write NaN on one that stands for a missing sample or a train without spikes";
 
     private readonly List<Range> words = [];
     private long linesRead;
@@ -31,17 +32,23 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
         {
             if (!FindCells(reader.Current))
             {
-                gap |= trains > 0 && reader.Current.Span.IsWhiteSpace();
+                gap |= options.Counted && Punctuation.IsEmpty(reader.Current.Span);
+                continue;
             }
-            else if (!options.Trains)
+
+            if (gap && !Notices.Contains(GapNotice))
+            {
+                Notices.Add(GapNotice);
+            }
+
+            if (!options.Trains)
             {
                 Fill(row, wanted, reader.Current);
                 yield return row;
             }
             else
             {
-                Notices.AddRange(gap ? ["empty lines between the trains are passed over. Write NaN on the line of a train without spikes"] : []);
-                (row.Numbers[0], gap) = (++trains, false);
+                row.Numbers[0] = ++trains;
                 foreach (double spike in ReadTrain(reader.Current, train))
                 {
                     row.Numbers[1] = spike;

@@ -6,4 +6,5 @@ namespace Workflow.Stages.Files;
 /// <param name="Delimiter">A space stands for any run of white space.</param>
 /// <param name="Names">The list of columns, if one is given.</param>
 /// <param name="Trains">Whether each line is a train of spikes.</param>
-internal sealed record TextOptions(char? Delimiter, char? Decimal, Encoding? Encoding, int Skip, IReadOnlyList<string> Names, bool Trains);
+/// <param name="Counted">Whether a row's place tells its time or its unit, so that an empty one might have been meant to count.</param>
+internal sealed record TextOptions(char? Delimiter, char? Decimal, Encoding? Encoding, int Skip, IReadOnlyList<string> Names, bool Trains, bool Counted);

@@ -43,7 +43,7 @@ internal sealed class Aggregates(RowEvaluator rows, IReadOnlyCollection<string> 
             return earlier;
         }
 
-        if (varying.Contains(name.Text))
+        if (varying.Contains(rows.SpellingOf(name.Text)))
         {
             Mistakes.Add(name.Place, $"'{name}' differs from row to row, but this expression sums up many rows", $"Write mean({name}), max({name}) or first({name}).");
         }

@@ -35,7 +35,7 @@ internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft
 
     /// <summary>Whether all the columns that an expression reads have one of these roles.</summary>
     public bool ReadsOnly(Expression expression, params Role[] roles) =>
-        expression.Names().Select(schema.IndexOf).All(column => column < 0 || roles.Contains(schema.Columns[column].Role));
+        expression.Names().Select(Find).All(column => column < 0 || roles.Contains(schema.Columns[column].Role));
 
     /// <summary>The part of a condition that a point alone decides, so that the rows of the others need not be read.</summary>
     public Func<SweepPoint, bool> PointFilter(Expression? condition)
@@ -55,13 +55,16 @@ internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft
     /// <summary>A column's number; -1 after reporting that there is none.</summary>
     public int Column(string name, Place place)
     {
-        if (schema.IndexOf(name) < 0)
+        if (Find(name) < 0)
         {
             Mistakes.Add(place, $"unknown column '{name}' in '{table}'", Wording.Suggest(name, schema.Names, "columns"));
         }
 
-        return schema.IndexOf(name);
+        return Find(name);
     }
+
+    /// <summary>A name as the table spells it.</summary>
+    public string SpellingOf(string name) => Find(name) is >= 0 and int column ? schema.Columns[column].Name : name;
 
     protected override Func<Row, double> Resolve(Name name)
     {
@@ -108,4 +111,10 @@ internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft
         Func<Row, double> value = BuiltIns.CheckArity(call, 1, Mistakes) ? Compile(call.Arguments[0]) : Missing;
         return row => double.IsNaN(value(row)) ? 1 : 0;
     }
+
+    /// <summary>Another letter case counts only where the name would otherwise mean nothing.</summary>
+    private int Find(string name) => schema.IndexOf(name) < 0 && !draft.Names.Contains(name)
+        && schema.Columns.Where(column => column.AnyCase && column.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).ToArray() is [var only]
+        ? schema.IndexOf(only.Name)
+        : schema.IndexOf(name);
 }

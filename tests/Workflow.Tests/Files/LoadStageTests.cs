@@ -42,6 +42,32 @@ public class LoadStageTests
     }
 
     [Fact]
+    public void AnotherLetterCaseYieldsOnlyToAParam()
+    {
+        using Study study = Study.Loading("TIME,VOLT,A\n0,1,2\n1,5,2\n").Edit("} }", "}, s: {kind: table, from: d, where: volt > a, aggregate: {m: max(volt)} } }\nparams: {a: 7}");
+        study.Run().Succeeded();
+        Assert.Equal([double.NaN], study.Column("s", "m"));
+        study.Run("--set", "a=4").Succeeded();
+        Assert.Equal([5], study.Column("s", "m"));
+        Assert.Contains("'volt' differs from row to row", study.Edit("max(volt)", "volt").Validate().Messages);
+    }
+
+    [Fact]
+    public void FilesInDifferentUnitsAreNotMixed()
+    {
+        using Study study = Study.Loading("t (ms),v\n0,1\n").Edit("a.csv", "'*.csv'");
+        File.WriteAllText(study.PathOf("b.csv"), "t (s),v\n0,1\n");
+        Assert.Contains("b.csv: its column 't (s)' is in s, and that of the first file in ms", study.Run().Messages);
+    }
+
+    [Fact]
+    public void AnEmptyLineAmongSamplesWithoutTimesIsNoted()
+    {
+        using Study study = Study.Loading("v\n1\n\n2\n", "dt: 1");
+        Assert.Contains("empty lines are passed over", study.Run().Succeeded().Messages);
+    }
+
+    [Fact]
     public void AListOfOneKeepsItsColumn()
     {
         using Study study = Study.Loading("1\n").Edit("a.csv", "[a.csv]");

@@ -67,6 +67,8 @@ public class TextFileTests
     [InlineData("Trains\n1 4.5\nNaN\n# none\n2\n", "holds: trains", "i,t|1,1|3,2|1,4.5")]
     [InlineData("1.5,4,9\n2,,\n", "holds: trains", "i,t|1,1.5|2,2|1,4|1,9")]
     [InlineData("t,v\n", "", "t,v")]
+    [InlineData("v\n5\n\"\"\n7\n", "dt: 1", "t,v|0,5|1,|2,7")]
+    [InlineData("t,v\n１,２．５\n", "", "t,v|1,2.5")]
     public void SettingsShapeTheTable(string text, string settings, string table)
     {
         using Study study = Study.Loading(text, settings);
@@ -84,6 +86,7 @@ public class TextFileTests
     [InlineData("t,v\n0,1.5x\n1,2.5\n2,3.5\n", "", "line 2: '1.5x' is not a number", "Mend")]
     [InlineData("0,oops\n1,2.5\n2,3.5\n", "columns: [t, v]", "line 1: 'oops' is not a number", "skip")]
     [InlineData("t,v\n0,1.5\n1,2.5\n2,1.2.3\n", "", "line 4: '1.2.3' is not a number", "decimal")]
+    [InlineData("t,v\n0,1\n#DIV/0!,2\n2,3\n", "", "line 3: '#DIV/0!' is not a number", "Mend")]
     [InlineData("0 1\n1 2\n", "", "it has 2 columns and no header", "columns: [t, v]")]
     [InlineData("t,volts,i\n0,1,2\n", "columns: [t, volt]", "no single column 'volt'", "Did you mean 'volts'")]
     [InlineData("volts,time\n0,1\n", "columns: [t, v]", "no single column 'v'", "volts, time")]
@@ -129,7 +132,7 @@ public class TextFileTests
         for (int n = 0; n < 100_000; n++)
         {
             string digits = string.Concat(Enumerable.Range(0, random.Next(1, 19)).Select(_ => random.Next(10)));
-            string text = (n % 2 == 0 ? "-" : "") + digits.Insert(random.Next(digits.Length + 1), ".");
+            string text = (n % 2 == 0 ? "-" : "") + digits.Insert(random.Next(digits.Length + 1), ".") + (n % 3 == 0 ? $"{"eE"[n % 2]}{"+-"[random.Next(2)]}{random.Next(40):00}" : "");
             Assert.Equal(Numbers.Parse(text), Cell.Parse(text, '.', grouped: false));
             Assert.Equal(Numbers.Parse(text), Cell.Parse(text.Replace('.', ','), ',', grouped: false));
         }

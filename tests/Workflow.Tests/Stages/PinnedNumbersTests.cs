@@ -59,7 +59,7 @@ public class PinnedNumbersTests
           spike-triggered-average: {kind: spike-triggered-average, from: simulate.spike, stimulus: simulate, variable: w, window: [-1, 1]}
           fano: {kind: fano, from: simulate.spike, bin: 9}
           spike-distance: {kind: spike-distance, from: simulate.spike}
-          series-lyapunov: {kind: series-lyapunov, from: simulate, variable: v, horizon: 3, fit: [0, 1]}
+          series-lyapunov: {kind: series-lyapunov, from: simulate, variable: v, dimension: 3, horizon: 3, fit: [0, 1]}
           table: {kind: table, from: intervals, join: response, group: I, aggregate: {m: mean(log(cv)), s: sd(rate), c: max(correlation)} }
           check: {kind: check, claims: [{says: It varies, from: table, expect: s > 0}]}
           plot: {kind: plot, from: cycle-histogram, x: phase, y: count, style: histogram}
