@@ -23,6 +23,9 @@ internal sealed class Invocation
     private readonly (string Name, Func<SweepPoint, string?> Value)[] variables;
     private readonly UserFile[] scripts;
 
+    /// <summary>A program that is named by its path, such as .venv/bin/python. It runs where it is.</summary>
+    private readonly UserFile? resident;
+
     /// <param name="otherFiles">The names of the inputs and outputs.</param>
     public Invocation(StageDraft draft, IReadOnlyCollection<string> otherFiles)
     {
@@ -30,6 +33,9 @@ internal sealed class Invocation
         Scalar[] run = settings.Scalars(Run);
         words = settings.Text(Shell) is { } text ? [_ => "sh", _ => "-ec", _ => text] : [.. run.Select(word => Placeholders.Plan(word, draft))];
         scripts = [.. settings.Scalars(Scripts).SelectMany(path => UserFile.Find(path, draft)).DistinctBy(script => script.Name)];
+        resident = run is [{ Text: var program }, ..] && program.Contains('/', StringComparison.Ordinal) && !scripts.Any(script => CopyName(script) == WithoutDot(program)) && File.Exists(Path.Combine(folder, program))
+            ? new UserFile(Path.Combine(folder, program), program)
+            : null;
         variables = [
             .. settings.Scalars(Env).Select(name => (name.Text, (Func<SweepPoint, string?>)(_ => Environment.GetEnvironmentVariable(name.Text)))),
             .. settings.Entries(Env).Where(entry => entry.Value is Scalar).Select(entry => (entry.Key.Text, (Func<SweepPoint, string?>)Placeholders.Plan((Scalar)entry.Value, draft)))];
@@ -51,7 +57,8 @@ internal sealed class Invocation
     public IEnumerable<Ingredient> Ingredients(SweepPoint point) => [
         .. words.Select((word, n) => new Ingredient(n == 0 ? "program" : $"argument {n}", word(point))),
         .. variables.Select(variable => new Ingredient($"variable {variable.Name}", variable.Value(point) is { } value ? $"#{Digest.Of(value)}" : "unset")),
-        .. scripts.Select(script => script.Contents($"script {CopyName(script)}"))];
+        .. scripts.Select(script => script.Contents($"script {CopyName(script)}")),
+        .. resident is null ? [] : new[] { resident.Contents("the program's file") }];
 
     /// <summary>Copies the scripts to a scratch folder, and says how to start the program there.</summary>
     public ProcessStartInfo Prepare(string scratch, SweepPoint point)
@@ -64,9 +71,8 @@ internal sealed class Invocation
             script.RequireUnchanged(copy);
         }
 
-        // A path such as .venv/bin/python is found beside the pipeline; a bare name on the PATH.
-        string program = words[0](point);
-        program = File.Exists(Path.Combine(scratch, program)) ? Path.Combine(scratch, program) : program.Contains('/', StringComparison.Ordinal) ? Path.Combine(folder, program) : program;
+        resident?.RequireUnchanged();
+        string named = words[0](point), program = resident?.FullPath ?? (File.Exists(Path.Combine(scratch, named)) ? Path.Combine(scratch, named) : named);
         var start = new ProcessStartInfo(program, words.Skip(1).Select(word => word(point))) { WorkingDirectory = scratch };
         Array.ForEach(variables, variable => start.Environment[variable.Name] = variable.Value(point));
         return start;
@@ -93,6 +99,10 @@ internal sealed class Invocation
             else if ((n > 0 || !WithoutDot(word.Text).Contains('/', StringComparison.Ordinal)) && !Path.IsPathRooted(word.Text) && !present.Contains(WithoutDot(word.Text)) && File.Exists(Path.Combine(folder, word.Text)))
             {
                 draft.Mistakes.Add(word.Place, $"the program runs in a folder of its own, where there is no {word}", word.Text.StartsWith("..", StringComparison.Ordinal) ? "List it under 'scripts', and name it here without its folder." : "List it under 'scripts'.");
+            }
+            else if (n > 0 && Path.IsPathRooted(word.Text) && new FileInfo(word.Text) is { Exists: true, Length: > 0 } && !scripts.Any(script => script.Name == word.Text))
+            {
+                draft.Mistakes.AddDoubt(word.Place, "a change to this file will rerun nothing", "List it under 'scripts'.");
             }
         }
     }

@@ -97,6 +97,7 @@ internal sealed class Import
         Require(Dt, !names.Contains(ColumnNames.Time), "this file has its own times", "Remove 'dt', or leave the column t out under 'columns'.");
         Require(Holds, timed || Schema.Content == Content.Other, "no column holds the time", "Name it, as in  columns: {t: seconds}, or give 'dt'.");
         Require(Window, timed, "no column holds the time", "Name it, as in  columns: {t: seconds}, or give 'dt'.");
+        Require(Units, units is null || !draft.Points.Points.Select(units).Any(range => range.Item2 - range.Item1 >= Recording.MostUnits), $"these are more than {Recording.MostUnits} units", "Number them without large gaps.");
         Require(Units, settings.Has(Unit), "no column tells the units apart", "Name it under 'unit'.");
     }
 

@@ -11,7 +11,7 @@ internal sealed class Recording(DataFile file, Schema schema, int[] sources, Dec
     /// <summary>As a source: the count of the unit's rows so far.</summary>
     public const int Clock = -1;
 
-    private const int MostUnits = 10_000_000;
+    public const int MostUnits = 10_000_000;
 
     private readonly int t = schema.IndexOf(ColumnNames.Time);
     private readonly bool indexed = schema.Indices.Length > 0;
@@ -54,12 +54,27 @@ internal sealed class Recording(DataFile file, Schema schema, int[] sources, Dec
         };
     }
 
+    private static bool Ascends(IEnumerable<(double, double)> keys)
+    {
+        (double, double) previous = (double.NegativeInfinity, 0);
+        foreach ((double, double) key in keys)
+        {
+            if (key.CompareTo(previous) <= 0)
+            {
+                return false;
+            }
+
+            previous = key;
+        }
+
+        return true;
+    }
+
     /// <summary>By time, then by unit, and each once. A file that is in this order already is not held in memory.</summary>
     private IEnumerable<Row> CleanSpikes()
     {
         (double, double) KeyOf(Row row) => (row[t], indexed ? row[0] : 0);
-        (double, double) previous = (double.NegativeInfinity, 0);
-        if (Rows().Select(KeyOf).All(key => previous.CompareTo(previous = key) < 0))
+        if (Ascends(Rows().Select(KeyOf)))
         {
             return Rows();
         }
@@ -105,7 +120,7 @@ internal sealed class Recording(DataFile file, Schema schema, int[] sources, Dec
     {
         (double first, double last) = Units ?? (1, MostUnits);
         index = written - first + 1;
-        if (!double.IsInteger(index) || index is < 1 or > MostUnits || written > last)
+        if (!double.IsInteger(index) || written < first || written > last)
         {
             throw file.FaultHere($"the unit {Numbers.Format(written)} is no whole number from {Numbers.Format(first)} to {Numbers.Format(last)}", "Give the first and last number, as in  units: [0, 99]");
         }

@@ -38,6 +38,20 @@ public class CommandStageTests
     }
 
     [ProgramFact]
+    public void AProgramThatIsNamedByItsPathIsInTheKey()
+    {
+        using var study = new Study("stages: {c: {kind: command, run: [tools/answer], outputs: {o.txt: {columns: [y]} } } }");
+        Directory.CreateDirectory(study.PathOf("tools"));
+        foreach (int answer in new[] { 1, 2 })
+        {
+            // Written by another process, since a file that we hold open while a test starts a program cannot be run.
+            Process.Start("sh", ["-c", $"printf '#!/bin/sh\\necho {answer} > o.txt\\n' > \"$0\"; chmod +x \"$0\"", study.PathOf("tools/answer")]).WaitForExit();
+            study.Run().Succeeded();
+            Assert.Equal($"y|{answer}", study.Csv("c"));
+        }
+    }
+
+    [ProgramFact]
     public void ParquetGoesInAndOut()
     {
         using var study = new Study(Counting);
