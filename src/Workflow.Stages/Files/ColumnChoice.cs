@@ -12,6 +12,11 @@ internal sealed record ColumnChoice(string[] Names, string[]? Sources)
     public static ColumnChoice AllOf(DataFile file, bool timeIsGiven)
     {
         string[] written = [.. file.Columns.Select(column => column.Name)];
+        if (file.MayBeNoTable && !written.Any(ColumnNames.IsTime))
+        {
+            throw DataFile.Fault($"{file.Name}, line 1", "no row of numbers follows", "If it is a table all the same, name its 'columns'");
+        }
+
         if (written.All(name => name.Length == 0))
         {
             return written.Length == 1 && !timeIsGiven

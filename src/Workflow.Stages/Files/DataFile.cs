@@ -14,6 +14,9 @@ internal abstract class DataFile(string name) : IDisposable
     /// <summary>What was guessed or passed over, for the user to know.</summary>
     public List<string> Notices { get; } = [];
 
+    /// <summary>Whether nothing in its rows shows that it is a table at all.</summary>
+    public virtual bool MayBeNoTable => false;
+
     /// <summary>Where the latest row stands.</summary>
     public virtual string Position => $"row {Number}";
 

@@ -15,6 +15,8 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
 
     public override IReadOnlyList<Column> Columns { get; } = options.Trains ? [new("i"), new("t")] : layout.Columns;
 
+    public override bool MayBeNoTable => layout.IsAllWords;
+
     public override string Position => $"line {Number}";
 
     public override IEnumerable<Row> Rows(int[] wanted)

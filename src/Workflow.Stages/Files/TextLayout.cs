@@ -16,8 +16,11 @@ internal sealed record TextLayout(Encoding Encoding, char Delimiter, char Decima
 
     private const int MostLines = 400;
 
-    /// <summary>A line that was passed over as a title, though it might be damaged data.</summary>
+    /// <summary>The number of <see cref="Sample.DoubtfulTitle"/>.</summary>
     public int? DoubtfulTitle { get; private init; }
+
+    /// <summary>There is text, but no row with a number.</summary>
+    public bool IsAllWords { get; private init; }
 
     public static TextLayout Guess(byte[] start, string name, TextOptions options)
     {
@@ -25,36 +28,22 @@ internal sealed record TextLayout(Encoding Encoding, char Delimiter, char Decima
         string[] texts = Decode(start, encoding, name);
         (int Index, string Text)[] filled = [.. texts.Index().Skip(options.Skip).Where(line => !Punctuation.IsIdle(line.Item)).Take(MostLines)];
         char delimiter = options.Delimiter ?? Punctuation.GuessDelimiter([.. filled.Select(line => line.Text)], options.Decimal, options.Names.Count) ?? throw AmbiguousComma(name, filled);
-        Line[] lines = [.. filled.Select(line => new Line(line.Index, Punctuation.Split(line.Text, delimiter)))];
+        var sample = new Sample([.. filled.Select(line => new Line(line.Index, Punctuation.Split(line.Text, delimiter)))], delimiter, options);
 
-        Line[] body = lines[(lines.Length / 2)..];
-        bool IsNumeric(int column) => body.Sum(line => Cell.IsMissing(line[column]) ? 0 : Cell.LooksNumeric(line[column]) ? 1 : -1) >= 0;
-        int width = options.Trains ? 1 : body.CountBy(line => line.Width).OrderBy(count => count.Value).ThenBy(count => count.Key).LastOrDefault().Key;
-        bool[] numeric = [.. Enumerable.Range(0, width).Select(IsNumeric)];
-        bool IsData(Line line) => line.Cells.Length >= width && (options.Trains || line.Cells.Any(Cell.LooksNumeric))
-            && numeric.Index().All(column => !column.Item || Cell.IsMissing(line[column.Index]) || Cell.LooksNumeric(line[column.Index]));
-        Line[] above = [.. lines.TakeWhile(line => !IsData(line))];
-
-        // A title may have as many words as there are columns, and a row of units may follow the names.
-        bool HasKnownName(Line line) => line.Cells.Any(cell => ColumnNames.IsTime(cell) || options.Names.Any(wanted => ColumnNames.Match(cell, wanted)));
-        Line[] wordy = options.Trains ? [] : [.. above.Where(line => line.Width >= width && !line.Cells.All(Cell.IsMissing) && (!line.Cells.Any(Cell.LooksNumeric) || (ColumnNames.IsTime(line[0]) && line.Width == width)))];
-        bool allText = above.Length == lines.Length;
-        Line? header = wordy.LastOrDefault(HasKnownName) ?? (allText ? wordy.FirstOrDefault() : wordy.LastOrDefault(line => line.Width == width || delimiter != Punctuation.Spaces));
-        Line[] data = header is null
-            ? [.. lines.SkipWhile(line => above.Contains(line) && !Cell.LooksNumeric(line[0]) && !Cell.IsMissing(line[0]))]
-            : [.. lines.Where(line => line.Index > header.Index).SkipWhile(line => !allText && wordy.Contains(line))];
-
-        int preamble = data.FirstOrDefault()?.Index ?? Math.Max(options.Skip, (lines.LastOrDefault()?.Index ?? -1) + 1);
-        int count = header?.Width ?? (data.Length == 0 ? Math.Max(options.Names.Count, 1) : options.Trains ? 1 : data.Max(line => line.Width));
-        header ??= count > 1 && preamble > options.Skip && texts[preamble - 1].StartsWith('#') && new Line(preamble - 1, Punctuation.Split(texts[preamble - 1][1..], delimiter)) is var comment && comment.Width == count ? comment : null;
-        body = data;
-        Column[] columns = [.. Enumerable.Range(0, count).Select(column => new Column(header?[column] ?? "", Type: IsNumeric(column) ? ColumnType.Real : ColumnType.Text))];
-        bool quotes = columns.Any(column => column.Type == ColumnType.Text) || data.Any(line => texts[line.Index].Contains('"', StringComparison.Ordinal));
-        return new TextLayout(encoding, delimiter, options.Decimal ?? GuessDecimal(data, columns, name), preamble, quotes, columns)
+        int preamble = sample.Data.FirstOrDefault()?.Index ?? (filled.Length == 0 ? options.Skip : filled[^1].Index + 1);
+        Line? header = sample.Header ?? (preamble > options.Skip ? HeaderInComment(texts[preamble - 1], delimiter, sample.Columns) : null);
+        Column[] columns = [.. Enumerable.Range(0, sample.Columns).Select(column => new Column(header?[column] ?? "", Type: Sample.TypeOf(column, sample.Data)))];
+        bool quotes = columns.Any(column => column.Type == ColumnType.Text) || sample.Data.Any(line => texts[line.Index].Contains('"', StringComparison.Ordinal));
+        return new TextLayout(encoding, delimiter, options.Decimal ?? GuessDecimal(sample.Data, columns, name), preamble, quotes, columns)
         {
-            DoubtfulTitle = header is null ? lines.Except(data).LastOrDefault(line => line.Cells.Any(Cell.LooksNumeric))?.Index + 1 : null,
+            DoubtfulTitle = sample.DoubtfulTitle?.Index + 1,
+            IsAllWords = filled.Length > 0 && !sample.Data.Any(line => line.HasNumber),
         };
     }
+
+    /// <summary>As numpy.savetxt writes it.</summary>
+    private static Line? HeaderInComment(string text, char delimiter, int width) =>
+        width > 1 && text.StartsWith('#') && new Line(0, Punctuation.Split(text[1..], delimiter)) is var names && names.Width == width ? names : null;
 
     private static string[] Decode(byte[] start, Encoding encoding, string name)
     {
@@ -83,13 +72,5 @@ internal sealed record TextLayout(Encoding Encoding, char Delimiter, char Decima
             $"{name}, line {index + 1}",
             $"'{text.Trim()}' is ambiguous, since its comma may part two columns, or mark decimals or thousands",
             "Set 'delimiter: comma' for the first, 'decimal: comma' for the second, or 'decimal: point' for the third");
-    }
-
-    private sealed record Line(int Index, string[] Cells)
-    {
-        /// <summary>Without the empty cells at its end.</summary>
-        public int Width => Array.FindLastIndex(Cells, cell => cell.Length > 0) + 1;
-
-        public string this[int column] => column < Cells.Length ? Cells[column] : "";
     }
 }
