@@ -37,4 +37,7 @@ public static class Statistics
     /// 2.9999999999999996, and belongs to bin 3.
     /// </summary>
     public static double Bin(double position) => Math.Floor(position + Math.Abs(position) * 2e-15);
+
+    /// <summary>As <see cref="Bin"/>, but the ceiling. It is never -0.</summary>
+    public static double NextEdge(double position) => 0 - Bin(-position);
 }

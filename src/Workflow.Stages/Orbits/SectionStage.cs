@@ -71,7 +71,7 @@ public sealed class SectionStage : StageKind
     /// <summary>The flashes after the earlier sample, up to this one. The first sample counts if a flash falls on it.</summary>
     private static Func<int, double, double, Row, IEnumerable<double>> Flashes(double period, double phase) => (_, before, now, _) =>
     {
-        double last = Statistics.Bin(now / period - phase), next = before == now ? -Statistics.Bin(phase - now / period) : Statistics.Bin(before / period - phase) + 1;
+        double last = Statistics.Bin(now / period - phase), next = before == now ? Statistics.NextEdge(now / period - phase) : Statistics.Bin(before / period - phase) + 1;
         return last < next ? []
             : last - next < 1000 ? Enumerable.Range(0, (int)(last - next) + 1).Select(n => (next + n + phase) * period)
             : throw new StageException("the 'period' is far shorter than the time between samples. Check its unit");

@@ -42,7 +42,7 @@ public sealed class ResampleStage : StageKind
             job.Table().Facts = units.Facts;
             foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units).Where(entry => !Array.Exists(columns, column => double.IsNaN(entry.Row[column]))))
             {
-                (double before, double[] values, double next) = latest[unit] is (var t, { } known, var n) ? (t, known, n) : (time, new double[columns.Length], -Statistics.Bin(-time / step) + 0.0);
+                (double before, double[] values, double next) = latest[unit] is (var t, { } known, var n) ? (t, known, n) : (time, new double[columns.Length], Statistics.NextEdge(time / step));
                 if (Math.Abs(time / step) > 1e15 || (time - before) / step > MostSamples)
                 {
                     throw new StageException($"'every' is too small for the time {Numbers.Format(time)}");

@@ -52,7 +52,7 @@ public sealed class SpikeTriggeredAverageStage : StageKind
 
     private static void Average(Job job, IReadOnlyList<double> train, EvenSeries survey, List<double> values, (double Low, double High) window, Action<double[]> write)
     {
-        (double first, double last) = (-Statistics.Bin(-window.Low / survey.Step) + 0.0, Statistics.Bin(window.High / survey.Step));
+        (double first, double last) = (Statistics.NextEdge(window.Low / survey.Step), Statistics.Bin(window.High / survey.Step));
         if (!(last - first < values.Count))
         {
             throw new StageException("the stimulus is shorter than 'window'");
