@@ -21,7 +21,7 @@ public sealed class SectionStage : StageKind
 
     public override string Summary => "The state of a trace at regular times, or where it crosses a level. It is interpolated linearly, so sample finely, or on the flashes. An event with `record` gives a section at the method's full accuracy.";
 
-    public override string Result => "`t` and the trace's columns.";
+    public override string Result => "`t` and the trace's columns of numbers.";
 
     public override IReadOnlyList<Setting> Settings => [PointSource.Traces, Period, Phase, Variable, Threshold, Where, Common.Sweep];
 
@@ -40,7 +40,8 @@ public sealed class SectionStage : StageKind
 
         var (period, phase, variable, threshold, where) = (draft.Number(Period), draft.Number(Phase), source.Signal(Variable), draft.Number(Threshold), source.Signal(Where));
         int first = source.Schema.PointColumns + source.Schema.Indices.Length, t = source.Schema.IndexOf("t");
-        return Work.Each(source.Output(source.Schema.Columns.Skip(first).Select(column => column with { Type = ColumnType.Real }), Content.Events), job =>
+        int[] kept = [.. Enumerable.Range(0, source.Schema.Columns.Count).Skip(first).Where(column => source.Schema.Columns[column].Type != ColumnType.Text)];
+        return Work.Each(source.Output(kept.Select(column => source.Schema.Columns[column] with { Type = ColumnType.Real }), Content.Events), job =>
         {
             var (units, wanted, between) = (new Units(source.Read(job)), where(job), new Row(source.Schema.Columns.Count));
             Func<int, double, double, Row, IEnumerable<double>> crossings = flashes ? Flashes(period(job.Point), phase(job.Point)) : Rises(variable(job), threshold(job.Point), units);
@@ -59,7 +60,7 @@ public sealed class SectionStage : StageKind
 
                     if (RowEvaluator.IsTrue(wanted(between)))
                     {
-                        units.Write(job.Table(), unit, between.Numbers.AsSpan(first));
+                        units.Write(job.Table(), unit, Array.ConvertAll(kept, column => between[column]));
                     }
                 }
 

@@ -22,6 +22,14 @@ public class RecordedDataStageTests
     }
 
     [Fact]
+    public void AColumnOfTextIsNoPartOfAState()
+    {
+        using Study study = Study.Loading("t,note,v\n0,a,1\n1,b,2\n2,c,1\n").Edit("} }", "}, s: {kind: section, from: d, period: 2}, c: {kind: cycle, from: d, confirm: 1} }");
+        study.Run().Succeeded();
+        Assert.Equal(("t,v|0,1|2,1", "period,transient|2,0"), (study.Csv("s"), study.Csv("c")));
+    }
+
+    [Fact]
     public void AStageThatNeedsEvenSamplesOffersResampling()
     {
         using Study study = Study.Loading("t,v\n0,1\n1,2\n3,1\n4,2\n").Edit("} }", "}, s: {kind: spectrum, from: d, variable: v} }");
