@@ -23,6 +23,9 @@ public static class TextEncodings
         _ => CodePagesEncodingProvider.Instance.GetEncoding(IsJapanese(start) ? ShiftJis : Western)!,
     };
 
+    /// <summary>Without a byte-order mark, and with '\n' for every kind of line end.</summary>
+    public static string Decode(byte[] bytes, Encoding encoding) => encoding.GetString(bytes).TrimStart('\uFEFF').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+
     /// <summary>
     /// Much Western text is valid Shift-JIS by chance: "µV" and "é" with a letter are. But kana, symbols and the common kanji begin
     /// with a byte below 0xA0, where Western text has little but quotes and dashes, and those come singly.

@@ -1,4 +1,6 @@
 using Workflow.Engine.Settings;
+using Workflow.Engine.Storage;
+using Workflow.Engine.Sweeps;
 using Workflow.Engine.Yaml;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Numerics;
@@ -57,6 +59,9 @@ public sealed class PipelineFile
     public string Folder { get; }
 
     internal IReadOnlyList<Entry> Stages { get; }
+
+    /// <summary>What goes into the key of a point that draws random numbers.</summary>
+    public Ingredient[] RandomIngredients(SweepPoint point) => [new("seed", Seed), new("random point", point.Identity)];
 
     private static Entry? ReadOverride(string text, Mistakes mistakes)
     {

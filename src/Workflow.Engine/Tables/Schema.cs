@@ -46,6 +46,9 @@ public sealed record Schema(IReadOnlyList<Column> Columns, Content Content = Con
 
     public Column[] Indices => [.. Columns.Where(column => column.Role == Role.Index)];
 
+    /// <summary>The names of the values that are numbers.</summary>
+    public IEnumerable<string> NumericValues => Columns.Where(column => column is { Role: Role.Value, Type: not ColumnType.Text }).Select(column => column.Name);
+
     public int PointColumns => Columns.Count(column => column.Role == Role.Point);
 
     /// <summary>-1 if there is none.</summary>

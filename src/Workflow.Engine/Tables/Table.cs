@@ -28,10 +28,9 @@ public sealed record Table(Schema Schema, IReadOnlyList<Part> Parts, Cancellatio
 
     /// <summary>Streams the rows. They are all one object.</summary>
     /// <param name="columns">The columns to read, or null for all. Those of the points and the indices are always there.</param>
-    /// <param name="spare">Room for so many more cells at the end of the row.</param>
-    public IEnumerable<Row> Rows(IReadOnlyCollection<int>? columns = null, int spare = 0)
+    public IEnumerable<Row> Rows(IReadOnlyCollection<int>? columns = null)
     {
-        var row = new Row(Schema.Columns.Count + spare);
+        var row = new Row(Schema.Columns.Count);
         int first = Schema.PointColumns;
         foreach (Part part in Parts)
         {

@@ -26,7 +26,7 @@ public static partial class SourceFile
 
     public static Source Decode(byte[] bytes, string name)
     {
-        string text = TextEncodings.Guess(bytes).GetString(bytes).TrimStart('\uFEFF').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        string text = TextEncodings.Decode(bytes, TextEncodings.Guess(bytes));
 
         // Text pasted from a page brings other spaces, dashes and quotes, which YAML would take for letters.
         text = string.Concat(text.Select(c => char.GetUnicodeCategory(c) == UnicodeCategory.SpaceSeparator ? ' ' : c));

@@ -47,13 +47,13 @@ internal sealed record TextLayout(Encoding Encoding, char Delimiter, char Decima
 
     private static string[] Decode(byte[] start, Encoding encoding, string name)
     {
-        string text = encoding.GetString(start).TrimStart('\uFEFF');
+        string text = TextEncodings.Decode(start, encoding);
         if (text.Any(c => c < '\t' || c is > '\r' and < '\u001A'))
         {
             throw DataFile.Fault(name, "it is neither text, nor Parquet, nor .npy", "Export it as one of these, or set 'encoding' if it is text");
         }
 
-        string[] lines = text.Replace("\r\n", "\n", StringComparison.Ordinal).Split('\n', '\r');
+        string[] lines = text.Split('\n');
         return start.Length == SampleLength && lines.Length > 1 ? lines[..^1] : lines;
     }
 

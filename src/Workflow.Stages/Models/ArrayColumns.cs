@@ -14,7 +14,7 @@ namespace Workflow.Stages.Models;
 /// </summary>
 internal static class ArrayColumns
 {
-    public static IEnumerable<string> Offered(Input table) => table.Schema.Columns.Where(column => column.Role == Role.Value && column.Type != ColumnType.Text).Select(column => column.Name);
+    public static IEnumerable<string> Offered(Input table) => table.Schema.NumericValues;
 
     public static void Check(Input[] tables, SizedModel model, StageDraft draft)
     {

@@ -125,7 +125,7 @@ internal sealed class ModelPoints
         return [
             .. variant.Ingredients,
             .. variant.Inputs.Select(name => new Ingredient(name, Numbers.Format(size.Inputs[name](scope)))),
-            .. variant.IsRandom ? [new Ingredient("seed", draft.File.Seed), new Ingredient("random point", point.Identity)] : Array.Empty<Ingredient>()];
+            .. variant.IsRandom ? draft.File.RandomIngredients(point) : []];
     }
 
     /// <param name="Inputs">The scalar inputs that make a difference.</param>

@@ -33,7 +33,7 @@ public sealed class CycleStage : StageKind
 
         Func<Job, Func<Row, double>>[] variables = draft.Settings.Scalars(Variables) is [_, ..] named
             ? [.. named.Select(source.Signal)]
-            : [.. source.Schema.Columns.Index().Where(column => column.Item is { Role: Role.Value, Type: not ColumnType.Text }).Select(column => (Func<Job, Func<Row, double>>)(_ => row => row[column.Index]))];
+            : [.. source.Schema.NumericValues.Select(source.Column).Select(column => (Func<Job, Func<Row, double>>)(_ => row => row[column]))];
         if (variables.Length == 0)
         {
             draft.Mistakes.AddOmission(draft.Name.Place, $"'{draft.Name}' has no values to compare", "Read a table that records a state, or name its parts under 'variables'.");

@@ -14,6 +14,9 @@ internal sealed class EvenSeries
 
     public long Count { get; private set; }
 
+    /// <summary>Empty unless the survey was asked to keep them.</summary>
+    public List<double> Values { get; } = [];
+
     public double Mean => sum / Count;
 
     /// <summary>The time between samples, freed of the rounding in the times.</summary>
@@ -30,12 +33,17 @@ internal sealed class EvenSeries
     /// <summary>As <see cref="Defect"/>, for a measure that reaches over a lag.</summary>
     public string? DefectFor(double lag) => Defect ?? (SamplesIn(lag) >= Count ? "it is shorter than 'max_lag'" : null);
 
-    public static EvenSeries[] Survey(PointSource source, Job job, Units units, Func<Row, double> signal)
+    public static EvenSeries[] Survey(PointSource source, Job job, Units units, Func<Row, double> signal, bool keepValues = false)
     {
         EvenSeries[] series = [.. Enumerable.Range(0, units.Count).Select(_ => new EvenSeries())];
         foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
         {
-            series[unit].Add(time, signal(row));
+            double value = signal(row);
+            series[unit].Add(time, value);
+            if (keepValues)
+            {
+                series[unit].Values.Add(value);
+            }
         }
 
         return series;

@@ -78,7 +78,7 @@ public sealed class MutualInformationStage : StageKind
                 })];
             }
         });
-        return work with { Ingredients = point => [new Ingredient("seed", draft.File.Seed), new Ingredient("random point", point.Identity)] };
+        return work with { Ingredients = draft.File.RandomIngredients };
     }
 
     private static string? DefectOf(double[] x, double[] y, int lags, int neighbours) =>

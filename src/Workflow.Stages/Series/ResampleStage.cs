@@ -31,8 +31,7 @@ public sealed class ResampleStage : StageKind
             return null;
         }
 
-        IEnumerable<string> numeric = source.Schema.Columns.Where(column => column.Role == Role.Value && column.Type != ColumnType.Text).Select(column => column.Name);
-        string[] names = [.. draft.Settings.Has(Variables) ? draft.Settings.Scalars(Variables).Select(name => name.Text) : numeric];
+        string[] names = [.. draft.Settings.Has(Variables) ? draft.Settings.Scalars(Variables).Select(name => name.Text) : source.Schema.NumericValues];
         var (every, maxGap, columns) = (draft.Number(Every), draft.Number(MaxGap), Array.ConvertAll(names, source.Column));
         return Work.Each(source.Output([new("t", Role.Coordinate), .. names.Select(name => new Column(name))], Content.Samples), job =>
         {

@@ -43,17 +43,18 @@ public sealed class SeriesLyapunovStage : StageKind
         Work work = Work.Each(main, job =>
         {
             var (units, signal) = (new Units(source.Read(job)), variable(job));
-            (EvenSeries[] surveys, List<double>[] values) = (EvenSeries.Survey(source, job, units, signal), source.ReadValues(job, units, signal));
+            EvenSeries[] surveys = EvenSeries.Survey(source, job, units, signal, keepValues: true);
             job.Table().Facts = job.Table(CurveTable).Facts = units.Facts;
             foreach (int unit in units.Observed)
             {
-                (EvenSeries survey, double[] series) = (surveys[unit], [.. values[unit]]);
+                (EvenSeries survey, double[] series) = (surveys[unit], [.. surveys[unit].Values]);
+                int period = Divergence.PeriodOf(series);
                 int? Samples(Setting setting) => settings[setting](job.Point) is >= 0 and double time ? (int)Math.Clamp(Math.Round(time / survey.Step), 1, series.Length) : null;
                 (double[] curve, int pairs) = survey.Defect is not null ? ([], 0) : new Divergence(
                     (int)settings[Dimension](job.Point),
                     Samples(Delay) ?? Divergence.DelayFor(series),
-                    Samples(Separation) ?? Divergence.PeriodOf(series),
-                    Samples(Horizon) ?? (int)Math.Min((long)PeriodsFollowed * Divergence.PeriodOf(series), series.Length / 4)).Of(series, job.Cancellation);
+                    Samples(Separation) ?? period,
+                    Samples(Horizon) ?? (int)Math.Min((long)PeriodsFollowed * period, series.Length / 4)).Of(series, job.Cancellation);
                 Report(job, units, unit, survey, curve, pairs, fit?.Invoke(job.Point));
             }
         });

@@ -39,19 +39,20 @@ public sealed class SpikeTriggeredAverageStage : StageKind
         return Work.Each(source.Output([new("lag", Role.Coordinate), new("mean"), new("error"), new("count", Type: ColumnType.Integer)]), job =>
         {
             var (units, channels, signal) = (new Units(source.Read(job)), new Units(stimulus.Read(job)), variable(job));
-            (EvenSeries[] surveys, List<double>[] values) = (EvenSeries.Survey(stimulus, job, channels, signal), stimulus.ReadValues(job, channels, signal));
+            EvenSeries[] surveys = EvenSeries.Survey(stimulus, job, channels, signal, keepValues: true);
             IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
             job.Table().Facts = units.Facts;
             foreach (int unit in units.Observed)
             {
                 int channel = shared ? 0 : channels.Facts.Sizes.SequenceEqual(units.Facts.Sizes) ? unit : throw new StageException("the stimulus and the spikes have different numbers of units");
-                Average(job, trains[unit], surveys[channel], values[channel], window!(job.Point), row => units.Write(job.Table(), unit, row));
+                Average(job, trains[unit], surveys[channel], window!(job.Point), row => units.Write(job.Table(), unit, row));
             }
         });
     }
 
-    private static void Average(Job job, IReadOnlyList<double> train, EvenSeries survey, List<double> values, (double Low, double High) window, Action<double[]> write)
+    private static void Average(Job job, IReadOnlyList<double> train, EvenSeries survey, (double Low, double High) window, Action<double[]> write)
     {
+        List<double> values = survey.Values;
         (double first, double last) = (Statistics.NextEdge(window.Low / survey.Step), Statistics.Bin(window.High / survey.Step));
         if (!(last - first < values.Count))
         {
