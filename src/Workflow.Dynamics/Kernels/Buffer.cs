@@ -15,6 +15,9 @@ internal sealed class Buffer(Space space, bool shared = false)
     /// <summary>How many elements beyond each end of a row are read.</summary>
     public int Halo { get; set; }
 
+    /// <summary>False if the halo is only ever filled with zeros.</summary>
+    public bool HasCopiesInHalo { get; set; }
+
     /// <summary>Whether a row of zeros follows the last, for subscripts beyond a zero edge.</summary>
     public bool HasZeroRow { get; set; }
 

@@ -15,6 +15,9 @@ public sealed record KernelOptions(Method Method)
 
     public Lanes Lanes { get; init; }
 
+    /// <summary>How many points a machine will have at most. The code is tuned for that, and right for any number.</summary>
+    public int Points { get; init; } = Kernel.MostPoints;
+
     /// <summary>512, 256 or 128. The runtime prefers 256 on some processors that have 512, but these kernels gain from them.</summary>
     public int VectorBits { get; init; } = Avx512F.IsSupported ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
 
@@ -25,6 +28,8 @@ public sealed record KernelOptions(Method Method)
 /// <summary>A system's routines, scheduled and laid out. Their passes are compiled when first needed, and serve every thread.</summary>
 public sealed class Kernel
 {
+    internal const int MostPoints = 8 * Layout.Vector;
+
     /// <summary>Set in the lanes that the routines for single points may change.</summary>
     internal static readonly Term Active = Term.Stored("(active)", Space.Scalar);
 
@@ -36,7 +41,7 @@ public sealed class Kernel
 
     public Kernel(DynamicalSystem system, KernelOptions options)
     {
-        (System, Options, Layout) = (system, options, new Layout(options.Lanes));
+        (System, Options, Layout) = (system, options, new Layout(options.Lanes, constant => constant.Space.IsScalar && IsCommon(constant)));
         DueTimes = system.Events.Where(e => e.DueTime(system) is not null).ToDictionary(e => e.Name, e => e.DueTime(system)!);
         Sensors = [.. system.Events.Where(e => !DueTimes.ContainsKey(e.Name)).Select(e => new Sensor(e, system))];
         Locates = options.LocateEvents && !system.IsMap;
@@ -48,25 +53,25 @@ public sealed class Kernel
         Term[] origin = [.. x.Select(symbol => Term.Stored($"(origin) {symbol.Name}", symbol.Space))];
         Term[] laws = system.IsMap ? [.. system.Laws] : Lowering.Contract([.. system.Laws]);
         (List<Term[]> slopes, Term[] next) = system.IsMap ? ([laws], laws) : options.Method.Step(x, laws, x, Clock.Position, 1.0);
-        Step = Routine().Assign(x.Zip(next).Concat(CutsSteps ? origin.Zip(x) : []), slopes, NotFinite(x, next)).Operations;
+        Step = Routine().Assign(x.Zip(next).Concat(CutsSteps ? origin.Zip(x) : []), slopes, NotFinite(x, next));
 
         (Term Target, Term Value)[] Readings(bool commit) => [.. Sensors.SelectMany(sensor => sensor.Read(commit, Locates, CutsSteps))];
         (Term Target, Term Value)[] watched = Readings(commit: true);
         IEnumerable<Term> firing = Sensors.Select(sensor => watched.First(store => store.Target.Equals(sensor.Fired)).Value & Live(sensor.Event.Space));
-        Watch = Routine().Assign(watched, alarms: firing).Operations;
+        Watch = Routine().Assign(watched, alarms: firing);
         WatchOne = ForActiveLanes(watched);
         SenseOne = ForActiveLanes(CutsSteps ? Readings(commit: false) : []);
         MoveOrigin = ForActiveLanes(CutsSteps ? origin.Zip(x) : []);
         (List<Term[]> partSlopes, Term[] partEnd) = CutsSteps ? options.Method.Step(x, laws, origin, From, Length) : ([], []);
-        PartStep = Routine().Assign(Masked(x.Zip(partEnd)), partSlopes).Operations;
+        PartStep = Routine(forOnePoint: true).Assign(Masked(x.Zip(partEnd)), partSlopes);
 
         Term[] draws = [.. Walk.Leaves(system.AllTerms, Op.Stored).Where(Draws.IsDraw)];
         Term Spare(Term draw) => Term.Stored($"(spare) {draw.Name}", draw.Space);
-        DrawPair = Routine().Assign(draws.Zip(draws.Select(Draws.Pair)).SelectMany(d => new[] { (d.First, d.Second.Now), (Spare(d.First), d.Second.Next) })).Operations;
-        DrawSpare = Routine().Assign(draws.Select(draw => (draw, Spare(draw)))).Operations;
+        DrawPair = Routine().Assign(draws.Zip(draws.Select(Draws.Pair)).SelectMany(d => new[] { (d.First, d.Second.Now), (Spare(d.First), d.Second.Next) }));
+        DrawSpare = Routine().Assign(draws.Select(draw => (draw, Spare(draw))));
 
         Observed = [.. system.Observables.Select((o, n) => o.Value.Op == Op.Stored && !o.Value.Equals(Clock.Position) ? o.Value : Term.Stored($"(observed {n})", o.Value.Space))];
-        Observe = Routine().Assign(Observed.Zip(system.Observables.Select(o => o.Value)).Where(store => !store.First.Equals(store.Second))).Operations;
+        Observe = Routine().Assign(Observed.Zip(system.Observables.Select(o => o.Value)).Where(store => !store.First.Equals(store.Second)));
 
         Orthonormalise = [.. system.Tangents?.Orthonormalisation.SelectMany(ForActiveLanes) ?? []];
         SlideTangents = ForActiveLanes(system.Tangents?.Slide ?? []);
@@ -86,7 +91,7 @@ public sealed class Kernel
     public KernelOptions Options { get; }
 
     /// <summary>How many points one machine should run. Arrays give the processor enough to do with one frame.</summary>
-    public int PointsPerMachine => Layout.LanesPerFrame * (Options.Lanes == Lanes.Points && Operations.All(o => o is Pass { Space.IsScalar: true }) ? 4 : 1);
+    public int PointsPerMachine => Options.Lanes == Lanes.Points && Operations.All(o => o is Pass { Space.IsScalar: true }) ? MostPoints : Layout.LanesPerFrame;
 
     /// <summary>The memory of a machine with one frame.</summary>
     public double Bytes => sizeof(double) * (Layout.FrameLength + Operations.OfType<Gather>().Sum(gather => 2.0 * gather.Target.Space.Size * Layout.LanesPerFrame));
@@ -158,7 +163,7 @@ public sealed class Kernel
         return (frames + batches - 1) / batches * Layout.LanesPerFrame;
     }
 
-    internal PassCode CodeOf(Pass pass) => code.GetOrAdd(pass, _ => new Lazy<PassCode>(() => PassEmitter.Compile(pass, Layout, Options.VectorBits))).Value;
+    internal PassCode CodeOf(Pass pass) => code.GetOrAdd(pass, _ => new Lazy<PassCode>(() => PassEmitter.Compile(pass, Layout, Options))).Value;
 
     /// <summary>Set in the real elements of the lanes that are still running: padding may hold anything.</summary>
     private static Term Live(Space space) => Term.Stored($"(live) {space}", space);
@@ -176,10 +181,11 @@ public sealed class Kernel
     {
         (Term Target, Term Value)[] all = [.. stores];
         Term[] values = Walk.Substitute([.. all.Select(store => store.Value)], new Dictionary<Term, Term> { [Clock.Position] = Here });
-        return Routine().Assign(Masked(all.Select(store => store.Target).Zip(values))).Operations;
+        return Routine(forOnePoint: true).Assign(Masked(all.Select(store => store.Target).Zip(values)));
     }
 
-    private Scheduler Routine() => new(Layout, term => term.Pace == Pace.Step && term.Space.IsScalar && IsCommon(term));
+    private Scheduler Routine(bool forOnePoint = false) =>
+        new(Layout, term => term.Pace == Pace.Step && term.Space.IsScalar && IsCommon(term), forOnePoint || Options.Points <= Options.VectorBits / 64);
 
     private bool IsCommon(Term root)
     {

@@ -26,10 +26,11 @@ public enum Lanes
 /// </para>
 /// <para>
 /// Numbers live here too, aligned to 64 bytes. As literals, the JIT hoists them out of loops and spills them to an unaligned
-/// stack, which was measured at up to four times the cost.
+/// stack, which was measured at up to four times the cost. What all points share is read from the first frame alone.
 /// </para>
 /// </summary>
-internal sealed class Layout(Lanes lanes)
+/// <param name="isCommon">Whether a constant has one value at all points.</param>
+internal sealed class Layout(Lanes lanes, Func<Term, bool> isCommon)
 {
     public const int Vector = 8;
 
@@ -52,7 +53,7 @@ internal sealed class Layout(Lanes lanes)
         {
             if (!permanent.TryGetValue(value, out Buffer? buffer))
             {
-                permanent[value] = buffer = Add(new Buffer(value.Space, value.Op == Op.Number || value.Equals(Integration.Clock.Position)));
+                permanent[value] = buffer = Add(new Buffer(value.Space, (value.IsConstant && isCommon(value)) || value.Equals(Integration.Clock.Position)));
             }
 
             return buffer;

@@ -3,7 +3,12 @@ using Workflow.Dynamics.Terms;
 namespace Workflow.Dynamics.Kernels;
 
 /// <summary>One sweep over memory. A routine, such as a step, is a list of these.</summary>
-internal abstract record Operation;
+internal abstract record Operation
+{
+    public abstract IEnumerable<Buffer> Reads { get; }
+
+    public abstract IEnumerable<Buffer> Writes { get; }
+}
 
 /// <summary>How a pass finds a value.</summary>
 /// <param name="Subscripts">For each axis of the buffer, its position in terms of the pass's indices; null if they are the same.</param>
@@ -28,16 +33,31 @@ internal sealed record Pass(Space Space, Axis? Along, List<(Operand Target, Term
 
     public bool IsShared => Stores is [{ Target.Buffer.IsShared: true }, ..];
 
+    /// <summary>How many operations it takes for one element.</summary>
+    public int Size => Walk.PostOrder(Stores.Select(store => store.Value), term => !Operands.ContainsKey(term)).Count(term => !Operands.ContainsKey(term));
+
+    public override IEnumerable<Buffer> Reads => Operands.Values.Select(operand => operand.Buffer);
+
+    public override IEnumerable<Buffer> Writes => Stores.Select(store => store.Target.Buffer);
+
     /// <summary>One operand for each pointer that a row needs.</summary>
     public List<Operand> Pointers() =>
         [.. Stores.Select(store => store.Target).Concat(Operands.Values).Where(operand => !operand.Buffer.Space.IsScalar).DistinctBy(operand => operand.RowKey)];
 }
 
-internal sealed record Clear(Buffer Buffer) : Operation;
+/// <summary>An operation that is not compiled: it fills one buffer from another, or from itself.</summary>
+internal abstract record Move(Buffer Source, Buffer Target) : Operation
+{
+    public override IEnumerable<Buffer> Reads => [Source];
 
-internal sealed record FillHalo(Buffer Buffer, Edge Edge) : Operation;
+    public override IEnumerable<Buffer> Writes => [Target];
+}
 
-internal sealed record Reduce(Buffer Terms, Axis Axis, Buffer Sums) : Operation;
+internal sealed record Clear(Buffer Target) : Move(Target, Target);
+
+internal sealed record FillHalo(Buffer Target, Edge Edge) : Move(Target, Target);
+
+internal sealed record Reduce(Buffer Source, Axis Axis, Buffer Target) : Move(Source, Target);
 
 /// <summary>Copies element by element, for subscripts that no pass can follow.</summary>
-internal sealed record Gather(Buffer Source, IReadOnlyList<Term> Subscripts, Buffer Target) : Operation;
+internal sealed record Gather(Buffer Source, IReadOnlyList<Term> Subscripts, Buffer Target) : Move(Source, Target);

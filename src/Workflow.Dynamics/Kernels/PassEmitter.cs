@@ -1,5 +1,4 @@
 using System.Reflection.Emit;
-using Workflow.Dynamics.Terms;
 
 namespace Workflow.Dynamics.Kernels;
 
@@ -7,35 +6,41 @@ namespace Workflow.Dynamics.Kernels;
 /// <param name="rows">For each row its length, then an offset for each of <see cref="Pass.Pointers"/>, then that of its weights; in bytes.</param>
 internal unsafe delegate int PassCode(double* memory, nint firstLane, nint endLane, long* rows, long* rowsEnd);
 
-/// <summary>Compiles a pass: loops over lanes, rows and columns, around straight-line vector arithmetic.</summary>
+/// <summary>Compiles a pass: the loops over lanes, rows and columns around its <see cref="PassBody"/>.</summary>
 internal sealed class PassEmitter
 {
-    /// <summary>Deeper expressions go through locals, which bounds the recursion here and in the JIT.</summary>
-    private const int TallestTree = 24;
-
     private readonly Pass pass;
     private readonly Layout layout;
     private readonly int width;
     private readonly ILGenerator il;
     private readonly VectorInstructions vector;
+    private readonly PassBody body;
     private readonly LocalBuilder frame, column, alarm;
     private readonly Dictionary<string, LocalBuilder> pointers = [];
-    private readonly Dictionary<Term, LocalBuilder> computed = [];
+    private readonly bool hasRows;
 
-    private PassEmitter(Pass pass, Layout layout, int bits, ILGenerator il)
+    private PassEmitter(Pass pass, Layout layout, KernelOptions options, ILGenerator il)
     {
-        (this.pass, this.layout, width, this.il, vector) = (pass, layout, bits / 64, il, new VectorInstructions(il, bits));
+        (this.pass, this.layout, width, this.il, vector) = (pass, layout, options.VectorBits / 64, il, new VectorInstructions(il, options.VectorBits));
         (frame, column, alarm) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)), il.DeclareLocal(vector.Vector));
+        hasRows = pass.Pointers().Count > 0;
+
+        // Only the widest vectors come with registers to spare.
+        long turns = pass.IsShared ? 1 : hasRows ? (long)(pass.Along?.Size ?? 1) * layout.LanesPerFrame / Layout.Vector : Math.Min(options.Points, Kernel.MostPoints) / Layout.Vector;
+        body = new PassBody(pass, il, vector, alarm, new PassBody.Loop(width == Layout.Vector ? turns : 1, IsInvariant, Load, Address));
     }
 
     private bool LanesAreUnits => layout.LanesPerFrame == 1;
 
-    public static PassCode Compile(Pass pass, Layout layout, int bits)
+    /// <summary>The bytes from one turn of the innermost loop to the next.</summary>
+    private long Stride => (!hasRows ? (long)layout.FrameLength : LanesAreUnits ? width : Layout.Vector) * sizeof(double);
+
+    public static PassCode Compile(Pass pass, Layout layout, KernelOptions options)
     {
         // The unused first argument makes the delegate a closed one, which is called without a thunk.
         Type[] parameters = [typeof(object), typeof(double*), typeof(nint), typeof(nint), typeof(long*), typeof(long*)];
         var method = new DynamicMethod("Pass", typeof(int), parameters, typeof(PassEmitter).Module, skipVisibility: true);
-        new PassEmitter(pass, layout, bits, method.GetILGenerator()).EmitMethod();
+        new PassEmitter(pass, layout, options, method.GetILGenerator()).EmitMethod();
         return method.CreateDelegate<PassCode>(pass);
     }
 
@@ -43,19 +48,32 @@ internal sealed class PassEmitter
     {
         LocalBuilder lane = il.DeclareLocal(typeof(nint));
         il.Emit(OpCodes.Ldarg_2);
-        Loop(lane, width, () => il.Emit(OpCodes.Ldarg_3), () =>
+        il.Emit(OpCodes.Stloc, lane);
+        if (hasRows)
         {
-            // frame = memory + lane / 8 * frame length + lane % 8
-            il.Emit(OpCodes.Ldarg_1);
-            AddScaled(lane, OpCodes.Shr, 3, (long)layout.FrameLength);
-            AddScaled(lane, OpCodes.And, 7, 1);
-            il.Emit(OpCodes.Stloc, frame);
-            (pass.Pointers().Count == 0 ? EmitBody : (Action)EmitRows)();
-        });
+            Loop(lane, width, 1, () => il.Emit(OpCodes.Ldarg_3), () =>
+            {
+                FindFrame(lane);
+                EmitRows();
+            });
+        }
+        else
+        {
+            InnermostLoop(lane, width, () => il.Emit(OpCodes.Ldarg_3), () => FindFrame(lane));
+        }
 
         il.Emit(OpCodes.Ldloc, alarm);
         vector.AnySet();
         il.Emit(OpCodes.Ret);
+    }
+
+    /// <summary>frame = memory + lane / 8 * frame length + lane % 8</summary>
+    private void FindFrame(LocalBuilder lane)
+    {
+        il.Emit(OpCodes.Ldarg_1);
+        AddScaled(lane, OpCodes.Shr, 3, (long)layout.FrameLength);
+        AddScaled(lane, OpCodes.And, 7, 1);
+        il.Emit(OpCodes.Stloc, frame);
     }
 
     private void EmitRows()
@@ -63,7 +81,8 @@ internal sealed class PassEmitter
         string[] keys = [.. pass.Pointers().Select(operand => operand.RowKey), .. pass.WeightedSum is null ? [] : new[] { Pass.Weight.Name }];
         (LocalBuilder row, LocalBuilder length) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)));
         il.Emit(OpCodes.Ldarg_S, (byte)4);
-        Loop(row, (keys.Length + 1) * sizeof(long), () => il.Emit(OpCodes.Ldarg_S, (byte)5), () =>
+        il.Emit(OpCodes.Stloc, row);
+        Loop(row, (keys.Length + 1) * sizeof(long), 1, () => il.Emit(OpCodes.Ldarg_S, (byte)5), () =>
         {
             LoadEntry(row, 0);
             il.Emit(OpCodes.Stloc, length);
@@ -76,123 +95,67 @@ internal sealed class PassEmitter
             }
 
             Constant(0);
-            Loop(column, (LanesAreUnits ? width : Layout.Vector) * sizeof(double), () => il.Emit(OpCodes.Ldloc, length), EmitBody);
+            il.Emit(OpCodes.Stloc, column);
+            InnermostLoop(column, Stride, () => il.Emit(OpCodes.Ldloc, length), () => { });
         });
     }
 
-    private void EmitBody()
+    /// <summary>Takes as many turns at once as the body can, and then the rest singly.</summary>
+    private void InnermostLoop(LocalBuilder counter, long step, Action end, Action beginTurn)
     {
-        bool IsComputed(Term term) => !pass.Operands.ContainsKey(term) && !term.Equals(Pass.Weight);
-        Term[] roots = [.. pass.Stores.Select(store => store.Value).Append(pass.Alarm).OfType<Term>()];
-        List<Term> order = Walk.PostOrder(roots, IsComputed);
-        Dictionary<Term, int> uses = order.Where(IsComputed).SelectMany(term => term.Args).Concat(roots).CountBy(term => term).ToDictionary();
-        HashSet<Buffer> overwritten = [.. pass.Stores.Select(store => store.Target.Buffer)];
-
-        Dictionary<Term, int> heights = [];
-        foreach (Term term in order.Where(term => !IsComputed(term) && pass.Operands.TryGetValue(term, out Operand? read) && overwritten.Contains(read.Buffer)))
+        body.EmitInvariants();
+        foreach (int turns in new[] { body.TurnsAtOnce, 1 }.Distinct())
         {
-            Remember(term);
-        }
-
-        ILookup<Term, Operand> targets = pass.Stores.ToLookup(store => store.Value, store => store.Target);
-        foreach (Term term in order)
-        {
-            heights[term] = IsComputed(term) ? 1 + term.Args.Max(arg => computed.ContainsKey(arg) ? 0 : heights[arg]) : 0;
-            if (IsComputed(term) && (uses[term] > 1 || heights[term] > TallestTree))
+            Loop(counter, step, turns, end, () =>
             {
-                Remember(term);
-            }
-
-            foreach (Operand target in targets[term])
-            {
-                Address(target);
-                Push(term);
-                vector.Store();
-            }
-        }
-
-        if (pass.Alarm is not null)
-        {
-            il.Emit(OpCodes.Ldloc, alarm);
-            Push(pass.Alarm);
-            vector.Apply(Op.Or, 0);
-            il.Emit(OpCodes.Stloc, alarm);
+                beginTurn();
+                body.Emit(turns);
+            });
         }
     }
 
-    private void Remember(Term term)
+    private bool IsInvariant(Operand operand) => operand.Buffer.IsShared || (hasRows && (!operand.Streams || pass.Space.IsScalar));
+
+    /// <param name="operand">Null for the weight of a weighted sum.</param>
+    private void Load(Operand? operand, int turn)
     {
-        Push(term);
-        il.Emit(OpCodes.Stloc, computed[term] = il.DeclareLocal(vector.Vector));
+        Address(operand, turn);
+        (LanesAreUnits && operand is { Streams: false } ? vector.Broadcast : (Action)vector.Load)();
     }
 
-    private void Push(Term term)
+    private void Address(Operand? operand, int turn)
     {
-        if (computed.TryGetValue(term, out LocalBuilder? local))
-        {
-            il.Emit(OpCodes.Ldloc, local);
-        }
-        else if (pass.Operands.TryGetValue(term, out Operand? operand))
-        {
-            Address(operand);
-            (LanesAreUnits && !operand.Streams ? vector.Broadcast : (Action)vector.Load)();
-        }
-        else if (term.Equals(Pass.Weight))
-        {
-            il.Emit(OpCodes.Ldloc, pointers[term.Name]);
-            il.Emit(OpCodes.Ldloc, column);
-            il.Emit(OpCodes.Add);
-            vector.Load();
-        }
-        else
-        {
-            foreach (Term arg in term.Args)
-            {
-                Push(arg);
-                if (VectorInstructions.IsOnIntegers(term.Op))
-                {
-                    vector.AsIntegers();
-                }
-            }
-
-            vector.Apply(term.Op, term.Detail);
-        }
-    }
-
-    private void Address(Operand operand)
-    {
-        Buffer buffer = operand.Buffer;
-        if (buffer.IsShared)
+        if (operand is { Buffer.IsShared: true })
         {
             il.Emit(OpCodes.Ldarg_1);
         }
         else
         {
-            il.Emit(OpCodes.Ldloc, buffer.Space.IsScalar ? frame : pointers[operand.RowKey]);
+            il.Emit(OpCodes.Ldloc, operand is { Buffer.Space.IsScalar: true } ? frame : pointers[operand?.RowKey ?? Pass.Weight.Name]);
         }
 
-        if (operand.Streams && !pass.Space.IsScalar)
+        bool moves = operand is null || !IsInvariant(operand);
+        if (moves && hasRows)
         {
             il.Emit(OpCodes.Ldloc, column);
             il.Emit(OpCodes.Add);
         }
 
-        Constant((buffer.Start + (long)operand.Shift * buffer.Pitch) * sizeof(double));
+        Constant((operand is null ? 0 : (operand.Buffer.Start + (long)operand.Shift * operand.Buffer.Pitch) * sizeof(double)) + (moves ? turn * Stride : 0));
         il.Emit(OpCodes.Add);
     }
 
-    /// <summary>Starts the counter from the stack. The body runs at least once.</summary>
-    private void Loop(LocalBuilder counter, long step, Action end, Action body)
+    /// <summary>Repeats while so many steps of the counter all begin before the end.</summary>
+    private void Loop(LocalBuilder counter, long step, int steps, Action end, Action turn)
     {
-        Label top = il.DefineLabel();
-        il.Emit(OpCodes.Stloc, counter);
+        (Label top, Label test) = (il.DefineLabel(), il.DefineLabel());
+        il.Emit(OpCodes.Br, test);
         il.MarkLabel(top);
-        body();
-        il.Emit(OpCodes.Ldloc, counter);
-        Constant(step);
-        il.Emit(OpCodes.Add);
+        turn();
+        LoadPlus(counter, step * steps);
         il.Emit(OpCodes.Stloc, counter);
-        il.Emit(OpCodes.Ldloc, counter);
+        il.MarkLabel(test);
+        LoadPlus(counter, step * (steps - 1));
         end();
         il.Emit(OpCodes.Blt_Un, top);
     }
@@ -209,10 +172,15 @@ internal sealed class PassEmitter
 
     private void LoadEntry(LocalBuilder row, int index)
     {
-        il.Emit(OpCodes.Ldloc, row);
-        Constant(index * sizeof(long));
-        il.Emit(OpCodes.Add);
+        LoadPlus(row, index * sizeof(long));
         il.Emit(OpCodes.Ldind_I);
+    }
+
+    private void LoadPlus(LocalBuilder local, long value)
+    {
+        il.Emit(OpCodes.Ldloc, local);
+        Constant(value);
+        il.Emit(OpCodes.Add);
     }
 
     private void Constant(long value)

@@ -7,23 +7,26 @@ namespace Workflow.Dynamics.Kernels;
 /// is summed, or is the same for all lanes, is computed before it and kept in a buffer.
 /// </summary>
 /// <param name="isShared">Whether a term has one value in all lanes, as a sine input has unless its frequency is swept.</param>
-internal sealed class Scheduler(Layout layout, Func<Term, bool> isShared)
+/// <param name="isOneVector">Whether scalar passes will run on one vector at a time.</param>
+internal sealed class Scheduler(Layout layout, Func<Term, bool> isShared, bool isOneVector)
 {
     /// <summary>Beyond this many terms in one method, the JIT stops optimising.</summary>
     private const int LargestPass = 1000;
+
+    /// <summary>A pass of so few operations spends its time on memory.</summary>
+    private const int LightPass = 8;
 
     private const int WidestHalo = 8;
 
     private readonly Dictionary<Term, Buffer> kept = [];
     private readonly Dictionary<Term, Edge> edges = [];
     private readonly HashSet<Buffer> haloed = [];
-
-    public List<Operation> Operations { get; } = [];
+    private readonly List<Operation> operations = [];
 
     /// <summary>Gives stored values their new values, all at once.</summary>
     /// <param name="stages">Terms to compute beforehand, a pass for each list: the slopes of a Runge-Kutta step.</param>
     /// <param name="alarms">Masks, each over the space of some of the stores.</param>
-    public Scheduler Assign(IEnumerable<(Term Target, Term Value)> stores, IReadOnlyList<Term[]>? stages = null, IEnumerable<Term>? alarms = null)
+    public List<Operation> Assign(IEnumerable<(Term Target, Term Value)> stores, IReadOnlyList<Term[]>? stages = null, IEnumerable<Term>? alarms = null)
     {
         (Term Target, Term Value)[] written = [.. stores];
         written = [.. written.Select(store => store.Target).Zip(Lowering.Expand([.. written.Select(store => store.Value)]))];
@@ -40,10 +43,10 @@ internal sealed class Scheduler(Layout layout, Func<Term, bool> isShared)
 
         Store(written, masks);
         layout.Return(kept.Values);
-        kept.Clear();
-        edges.Clear();
-        haloed.Clear();
-        return this;
+
+        // Heavy passes stay apart, so that the processor overlaps their turns, unless there is only one turn.
+        return Fusion.Apply(operations, (first, second) => (second.Size <= LightPass || (isOneVector && second.Space.IsScalar))
+            && first.Size + first.Operands.Count + second.Size + second.Operands.Count <= LargestPass);
     }
 
     private void Store((Term Target, Term Value)[] stores, Term[] alarms)
@@ -103,7 +106,7 @@ internal sealed class Scheduler(Layout layout, Func<Term, bool> isShared)
         foreach (Term term in structured.Where(term => !IsAtHand(term)))
         {
             Buffer buffer = layout.Borrow(term.Space, shared: false);
-            Operations.AddRange(term.Op switch
+            operations.AddRange(term.Op switch
             {
                 Op.Sum => [new Reduce(BufferOf(term.Args[0]), term.Axis!, buffer)],
                 Op.At => [new Gather(BufferOf(term.Args[0]), term.Args[1..], buffer)],
@@ -149,7 +152,7 @@ internal sealed class Scheduler(Layout layout, Func<Term, bool> isShared)
     {
         Term[] roots = [.. stores.Select(store => store.Value).Append(alarm).OfType<Term>()];
         Dictionary<Term, Operand> operands = OperandsOf(roots, space, space.Inner, stores is [{ Buffer.IsShared: true }, ..]);
-        Operations.Add(new Pass(space, space.Inner, [.. stores.Select(store => (new Operand(store.Buffer, null, Streams: true), store.Value))], alarm, operands));
+        operations.Add(new Pass(space, space.Inner, [.. stores.Select(store => (new Operand(store.Buffer, null, Streams: true), store.Value))], alarm, operands));
     }
 
     private Dictionary<Term, Operand> OperandsOf(Term[] roots, Space space, Axis? along, bool shared) => Frontier(roots, space, shared).ToDictionary(leaf => leaf, leaf =>
@@ -171,7 +174,8 @@ internal sealed class Scheduler(Layout layout, Func<Term, bool> isShared)
         if (Overhang(shift, along, last.Axis!) is > 0 and double overhang)
         {
             source.Halo = Math.Max(source.Halo, (int)overhang);
-            Operations.AddRange(haloed.Add(source) ? [new FillHalo(source, (Edge)last.Detail)] : []);
+            source.HasCopiesInHalo |= (Edge)last.Detail is Edge.Wrap or Edge.Clamp;
+            operations.AddRange(haloed.Add(source) ? [new FillHalo(source, (Edge)last.Detail)] : []);
         }
 
         return new Operand(source, leaf.Args[1..], Streams: true, shift);

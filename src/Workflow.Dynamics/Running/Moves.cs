@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Workflow.Dynamics.Kernels;
@@ -12,7 +13,7 @@ internal sealed unsafe class Clearing(Clear clear, Memory memory) : Instruction
 {
     public override int Run(int firstLane, int endLane)
     {
-        Buffer buffer = clear.Buffer;
+        Buffer buffer = clear.Target;
         long length = (buffer.Rows - 1) * buffer.RowLength + Layout.WholeVectors((long)buffer.Columns * buffer.Pitch);
         NativeMemory.Clear(memory.Start + buffer.Start, (nuint)length * sizeof(double));
         return 0;
@@ -28,19 +29,23 @@ internal sealed unsafe class HaloFill : Instruction
 
     public HaloFill(FillHalo halo, Memory memory)
     {
-        Buffer buffer = halo.Buffer;
+        Buffer buffer = halo.Target;
         first = memory.Start + buffer.Start;
         (rows, rowLength, zero, wide) = (buffer.Rows, buffer.RowLength, halo.Edge is Edge.Zero or Edge.None, buffer.Pitch > 1);
+
+        // Zeros stay, except in the padding of a row's last vector.
         cells = [.. Enumerable.Range(1, buffer.Halo)
             .SelectMany(distance => new[] { 1 - distance, buffer.Columns + distance })
+            .Where(position => buffer.HasCopiesInHalo || (position > 0 && (position - 1L) * buffer.Pitch < Layout.WholeVectors((long)buffer.Columns * buffer.Pitch)))
             .Select(position => ((position - 1L) * buffer.Pitch, zero ? 0 : ((long)buffer.Space.Inner!.Land(position, halo.Edge) - 1) * buffer.Pitch))];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override int Run(int firstLane, int endLane)
     {
-        for (double* row = first, end = first + rows * rowLength; row < end; row += rowLength)
+        foreach ((long to, long from) in cells)
         {
-            foreach ((long to, long from) in cells)
+            for (double* row = first, end = first + rows * rowLength; row < end; row += rowLength)
             {
                 if (wide)
                 {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Terms;
@@ -37,6 +38,7 @@ internal sealed unsafe class Reduction : Instruction
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override int Run(int firstLane, int endLane)
     {
         foreach ((long sum, long firstTerm) in places)
@@ -54,6 +56,7 @@ internal sealed unsafe class Reduction : Instruction
         return 0;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double AlongRow(double* terms)
     {
         Vector512<double> partial = Vector512<double>.Zero;

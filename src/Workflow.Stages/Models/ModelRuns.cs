@@ -126,9 +126,11 @@ internal sealed class ModelRuns
     private IEnumerable<Batch> Batches(DynamicalSystem system, Job[] jobs, int workers, Func<Kernel, Job[], Run[], Supervision, Outcome[]> run)
     {
         (Job Job, Run Run)[] points = [.. jobs.Select(job => (job, Run: RunAt(job.Point))).OrderByDescending(point => point.Run.End)];
+        int share = (points.Length + workers - 1) / workers;
         var kernel = new Kernel(system, Options with
         {
-            Lanes = Kernel.BestLanes(system, (points.Length + workers - 1) / workers),
+            Points = share,
+            Lanes = Kernel.BestLanes(system, share),
             CommonInputs = PointInputs.Common([.. points.Select(point => point.Run.Inputs)]),
         });
 
