@@ -32,6 +32,11 @@ public static class Application
         {
             return ExitCode.Interrupted;
         }
+        catch (InvalidPipelineException invalid)
+        {
+            terminal.Messages.WriteLine(invalid.Message);
+            return ExitCode.Invalid;
+        }
         catch (Exception error)
         {
             terminal.Messages.WriteLine($"workflow: {(error is UsageException ? error.Message : Faults.Describe(error)).TrimEnd('.')}.");

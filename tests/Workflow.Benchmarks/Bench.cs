@@ -11,6 +11,9 @@ internal sealed class Bench : IDisposable
 {
     private const int Rounds = 3;
 
+    /// <summary>The flags with which gcc vectorises all that it can, exp and cos included.</summary>
+    public static string[] Vectorising { get; } = ["-Ofast", "-march=native", "-mprefer-vector-width=512"];
+
     public string Folder { get; } = Directory.CreateTempSubdirectory("workflow-benchmark").FullName;
 
     public static string Beside(string name) => Path.Combine(AppContext.BaseDirectory, name);
@@ -23,15 +26,26 @@ internal sealed class Bench : IDisposable
     }
 
     /// <summary>A race means nothing unless both compute the same.</summary>
-    public static void Agree(double ours, Cost peer)
+    /// <param name="tolerance">Relative to the answer, or to 1 if that is larger.</param>
+    public static void Agree(double ours, Cost peer, double tolerance = 1e-8)
     {
-        if (!(Math.Abs(ours - Numerics.Numbers.Parse(peer.Output)) < 1e-8))
+        if (!(Math.Abs(ours - Numerics.Numbers.Parse(peer.Output)) <= tolerance * Math.Max(1, Math.Abs(ours))))
         {
             throw new InvalidOperationException($"The answers differ: {ours} here, and {peer.Output.Trim()} from the peer.");
         }
     }
 
-    public static void Report(string what, string measured, string goal = "") => Console.WriteLine($"| {what} | {measured} | {goal} |");
+    /// <param name="isMet">Null where there is no goal, or a loose one.</param>
+    public static void Report(string what, string measured, string goal = "", bool? isMet = null) =>
+        Console.WriteLine($"| {what} | {measured} | {goal}{(isMet == false ? ": **missed**" : "")} |");
+
+    /// <summary>A row for a race that we should win by some factor.</summary>
+    public static void ReportLead(string what, string peer, double ours, double theirs, string unit, double? goal) =>
+        Report(what, $"{theirs / ours:F1} times as fast as {peer} ({Brief(ours)} against {Brief(theirs)} {unit})", goal is null ? "" : $"{goal} or more", !(theirs / ours < goal));
+
+    /// <summary>A row for a time that should stay within some factor of another.</summary>
+    public static void ReportCost(string what, string other, double ours, double theirs, string unit, double goal) =>
+        Report(what, $"{ours / theirs:F2} times {other} ({Brief(ours)} against {Brief(theirs)} {unit})", $"{goal} or less", ours / theirs <= goal);
 
     /// <summary>A pipeline from an empty cache.</summary>
     public Cost Cold(string pipeline, int jobs = 1)
@@ -49,13 +63,9 @@ internal sealed class Bench : IDisposable
         return whole with { Seconds = whole.Seconds - brief.Seconds };
     };
 
-    public void ClearCache()
-    {
-        if (Directory.Exists(Path.Combine(Folder, ".workflow")))
-        {
-            Directory.Delete(Path.Combine(Folder, ".workflow"), recursive: true);
-        }
-    }
+    public void ClearCache() => Directory.GetDirectories(Folder, ".workflow").ToList().ForEach(cache => Directory.Delete(cache, recursive: true));
+
+    public FileInfo[] CacheFiles() => new DirectoryInfo(Path.Combine(Folder, ".workflow")).GetFiles("*", SearchOption.AllDirectories);
 
     /// <summary>A column of the last <see cref="Cold"/> run's results.</summary>
     public double[] Column(string table, string column)
@@ -70,14 +80,16 @@ internal sealed class Bench : IDisposable
     public string Compile(string source, params string[] flags)
     {
         string program = Path.Combine(Folder, Guid.NewGuid().ToString("N"));
-        Run("gcc", [.. flags, "-o", program, Beside($"Peers/{source}"), "-lm"]);
+        Run("gcc", ["-o", program, Beside($"Peers/{source}"), .. flags, "-lm"]);
         return program;
     }
 
-    public Cost Run(string program, params string[] arguments)
+    public Cost Run(string program, params string[] arguments) => RunIn(Folder, program, arguments);
+
+    public Cost RunIn(string folder, string program, params string[] arguments)
     {
         string peak = Path.Combine(Folder, "peak");
-        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", peak, program, .. arguments]) { WorkingDirectory = Folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", peak, program, .. arguments]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
         long began = Stopwatch.GetTimestamp();
         using Process process = Process.Start(start)!;
         (Task<string> output, Task<string> messages) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
@@ -89,4 +101,6 @@ internal sealed class Bench : IDisposable
     }
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);
+
+    private static string Brief(double value) => Numerics.Numbers.Format(value, 3);
 }

@@ -13,19 +13,20 @@ internal static class Networks
 
     public static void RingAgainstSingles(Bench bench)
     {
-        const double NeuronSteps = 2.56e8;
+        const double NeuronSteps = 5.12e8;
         static Func<double, string> Run(string model, int neurons) => share => $"stages: {{s: {{kind: simulate, {model}, dt: 5e-3, duration: {share * NeuronSteps / neurons}*5e-3, final: [u]}} }}";
         Cost[] costs = Bench.Race(
             bench.Net(Run("model: inferior-olive, sweep: {h: {from: -3, to: -2.4, count: 64} }", 64)),
             bench.Net(Run("model: olive-network, set: {columns: 64}", 64)),
             bench.Net(Run("model: olive-network, sweep: {h: {from: -3, to: -2.4, count: 8} }", 80)));
-        Bench.Report("One ring of 64 olive neurons", $"{costs[1].Seconds / costs[0].Seconds:F2} times the cost of a single neuron, for each", "1.3 or less");
-        Bench.Report("Eight rings of 10", $"{costs[2].Seconds / costs[0].Seconds:F2} times", "1.3 or less");
+        double[] ns = [.. costs.Select(cost => cost.Seconds * 1e9 / NeuronSteps)];
+        Bench.ReportCost("One ring of 64 olive neurons", "single neurons", ns[1], ns[0], "ns", 1.3);
+        Bench.ReportCost("Eight rings of 10", "single neurons", ns[2], ns[0], "ns", 1.3);
     }
 
     public static void Scaling(Bench bench)
     {
-        const double UnitSteps = 3e8;
+        const double UnitSteps = 2e8;
         double[] sizes = [1e4, 1e5, 1e6];
         foreach ((string name, string indices, string i, string coupling) in Topologies)
         {
@@ -48,7 +49,8 @@ internal static class Networks
             Bench.Report(
                 $"A {name} of 10^4, 10^5 and 10^6 units, RK4",
                 $"{10 * costs[1].Seconds / costs[0].Seconds:F1} and {10 * costs[2].Seconds / costs[1].Seconds:F1} times the time ({costs[2].Seconds * 1e9 / UnitSteps:F1} ns for a unit and step); {costs[1].Mebibytes - costs[3].Mebibytes:F0} then {costs[2].Mebibytes - costs[3].Mebibytes:F0} MiB",
-                "about 10");
+                "about 10",
+                costs[2].Seconds < 1.5 * costs[1].Seconds);
         }
     }
 

@@ -1,29 +1,52 @@
 using Workflow.Benchmarks;
 
-Dictionary<string, Action<Bench>> benchmarks = new()
+const string Gcc = "gcc", BrianPackages = "python3-brian g++ make";
+
+// Each part, with the Debian packages that it needs.
+Dictionary<string, (Action<Bench> Run, string Packages)> parts = new()
 {
-    ["sweep"] = Sweeps.Olive,
-    ["duration"] = Sweeps.MemoryByDuration,
-    ["ring"] = Networks.RingAgainstSingles,
-    ["scaling"] = Networks.Scaling,
-    ["stdp"] = Networks.Plasticity,
-    ["density"] = Modules.Density,
-    ["neurons"] = Modules.Neurons,
-    ["load"] = Files.LoadCsv,
-    ["studies"] = Studies.ColdAndCached,
+    ["olive"] = (Olive.AgainstPeers, $"{Gcc} {BrianPackages} libgsl-dev xppaut"),
+    ["extras"] = (Olive.AgainstItself, ""),
+    ["alone"] = (Olive.OnePoint, Gcc),
+    ["hodgkin-huxley"] = (Neurons.HodgkinHuxley, BrianPackages),
+    ["izhikevich"] = (Neurons.Izhikevich, BrianPackages),
+    ["theta"] = (Neurons.Theta, BrianPackages),
+    ["density"] = (Neurons.Density, Gcc),
+    ["snakemake"] = (Pipelines.AgainstSnakemake, "snakemake"),
+    ["points"] = (Pipelines.ManyPoints, ""),
+    ["stream"] = (Pipelines.Streaming, ""),
+    ["duration"] = (Pipelines.MemoryByDuration, ""),
+    ["ring"] = (Networks.RingAgainstSingles, ""),
+    ["scaling"] = (Networks.Scaling, ""),
+    ["stdp"] = (Networks.Plasticity, ""),
+    ["load"] = (Files.LoadCsv, ""),
+    ["studies"] = (Studies.ColdAndCached, ""),
 };
 
-if (args.Except(benchmarks.Keys).Any() || !File.Exists("/usr/bin/time") || !File.Exists("/usr/bin/gcc"))
+if (args.Except(parts.Keys).Any())
 {
-    Console.Error.WriteLine($"Name any of: {string.Join(", ", benchmarks.Keys)}; or none for all. They need Linux with gcc and GNU time (apt install gcc time).");
+    Console.Error.WriteLine($"Name any of: {string.Join(", ", parts.Keys)}; or none for all.");
+    return 2;
+}
+
+string[] chosen = args.Length > 0 ? args : [.. parts.Keys];
+static bool IsInstalled(string package) => Path.Exists(package switch
+{
+    "python3-brian" => "/usr/lib/python3/dist-packages/brian2",
+    "libgsl-dev" => "/usr/include/gsl/gsl_odeiv2.h",
+    _ => $"/usr/bin/{package}",
+});
+if (chosen.SelectMany(name => parts[name].Packages.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Prepend("time").Distinct().Where(package => !IsInstalled(package)).ToArray() is [_, ..] missing)
+{
+    Console.Error.WriteLine($"The benchmark needs Linux and its peers. On Debian or Ubuntu:\n  sudo apt install {string.Join(' ', missing)}");
     return 2;
 }
 
 Console.WriteLine("| Work | Measured | Goal |\n|---|---|---|");
-foreach (string name in args.Length > 0 ? args.AsEnumerable() : benchmarks.Keys)
+foreach (string name in chosen)
 {
     using var bench = new Bench();
-    benchmarks[name](bench);
+    parts[name].Run(bench);
 }
 
 return 0;

@@ -42,8 +42,10 @@ internal sealed class Study : IDisposable
 
     /// <summary>The contents of every result, by name.</summary>
     public SortedDictionary<string, string> Results => new(
-        Directory.Exists(ResultOf("")) ? Directory.GetFiles(ResultOf("")).ToDictionary(file => Path.GetFileName(file), file => Convert.ToBase64String(File.ReadAllBytes(file))) : [],
+        Directory.Exists(ResultOf("")) ? Directory.GetFiles(ResultOf("")).Where(file => Path.GetFileName(file) != ".written").ToDictionary(file => Path.GetFileName(file), file => Convert.ToBase64String(File.ReadAllBytes(file))) : [],
         StringComparer.Ordinal);
+
+    public long CacheSize => Directory.GetFiles(PathOf("cache"), "*", SearchOption.AllDirectories).Sum(file => new FileInfo(file).Length);
 
     /// <summary>A study that has been run.</summary>
     public static Study Of(string pipeline)

@@ -7,8 +7,9 @@ namespace Workflow.Cli.Commands;
 internal sealed class GraphCommand(Planner planner, Terminal terminal)
     : PipelineCommand("graph", "Prints the stages and what each reads, in Graphviz's language: pipe it to 'dot -Tsvg'.", planner, terminal)
 {
-    protected override Task<int> RunAsync(Pipeline pipeline, ParseResult call, CancellationToken cancellation)
+    protected override Task<int> RunAsync(ParseResult call, CancellationToken cancellation)
     {
+        Pipeline pipeline = Plan(call);
         TextWriter output = Terminal.Output;
         output.WriteLine("digraph pipeline {\n  rankdir=LR\n  node [shape=box]");
         foreach (Stage stage in pipeline.Stages)

@@ -29,34 +29,38 @@ internal sealed class RunCommand : PipelineCommand
         Array.ForEach<Option>([jobs, dryRun, force, keepGoing, json, results, cache], Add);
     }
 
-    protected override async Task<int> RunAsync(Pipeline pipeline, ParseResult call, CancellationToken cancellation)
+    protected override async Task<int> RunAsync(ParseResult call, CancellationToken cancellation)
     {
-        RunOptions options = ReadOptions(pipeline, call);
-        long start = Stopwatch.GetTimestamp();
-        Task<RunReport> Run(IRunObserver observer) => Runner.RunAsync(pipeline, options, observer, cancellation);
-        RunReport report = Terminal.IsInteractive && !options.DryRun ? await ProgressBars.ShowAsync(Terminal.Messages, Run) : await Run(new PlainProgress(Terminal.Messages, options.DryRun));
-
+        (RunOptions options, long start) = (ReadOptions(call), Stopwatch.GetTimestamp());
+        RunReport report = Receipt.Replay(PathOf(call), OverridesOf(call), options) ?? await RunAsync(Plan(call), options, cancellation);
+        Tell(report.Doubts);
         Summary.Write(Terminal.Messages, report, options.DryRun, Stopwatch.GetElapsedTime(start));
         if (call.GetValue(json))
         {
             Terminal.Output.WriteLine(JsonReport.Of(report));
         }
 
-        return report.Interrupted ? ExitCode.Interrupted : report.Stages.All(stage => stage.Succeeded || (options.DryRun && stage.Status == Status.Done)) ? ExitCode.Done : ExitCode.Failed;
+        return report.Interrupted ? ExitCode.Interrupted : report.Succeeded || (options.DryRun && report.Stages.All(stage => stage.Status is Status.Done or Status.Pending)) ? ExitCode.Done : ExitCode.Failed;
     }
 
-    private RunOptions ReadOptions(Pipeline pipeline, ParseResult call)
+    private Task<RunReport> RunAsync(Pipeline pipeline, RunOptions options, CancellationToken cancellation)
     {
-        string[] named = call.GetValue(stages) ?? [], known = [.. pipeline.Stages.Select(stage => stage.Name)];
-        if (named.Except(known).FirstOrDefault() is { } unknown)
+        string[] known = [.. pipeline.Stages.Select(stage => stage.Name)];
+        if (options.Stages.Except(known).FirstOrDefault() is { } unknown)
         {
             throw new UsageException($"unknown stage '{unknown}'. {(unknown.Contains('=', StringComparison.Ordinal) ? "Put --set before each NAME=VALUE." : Wording.Suggest(unknown, known, "stages"))}");
         }
 
+        Task<RunReport> Run(IRunObserver observer) => Runner.RunAsync(pipeline, options, observer, cancellation);
+        return Terminal.IsInteractive && !options.DryRun ? ProgressBars.ShowAsync(Terminal.Messages, Run) : Run(new PlainProgress(Terminal.Messages, options.DryRun));
+    }
+
+    private RunOptions ReadOptions(ParseResult call)
+    {
         string Folder(Option<string> option) => call.GetRequiredValue(option) is { Length: > 0 } path && !File.Exists(path) ? path : throw new UsageException($"{option.Name} must name a folder.");
         return new RunOptions
         {
-            Stages = named,
+            Stages = call.GetValue(stages) ?? [],
             Jobs = call.GetValue(jobs) is >= 1 and <= MostJobs and int count ? count : throw new UsageException($"--jobs must be from 1 to {MostJobs}."),
             DryRun = call.GetValue(dryRun),
             Force = call.GetValue(force),

@@ -7,8 +7,9 @@ namespace Workflow.Cli.Commands;
 internal sealed class ValidateCommand(Planner planner, Terminal terminal)
     : PipelineCommand("validate", "Reports every mistake that can be seen without running.", planner, terminal)
 {
-    protected override Task<int> RunAsync(Pipeline pipeline, ParseResult call, CancellationToken cancellation)
+    protected override Task<int> RunAsync(ParseResult call, CancellationToken cancellation)
     {
+        Pipeline pipeline = Plan(call);
         long points = pipeline.Stages.Sum(stage => (long)stage.Points.Points.Count);
         Terminal.Messages.WriteLine($"{pipeline.Name} is valid: {Wording.Count(pipeline.Stages.Count, "stage")}, {Wording.Count(points, "point")}.");
         return Task.FromResult(ExitCode.Done);

@@ -20,6 +20,11 @@ internal static class Summary
             WriteSome(messages, stage.Name, [.. Remarks(Severity.Failure), .. Remarks(Severity.Summary)], int.MaxValue, end: "");
         }
 
+        foreach (string problem in report.Notes.Select(note => $"note: {note}.").Concat(report.Errors.Select(error => $"error: {error}.")))
+        {
+            messages.WriteLine(problem);
+        }
+
         string[] skipped = [.. report.Stages.Where(stage => stage.Status == Status.Skipped).Select(stage => stage.Name)];
         if (skipped.Length > 0)
         {
@@ -34,7 +39,7 @@ internal static class Summary
         (int computed, int cached, int failed) = (report.Stages.Sum(s => s.Computed), report.Stages.Sum(s => s.Cached), report.Stages.Sum(s => s.Failures.Count));
         string[] files = [.. report.Stages.SelectMany(stage => stage.Files)];
         int figures = files.Count(file => file.EndsWith(".svg", StringComparison.Ordinal));
-        string outcome = report.Interrupted ? "Interrupted" : report.Stages.All(stage => stage.Succeeded) ? "Done" : "Failed";
+        string outcome = report.Interrupted ? "Interrupted" : report.Succeeded ? "Done" : "Failed";
         messages.WriteLine(dryRun
             ? $"Dry run: up to {Wording.Count(computed, "point")} to compute, {cached} cached."
             : $"{outcome} after {Phrases.Duration(time)}: {Wording.Count(computed, "point")} computed, {cached} cached{(failed == 0 ? "" : $", {failed} failed")}.");

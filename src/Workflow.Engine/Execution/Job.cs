@@ -8,43 +8,60 @@ namespace Workflow.Engine.Execution;
 /// <summary>One point to compute: its inputs, and where its outputs go. Nothing of it is stored unless it ends well.</summary>
 public sealed class Job
 {
-    private readonly Stage stage;
     private readonly Store store;
-    private readonly Func<Input, Table> read;
-    private readonly Dictionary<string, (Draft Draft, TableWriter? Table)> files = [];
     private readonly List<Remark> remarks = [];
-    private bool isMissing;
+    private Dictionary<string, (Draft Draft, TableWriter? Table)>? files;
+    private Relay? relay;
+    private bool isAbandoned;
 
-    internal Job(Stage stage, int number, Store store, Func<Input, Table> read, CancellationToken cancellation) =>
-        (this.stage, Number, this.store, this.read, Cancellation) = (stage, number, store, read, cancellation);
+    internal Job(Stage stage, SweepPoint point, Recipe recipe, Func<Input, Table> source, Store store, CancellationToken cancellation) =>
+        (Stage, Point, Recipe, Source, this.store, Cancellation) = (stage, point, recipe, source, store, cancellation);
 
-    public SweepPoint Point => stage.Points.Points[Number];
+    public SweepPoint Point { get; }
 
     public CancellationToken Cancellation { get; }
 
-    internal int Number { get; }
+    internal Stage Stage { get; }
+
+    internal Recipe Recipe { get; }
+
+    internal Func<Input, Table> Source { get; set; }
+
+    /// <summary>The points that read its streamed table, and so are computed with it.</summary>
+    internal IReadOnlyList<Job> Followers { get; set; } = [];
+
+    /// <summary>Itself, and all that follow it.</summary>
+    internal IEnumerable<Job> Family => Followers.SelectMany(follower => follower.Family).Prepend(this);
+
+    internal Record? Result { get; set; }
 
     internal string? Failure { get; private set; }
 
-    /// <summary>Its batch did not run to the end.</summary>
-    internal bool IsAbandoned { get; set; }
+    /// <summary>The fault that ended it, if that was not its own.</summary>
+    internal Exception? Mishap { get; private set; }
+
+    internal bool IsMissing { get; private set; }
+
+    internal bool IsSound => Failure is null && !isAbandoned;
 
     /// <summary>This point's part of an input, or all of it if the stage does not run for each point.</summary>
-    public Table Read(Input input) => read(input);
+    public Table Read(Input input) => Source(input);
 
     /// <summary>The writer of one of the stage's tables. Its rows lack the columns of the point.</summary>
     public TableWriter Table(string name = "")
     {
-        if (!files.TryGetValue(name, out (Draft Draft, TableWriter? Table) file))
+        if (!(files ??= []).TryGetValue(name, out (Draft Draft, TableWriter? Table) file))
         {
+            Output output = Stage.Work.Outputs.First(output => output.Name == name);
             var draft = new Draft(store);
-            files[name] = file = (draft, new TableWriter(draft, stage.Work.Outputs.First(output => output.Name == name).Schema!.Columns, forUsers: false));
+            files[name] = file = (draft, output.IsStreamed ? (relay = new Relay(this, output, draft)).Writer : new TableWriter(draft, output.Schema!.Columns, forUsers: false));
         }
 
         return file.Table!;
     }
 
-    public void WriteFigure(byte[] svg) => (files[""] = (new Draft(store), null)).Item1.Write(svg);
+    /// <summary>An output that is no table.</summary>
+    public void Write(Output output, byte[] contents) => ((files ??= [])[output.Name] = (new Draft(store), null)).Item1.Write(contents);
 
     public void Remark(Severity severity, string text) => remarks.AddRange(remarks.Contains(new Remark(severity, text)) ? [] : [new Remark(severity, text)]);
 
@@ -54,28 +71,89 @@ public sealed class Job
     /// <summary>Keeps the point, with nothing in its tables or in those that follow from them.</summary>
     public void KeepAsMissing(string? why)
     {
-        isMissing = true;
+        IsMissing = true;
         remarks.AddRange(why is null ? [] : [new Remark(Severity.Notice, why)]);
     }
 
-    internal Record Commit(Recipe recipe)
+    /// <summary>Runs a batch to its end, and stores the points that ended well.</summary>
+    internal static void Compute(Batch batch, Worker worker)
+    {
+        Attempt(batch.Jobs, () => batch.Run(worker));
+        foreach (Job job in batch.Jobs)
+        {
+            job.Conclude();
+        }
+    }
+
+    /// <summary>Does some work unless it throws, and then ends the jobs with that.</summary>
+    internal static void Attempt(IReadOnlyList<Job> jobs, Action work)
+    {
+        try
+        {
+            work();
+        }
+        catch (Exception error)
+        {
+            foreach (Job job in jobs)
+            {
+                job.Abandon(error);
+            }
+        }
+    }
+
+    internal void Abandon(Exception error)
+    {
+        isAbandoned = true;
+        if (error is OperationCanceledException or StorageException or DamagedCacheException)
+        {
+            Mishap ??= error;
+        }
+        else
+        {
+            Fail(Faults.Describe(error));
+        }
+    }
+
+    internal void Conclude()
+    {
+        Attempt([this], () => Result = IsSound ? Commit() : null);
+        relay?.Finish();
+        foreach (Job follower in relay is null && IsMissing ? Followers : [])
+        {
+            follower.KeepAsMissing(null);
+            follower.Conclude();
+        }
+
+        Discard();
+    }
+
+    /// <summary>Removes what was not committed.</summary>
+    private void Discard()
+    {
+        foreach (Draft draft in files?.Values.Select(file => file.Draft) ?? [])
+        {
+            Attempt([this], draft.Dispose);
+        }
+
+        foreach (Job follower in Followers)
+        {
+            follower.Discard();
+        }
+
+        (files, relay) = (null, null);
+    }
+
+    private Record Commit()
     {
         StoredFile Keep(Output output)
         {
             TableWriter? table = output.Schema is null ? null : Table(output.Name);
             table?.Complete();
-            return new StoredFile(output.Name, files[output.Name].Draft.Commit(), table?.Facts ?? Facts.None);
+            return new StoredFile(output.Name, output.IsStreamed ? store.Add(default) : files![output.Name].Draft.Commit(), table?.Facts ?? Facts.None);
         }
 
-        var record = new Record(store.Add(recipe.Bytes), isMissing ? [] : [.. stage.Work.Outputs.Select(Keep)], remarks);
+        var record = new Record(store.Add(Recipe.Bytes), IsMissing ? [] : [.. Stage.Work.Outputs.Select(Keep)], remarks);
         store.Save(record);
         return record;
-    }
-
-    /// <summary>Removes what was not committed.</summary>
-    internal void CleanUp()
-    {
-        files.Values.ToList().ForEach(file => file.Draft.Dispose());
-        files.Clear();
     }
 }

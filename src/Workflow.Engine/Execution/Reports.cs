@@ -34,7 +34,18 @@ public sealed record StageReport(string Name, Status Status, int Computed, int C
 }
 
 /// <param name="Removed">The files that were taken out of the results, because they would have looked current.</param>
-public sealed record RunReport(IReadOnlyList<StageReport> Stages, string ResultsFolder, IReadOnlyList<string> Removed, bool Interrupted);
+public sealed record RunReport(IReadOnlyList<StageReport> Stages, string ResultsFolder, IReadOnlyList<string> Removed, bool Interrupted)
+{
+    /// <summary>What went wrong outside any stage.</summary>
+    public IReadOnlyList<string> Errors { get; init; } = [];
+
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>Of a run that was not planned: the doubts that planning would have raised.</summary>
+    public IReadOnlyList<string> Doubts { get; init; } = [];
+
+    public bool Succeeded => Errors.Count == 0 && Stages.All(stage => stage.Succeeded);
+}
 
 /// <summary>Is told how a run is going, from any thread.</summary>
 public interface IRunObserver
@@ -66,4 +77,6 @@ public sealed record RunOptions
     public string Results { get; init; } = "results";
 
     public string Cache { get; init; } = ".workflow";
+
+    public string ResultsOf(string pipeline) => Path.Combine(Results, pipeline);
 }

@@ -1,116 +1,99 @@
-using Workflow.Engine.Planning;
+using System.Collections.Concurrent;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Tables;
 
 namespace Workflow.Engine.Execution;
 
-/// <summary>A pipeline's folder of results: copies from the cache, with the parts of each table joined into one file.</summary>
-/// <param name="published">What earlier runs wrote there. It is kept up to date.</param>
-internal sealed class ResultsFolder(string folder, Dictionary<string, Published> published, Store store)
+/// <summary>A pipeline's folder of results. Files appear in it whole, and only those that we wrote are taken away.</summary>
+internal sealed class ResultsFolder(string folder, Journal journal, Store store)
 {
-    public List<string> Removed { get; } = [];
+    private const string Unfinished = ".part";
 
-    /// <summary>Whether <c>published</c> has changed.</summary>
-    public bool Changed { get; private set; }
+    private readonly Manifest manifest = new(folder);
+    private readonly ConcurrentQueue<string> removed = [];
 
-    /// <summary>Writes the files of a complete stage, except those that are still as we left them.</summary>
-    public List<string> Publish(StageRun run)
+    public IReadOnlyList<string> Removed => [.. removed];
+
+    /// <summary>Whether a file was made from this origin, and is still as we left it.</summary>
+    public bool IsCurrent(string name, Digest origin) =>
+        journal.Files.TryGetValue(name, out Published? before) && before.Origin == origin && manifest.Lists(name, before.File.Hash) && HashOf(name) == before.File.Hash;
+
+    /// <param name="origin">A hash of all that goes into the file.</param>
+    public void Publish(string name, Digest origin, Action<Stream> write)
     {
-        List<string> names = [];
-        foreach (Output output in run.Stage.Keep ? run.Stage.Work.Outputs : [])
+        Digest hash = IsCurrent(name, origin) ? journal.Files[name].File.Hash : Write(name, write, made => manifest.Add(name, made));
+        journal.Files[name] = new Published(origin, new KnownFile(Stamp.Of(PathOf(name)), hash));
+        manifest.Settle(name, hash);
+    }
+
+    /// <summary>Takes away a file that is no longer current, unless somebody has changed it.</summary>
+    public void Withdraw(string name)
+    {
+        if (manifest.Names.Contains(name) && HashOf(name) is { } hash && manifest.Lists(name, hash))
         {
-            (string name, Digest contents) = (run.Stage.FileNameOf(output), run.Contents(output));
-            names.Add(name);
-            if (Recorded(name) is not { } before || before != Describe(name, contents))
+            StorageException.Guard(folder, () => File.Delete(PathOf(name)));
+            removed.Enqueue(name);
+        }
+
+        manifest.Settle(name, null);
+        journal.Files.TryRemove(name, out _);
+    }
+
+    /// <summary>Takes away what was written for stages that are gone, and what killed runs left.</summary>
+    public void Close(IEnumerable<string> names)
+    {
+        manifest.Names.Union(journal.Files.Keys).Except(names).ToList().ForEach(Withdraw);
+        foreach (string part in CacheFolder.List(folder, $".*{Unfinished}"))
+        {
+            if (Path.GetFileName(part).Split('.')[^2] is var run && Guid.TryParseExact(run, "N", out _) && !Lease.IsLive(Path.Combine(store.Folder.Leases, run)))
             {
-                Write(name, scratch => Copy(run, output, scratch));
-                Record(name, Describe(name, contents));
+                StorageException.Guard(folder, () => File.Delete(part));
             }
         }
 
-        return names;
-    }
-
-    /// <summary>Takes away the files of a stage that has no current result.</summary>
-    public void Withdraw(Stage stage)
-    {
-        foreach (Output output in stage.Keep ? stage.Work.Outputs : [])
+        byte[] list = manifest.ToBytes();
+        if (list.Length == 0 && File.Exists(PathOf(Manifest.Name)))
         {
-            Remove(stage.FileNameOf(output));
+            StorageException.Guard(folder, () => File.Delete(PathOf(Manifest.Name)));
+        }
+        else if (list.Length > 0 && HashOf(Manifest.Name) != Digest.Of(list))
+        {
+            Write(Manifest.Name, file => file.Write(list), _ => { });
         }
     }
 
-    /// <summary>Takes away what we once wrote for stages and tables that are gone, unless somebody has changed it since.</summary>
-    public void RemoveAllBut(IEnumerable<string> names)
+    private string PathOf(string name) => Path.Combine(folder, name);
+
+    /// <summary>Null if there is no such file.</summary>
+    private Digest? HashOf(string name) =>
+        journal.Files.TryGetValue(name, out Published? known) && known.File.Stamp == Stamp.Of(PathOf(name)) ? known.File.Hash
+        : File.Exists(PathOf(name)) ? Digest.OfFile(PathOf(name))
+        : null;
+
+    /// <summary>A file that has these bytes already is left alone.</summary>
+    private Digest Write(string name, Action<Stream> write, Action<Digest> announce) => StorageException.Guard(folder, () =>
     {
-        foreach (string name in published.Keys.Except(names).Where(name => name == Path.GetFileName(name)).ToList())
-        {
-            if (published[name] == Describe(name, published[name].Contents))
-            {
-                Remove(name);
-            }
-
-            Record(name, null);
-        }
-    }
-
-    private void Copy(StageRun run, Output output, string path)
-    {
-        using var file = new BlockingFileStream(path, FileMode.Create, FileAccess.Write);
-        if (output.Schema is null)
-        {
-            using Stream figure = store.Open(run.Records[0]![output.Name]!.Blob);
-            figure.CopyTo(file);
-            return;
-        }
-
-        run.Read(output).WriteParquet(file);
-    }
-
-    private void Write(string name, Action<string> write)
-    {
-        string scratch = Path.Combine(Directory.CreateDirectory(folder).FullName, $".{name}.{Environment.ProcessId}.part");
+        store.TryLease();
+        string part = CacheFolder.Prepare(PathOf($".{name}.{store.Name}{Unfinished}"));
         try
         {
-            write(scratch);
-            File.Move(scratch, Path.Combine(folder, name), overwrite: true);
+            using (var file = new BlockingFileStream(part, FileMode.Create, FileAccess.Write))
+            {
+                write(file);
+            }
+
+            Digest hash = Digest.OfFile(part);
+            announce(hash);
+            if (Stamp.Of(PathOf(name)).Length != Stamp.Of(part).Length || HashOf(name) != hash)
+            {
+                File.Move(part, PathOf(name), overwrite: true);
+            }
+
+            return hash;
         }
         finally
         {
-            File.Delete(scratch);
+            File.Delete(part);
         }
-    }
-
-    private void Remove(string name)
-    {
-        if (File.Exists(Path.Combine(folder, name)))
-        {
-            File.Delete(Path.Combine(folder, name));
-            lock (published)
-            {
-                Removed.Add(name);
-            }
-        }
-
-        Record(name, null);
-    }
-
-    private Published? Describe(string name, Digest contents) =>
-        new FileInfo(Path.Combine(folder, name)) is { Exists: true } file ? new Published(contents, file.Length, file.LastWriteTimeUtc.Ticks) : null;
-
-    private Published? Recorded(string name)
-    {
-        lock (published)
-        {
-            return published.GetValueOrDefault(name);
-        }
-    }
-
-    private void Record(string name, Published? file)
-    {
-        lock (published)
-        {
-            Changed |= published.Remove(name) | (file is not null && published.TryAdd(name, file));
-        }
-    }
+    });
 }

@@ -1,79 +1,73 @@
+using System.Diagnostics;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Storage;
+using Workflow.Expressions.Diagnostics;
 
 namespace Workflow.Engine.Execution;
 
 /// <summary>Runs a pipeline. A stage begins when its inputs have ended, and all stages share the workers.</summary>
 public sealed class Runner
 {
-    private readonly Pipeline pipeline;
     private readonly RunOptions options;
     private readonly IRunObserver observer;
     private readonly CancellationToken interruption;
     private readonly Store store;
-    private readonly string folder, journalId;
     private readonly Journal journal;
-    private readonly ResultsFolder results;
+    private readonly Outlet outlet;
     private readonly Dictionary<Stage, StageRun> runs = [];
+    private readonly int damagedBefore;
     private volatile StageRun? firstFailure;
+    private volatile bool storageFailed;
 
-    private Runner(Pipeline pipeline, RunOptions options, IRunObserver observer, Store store, CancellationToken interruption)
+    private Runner(Pipeline pipeline, RunOptions options, IRunObserver observer, Store store, Journal journal, CancellationToken interruption)
     {
-        (this.pipeline, this.options, this.observer, this.interruption, this.store) = (pipeline, options, observer, interruption, store);
-        folder = Path.Combine(options.Results, pipeline.Name);
-
-        // Relative, so that a study can be moved together with its cache.
-        journalId = $"{Digest.Of(Path.GetRelativePath(options.Cache, folder).Replace('\\', '/'))}"[..32];
-        journal = store.ReadJournal(journalId);
-        results = new ResultsFolder(folder, journal.Files, store);
-    }
-
-    /// <summary>A run that meets damage in the cache starts again without what is damaged, and so computes it anew.</summary>
-    public static async Task<RunReport> RunAsync(Pipeline pipeline, RunOptions options, IRunObserver observer, CancellationToken interruption)
-    {
-        using var store = new Store(options.Cache);
-        while (true)
+        (this.options, this.observer, this.interruption, this.store, this.journal) = (options, observer, interruption, store, journal);
+        (outlet, damagedBefore) = (new Outlet(pipeline, options, store, journal, runs), store.Damaged);
+        foreach (Stage stage in pipeline.Upstream(pipeline.Stages.Where(IsNamed)))
         {
-            int damaged = store.Damaged;
-            store.Load();
-            RunReport report = await new Runner(pipeline, options, observer, store, interruption).RunAsync().ConfigureAwait(false);
-            if (store.Damaged == damaged || report.Interrupted)
+            runs[stage] = new StageRun(stage, store, input => runs[input], interruption);
+            if (stage.IsFollower)
             {
-                return report;
+                runs[stage.Inputs[0].Stage].Followers.Add(runs[stage]);
             }
         }
     }
 
-    private async Task<RunReport> RunAsync()
+    private bool MetDamage => store.Damaged > damagedBefore;
+
+    /// <summary>A run that meets damage in the cache starts again without what is damaged, and so computes it anew.</summary>
+    public static async Task<RunReport> RunAsync(Pipeline pipeline, RunOptions options, IRunObserver observer, CancellationToken interruption)
     {
-        using var workers = new Workers(options.Jobs);
-        Stage[] selected = Selected();
-        Array.ForEach(selected, stage => runs[stage] = new StageRun(stage, store, input => runs[input], interruption));
-
-        Dictionary<Stage, Task<StageReport>> reports = [];
-        foreach ((int urgency, Stage stage) in selected.Index())
+        const int MostAttempts = 100;
+        var cache = new CacheFolder(options.Cache);
+        string id = cache.IdOf(options.ResultsOf(pipeline.Name));
+        using var store = new Store(cache, id);
+        Journal journal = Journal.Read(cache.JournalOf(id));
+        pipeline.Sources.Known = journal.Inputs;
+        for (int attempt = 1; ; attempt++)
         {
-            reports[stage] = RunAsync(runs[stage], Task.WhenAll(stage.Inputs.Select(input => reports[input.Stage])), workers, urgency);
+            store.Load();
+            var runner = new Runner(pipeline, options, observer, store, journal, interruption);
+            StageReport[] stages = await runner.RunAsync().ConfigureAwait(false);
+            RunReport report = runner.outlet.Close(stages, interruption.IsCancellationRequested);
+            if (!runner.MetDamage || report.Interrupted || attempt == MostAttempts)
+            {
+                string[] damage = store.Damaged == 0 ? [] : [$"{Wording.Count(store.Damaged, "file")} in the cache had been damaged or moved, so the run went on without {(store.Damaged == 1 ? "it" : "them")}"];
+                return report with { Notes = [.. damage, .. report.Notes] };
+            }
         }
-
-        StageReport[] ended = await Task.WhenAll(reports.Values).ConfigureAwait(false);
-        if (!options.DryRun)
-        {
-            CloseJournal();
-        }
-
-        return new RunReport(ended, folder, results.Removed, interruption.IsCancellationRequested);
     }
 
-    private Stage[] Selected()
+    private async Task<StageReport[]> RunAsync()
     {
-        HashSet<Stage> needed = [.. pipeline.Stages.Where(IsNamed)];
-        foreach (Stage stage in pipeline.Stages.Reverse().Where(needed.Contains))
+        using var workers = new Workers(options.Jobs);
+        Dictionary<Stage, Task<StageReport>> reports = [];
+        foreach (StageRun run in runs.Values)
         {
-            needed.UnionWith(stage.Inputs.Select(input => input.Stage));
+            reports[run.Stage] = RunAsync(run, Task.WhenAll(run.Stage.Inputs.Select(input => reports[input.Stage])), workers, urgency: reports.Count);
         }
 
-        return [.. pipeline.Stages.Where(needed.Contains)];
+        return await Task.WhenAll(reports.Values).ConfigureAwait(false);
     }
 
     private bool IsNamed(Stage stage) => options.Stages.Count == 0 || options.Stages.Contains(stage.Name);
@@ -81,80 +75,104 @@ public sealed class Runner
     private async Task<StageReport> RunAsync(StageRun run, Task<StageReport[]> inputs, Workers workers, int urgency)
     {
         StageReport? blocker = Array.Find(await inputs.ConfigureAwait(false), input => input.Status is Status.Failed or Status.Skipped);
-        List<string>? files = null;
+        string[]? files = null;
         try
         {
-            if (blocker is null)
+            if (blocker is null && !run.Stage.IsFollower)
             {
-                await workers.Run(urgency, () => run.LookUp(options.Force && IsNamed(run.Stage), journal)).ConfigureAwait(false);
+                await workers.Run(urgency, () => run.LookUp(stage => options.Force && IsNamed(stage), journal)).ConfigureAwait(false);
                 await ComputeAsync(run, workers, urgency).ConfigureAwait(false);
-                await workers.Run(urgency, () => files = run.IsComplete && !options.DryRun ? results.Publish(run) : null).ConfigureAwait(false);
             }
-        }
-        catch (OperationCanceledException)
-        {
-            // The stage is reported as skipped.
+
+            if (blocker is null && run.IsComplete)
+            {
+                await workers.Run(urgency, () => files = outlet.Publish(run)).ConfigureAwait(false);
+            }
         }
         catch (Exception error)
         {
-            run.Fail(error);
-            firstFailure ??= run;
+            Note(run, error);
         }
 
+        firstFailure ??= run.HasFailed ? run : null;
         StageReport report = run.HasFailed ? run.Report(Status.Failed)
             : files is not null ? run.Report(Status.Done) with { Files = files }
-            : options.DryRun && blocker is null && !interruption.IsCancellationRequested ? run.Report(run.IsComplete ? Status.Done : Status.Pending)
-            : run.Report(Status.Skipped) with
-            {
-                Reason = interruption.IsCancellationRequested ? "interrupted" : blocker is not null ? $"input {blocker.Name} has no result" : $"stopped after {firstFailure?.Stage.Name} failed",
-            };
-        if (files is null && !options.DryRun)
+            : options.DryRun && blocker is null && !interruption.IsCancellationRequested ? run.Report(Status.Pending)
+            : run.Report(Status.Skipped) with { Reason = WhySkipped(blocker) };
+        if (files is null && !MetDamage)
         {
-            results.Withdraw(run.Stage);
+            outlet.Withdraw(run.Stage);
         }
 
         observer.Finished(report);
         return report;
     }
 
+    private string WhySkipped(StageReport? blocker) =>
+        interruption.IsCancellationRequested ? "interrupted"
+        : blocker is not null ? $"input {blocker.Name} has no result"
+        : firstFailure is not null ? $"stopped after {firstFailure.Stage.Name} failed"
+        : "the cache is damaged";
+
+    /// <summary>After an interruption or damage, a stage is only skipped.</summary>
+    private void Note(StageRun run, Exception error)
+    {
+        if (error is not (OperationCanceledException or DamagedCacheException))
+        {
+            run.Fail(error);
+            storageFailed |= error is StorageException;
+        }
+    }
+
     /// <summary>A stage in which a point fails still finishes its other points. Unless told to keep going, no other work is begun.</summary>
     private Task ComputeAsync(StageRun run, Workers workers, int urgency)
     {
-        bool MayGoOn() => !interruption.IsCancellationRequested && (options.KeepGoing || firstFailure is null || run.HasFailed);
+        bool MayGoOn() => !interruption.IsCancellationRequested && !storageFailed && (options.KeepGoing || firstFailure is null || run.HasFailed);
+        if (run.Jobs.Count == 0 || options.DryRun || !MayGoOn())
+        {
+            return Task.CompletedTask;
+        }
+
+        store.Use(run.Keys.Concat(run.Jobs.SelectMany(job => job.Family.Skip(1)).Select(job => job.Recipe.Key)));
         var started = new Lazy<bool>(() =>
         {
-            observer.Started(run.Stage.Name, run.Missing, run.Reason);
+            observer.Started(run.Stage.Name, run.Jobs.Count, run.Reason);
             return true;
         });
 
-        List<Batch> batches = run.Missing > 0 && !options.DryRun && MayGoOn() ? run.Arrange(options.Jobs) : [];
-        return Task.WhenAll(batches.Select(batch => workers.Run(urgency, () =>
+        (List<Batch> batches, Job[] real) = run.SortJobs();
+        batches.AddRange(real.Length == 0 ? [] : run.Stage.Work.Batches(real, options.Jobs));
+        return workers.RunAll(urgency, batches, batch =>
         {
             if (MayGoOn() && started.Value)
             {
-                run.Compute(batch, points => observer.Advanced(run.Stage.Name, points), workers);
-                firstFailure ??= run.HasFailed ? run : null;
+                Compute(run, batch, workers);
             }
-        })));
+        });
     }
 
-    private void CloseJournal()
+    private void Compute(StageRun run, Batch batch, Workers workers)
     {
-        results.RemoveAllBut(pipeline.Stages.Where(stage => stage.Keep).SelectMany(stage => stage.Work.Outputs.Select(stage.FileNameOf)));
-        bool changed = results.Changed;
-        foreach (StageRun run in runs.Values)
+        (long start, double told) = (Stopwatch.GetTimestamp(), 0);
+        void Tell(double share)
         {
-            changed |= run.WriteTo(journal);
+            observer.Advanced(run.Stage.Name, (share - told) * batch.Jobs.Count);
+            told = share;
         }
 
-        foreach (string gone in journal.Keys.Keys.Except(pipeline.Stages.Select(stage => stage.Name)).ToList())
+        workers.Compute(batch, Tell);
+        Tell(1);
+        Collect(run, batch.Jobs, Stopwatch.GetElapsedTime(start));
+    }
+
+    private void Collect(StageRun run, IReadOnlyList<Job> jobs, TimeSpan work)
+    {
+        run.Collect(jobs, work);
+        foreach (Job job in jobs.SelectMany(job => job.Family).Where(job => job.Mishap is not null))
         {
-            changed |= journal.Keys.Remove(gone);
+            Note(runs[job.Stage], job.Mishap!);
         }
 
-        if (changed)
-        {
-            store.WriteJournal(journalId, journal);
-        }
+        firstFailure ??= run.HasFailed ? run : null;
     }
 }

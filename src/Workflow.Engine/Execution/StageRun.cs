@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Diagnostics;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
@@ -7,162 +6,151 @@ using Workflow.Engine.Tables;
 
 namespace Workflow.Engine.Execution;
 
-/// <summary>One stage in one run: which of its points the cache has, and the computing of the others.</summary>
-/// <param name="runOf">The run of an input's stage, which has ended.</param>
+/// <summary>One stage in one run: which of its points the cache has, and the jobs for the others.</summary>
+/// <param name="runOf">The run of an input's stage.</param>
 internal sealed class StageRun(Stage stage, Store store, Func<Stage, StageRun> runOf, CancellationToken cancellation)
 {
+    private readonly Digest[] keys = new Digest[stage.Points.Points.Count];
+    private readonly Dictionary<Job, int> jobs = [];
+    private readonly ConcurrentDictionary<Output, Digest> contents = new(ReferenceEqualityComparer.Instance);
     private readonly ConcurrentDictionary<int, string> failures = [];
-    private readonly Dictionary<int, Recipe> recipes = [];
     private long ticks;
 
     public Stage Stage => stage;
 
+    /// <summary>The runs that read its streamed table.</summary>
+    public List<StageRun> Followers { get; } = [];
+
     /// <summary>For each point, null while it has no result.</summary>
     public Record?[] Records { get; } = new Record?[stage.Points.Points.Count];
 
-    public int Missing => recipes.Count;
+    public IReadOnlyList<Digest> Keys => keys;
+
+    /// <summary>One for each point that was missing.</summary>
+    public IReadOnlyCollection<Job> Jobs => jobs.Keys;
 
     public string Reason { get; private set; } = "";
 
-    public bool IsComplete => Records.Length == 0 || (Reason.Length > 0 && !Records.Contains(null));
+    public bool IsComplete => Records.Length == 0 || (Reason.Length > 0 && Array.IndexOf(Records, null) < 0);
 
     public bool HasFailed => !failures.IsEmpty;
 
-    /// <summary>A run and a dry run both decide here. An input that has no result yet makes a key that nothing has.</summary>
-    public void LookUp(bool force, Journal journal)
+    /// <summary>A run and a dry run both decide here, for this stage and for its followers.</summary>
+    public void LookUp(Func<Stage, bool> isForced, Journal journal)
     {
-        string[] names = [.. stage.Inputs.Select((_, n) => Reasons.InputName(n))];
-        Digest?[] whole = [.. stage.Inputs.Select(input => input.Matches is null ? runOf(input.Stage).Contents(input.Output) : (Digest?)null)];
-        for (int number = 0; number < Records.Length; number++)
+        (var jobAt, bool force) = (new Job?[keys.Length], isForced(stage));
+        for (int number = 0; number < keys.Length; number++)
         {
             cancellation.ThrowIfCancellationRequested();
-            List<Ingredient> ingredients = [.. stage.Ingredients(stage.Points.Points[number])];
-            for (int n = 0; n < names.Length; n++)
-            {
-                Input input = stage.Inputs[n];
-                byte[] contents = whole[n]?.ToBytes() ?? Binary.Write(writer => runOf(input.Stage).WriteContents(writer, input.Output, input.Matches![number]));
-                ingredients.Add(new Ingredient(names[n], $"#{Convert.ToBase64String(contents)}"));
-            }
-
-            var recipe = Recipe.Of(ingredients);
-            Record? found = force ? null : store.Find(recipe.Key);
-            if ((Records[number] = found is { Files: [], Remarks.Count: > 0 } && !stage.Work.AcceptsMissing ? null : found) is null)
-            {
-                recipes[number] = recipe;
-            }
+            Recipe recipe = RecipeAt(number);
+            Record? found = store.Find(keys[number] = recipe.Key);
+            Records[number] = force || (found is { Files: [], Remarks.Count: > 0 } && !stage.Work.AcceptsMissing) ? null : found;
+            jobAt[number] = Records[number] is null ? AddJob(number, recipe) : null;
         }
 
-        Reason = force ? "forced" : Missing == 0 ? "up to date" : Reasons.Explain(stage, recipes, journal.KeysOf(stage.Name, store), store);
-    }
-
-    /// <summary>Notes the key of each point. One that has no result keeps its older key, so that the next run can say what changed.</summary>
-    public bool WriteTo(Journal journal)
-    {
-        Dictionary<string, Digest>? earlier = IsComplete ? null : journal.KeysOf(stage.Name, store);
-        List<(string, Digest)> keys = [];
-        foreach ((SweepPoint point, Record? record) in stage.Points.Points.Zip(Records))
+        Reason = force ? "forced" : jobs.Count == 0 ? Reasons.UpToDate : Reasons.Explain(stage, Jobs, journal.KeysOf(stage.Name), store);
+        foreach (StageRun follower in Followers)
         {
-            if (record is not null || earlier?.ContainsKey(point.Identity) == true)
+            follower.LookUp(isForced, journal);
+            Reason = jobs.Count == 0 && follower.jobs.Count > 0 ? $"{follower.Stage.Name} needs its streamed table again" : Reason;
+            foreach (IGrouping<int, Job> readers in follower.jobs.GroupBy(job => follower.Stage.Inputs[0].Matches![job.Value], job => job.Key))
             {
-                keys.Add((point.Identity, record?.Recipe.Hash ?? earlier![point.Identity]));
+                Job maker = jobAt[readers.Key] ??= AddJob(readers.Key, RecipeAt(readers.Key));
+                (maker.Followers, Records[readers.Key]) = ([.. maker.Followers, .. readers], null);
             }
         }
-
-        return keys.Count > 0 && journal.SetKeys(stage.Name, keys, store);
     }
 
-    public List<Batch> Arrange(int workers)
+    /// <summary>The key of each point, as a journal holds them. One without a result keeps its older key, so that the next run can say what changed.</summary>
+    public byte[] KeysFor(Journal journal)
     {
-        Job[] jobs = [.. recipes.Keys.Select(number => new Job(stage, number, store, input => Read(input, number), cancellation))];
-        ILookup<bool, Job> byInput = jobs.ToLookup(job => stage.Inputs.Any(input => input.Matches is not null && job.Read(input).Parts[0].Open is null));
-        return [
-            .. byInput[true].Select(job => new Batch([job], _ => job.KeepAsMissing(null))),
-            .. byInput[false].Any() ? stage.Work.Batches([.. byInput[false]], workers) : []];
+        Dictionary<string, Digest>? earlier = IsComplete ? null : journal.KeysOf(stage.Name);
+        IReadOnlyList<SweepPoint> points = stage.Points.Points;
+        int[] known = [.. Enumerable.Range(0, keys.Length).Where(n => Records[n] is not null || earlier?.ContainsKey(points[n].Identity) == true)];
+        return Journal.Encode(Array.ConvertAll(known, n => points[n].Identity), Array.ConvertAll(known, n => Records[n] is null ? earlier![points[n].Identity] : keys[n]));
     }
 
-    /// <param name="advance">Is told how many more points are done.</param>
-    public void Compute(Batch batch, Action<double> advance, Workers workers)
+    /// <summary>The jobs that have a missing value for input, and the others.</summary>
+    public (List<Batch> Idle, Job[] Real) SortJobs()
     {
-        (long start, double told) = (Stopwatch.GetTimestamp(), 0);
-        void Tell(double share)
-        {
-            advance((share - told) * batch.Jobs.Count);
-            told = share;
-        }
+        ILookup<bool, Job> byInput = jobs.ToLookup(job => stage.Inputs.Any(input => input.Matches is not null && FileOf(input, job.Key) is null), job => job.Key);
+        return ([.. byInput[true].Select(job => new Batch([job], _ => job.KeepAsMissing(null)))], [.. byInput[false]]);
+    }
 
-        Attempt(batch.Jobs, () => batch.Run(new Worker(Tell, help => workers.Invite(batch, help))));
-        workers.Invite(batch, null);
-        foreach (Job job in batch.Jobs)
+    /// <summary>What a job reads of an input that it takes point by point.</summary>
+    public StoredFile? FileOf(Input input, Job job) => runOf(input.Stage).Records[input.Matches![jobs[job]]]![input.Output.Name];
+
+    /// <summary>Takes note of how some of its jobs, and their followers, have ended.</summary>
+    public void Collect(IEnumerable<Job> ended, TimeSpan work)
+    {
+        Interlocked.Add(ref ticks, work.Ticks);
+        foreach (Job job in ended.SelectMany(job => job.Family))
         {
-            Attempt([job], () => Records[job.Number] = job.Failure is null && !job.IsAbandoned ? job.Commit(recipes[job.Number]) : null);
-            Attempt([job], job.CleanUp);
+            StageRun owner = runOf(job.Stage);
+            owner.Records[owner.jobs[job]] = job.Result;
             if (job.Failure is not null)
             {
-                failures[job.Number] = job.Failure;
+                owner.failures[owner.jobs[job]] = job.Failure;
             }
         }
-
-        Tell(1);
-        Interlocked.Add(ref ticks, Stopwatch.GetElapsedTime(start).Ticks);
     }
 
     /// <summary>For a failure that is no one point's.</summary>
-    public void Fail(Exception error) => failures[-1] = Faults.Describe(error);
+    public void Fail(Exception error) => failures.TryAdd(-1, Faults.Describe(error));
 
     public Table Read(Output output) => new(stage.SchemaOf(output), [.. Enumerable.Range(0, Records.Length).Select(number => PartOf(output, number))], cancellation);
 
-    /// <summary>A hash of all that a reader of an output can see.</summary>
-    public Digest Contents(Output output) => Digest.Of(Binary.Write(writer =>
+    /// <summary>A hash of all that a reader of an output can see. It is asked for once the stage has ended.</summary>
+    public Digest Contents(Output output) => contents.GetOrAdd(output, _ => Digest.Of(writer =>
     {
         writer.WriteList(output.Schema is null ? [] : stage.SchemaOf(output).Columns, column => writer.Write($"{column.Name} {(int)column.Role} {(int)column.Type}"));
+        Action<double> write = writer.Write;
         for (int number = 0; number < Records.Length; number++)
         {
-            writer.WriteList(stage.Points.Points[number].Values, writer.Write);
+            writer.WriteList(stage.Points.Points[number].Values, write);
             WriteContents(writer, output, number);
         }
     }));
 
     public StageReport Report(Status status)
     {
-        int computed = status == Status.Pending ? Missing : recipes.Keys.Count(number => Records[number] is not null);
-        return new StageReport(stage.Name, status, computed, Reason.Length == 0 ? 0 : Records.Length - Missing, Reason)
+        int computed = status == Status.Pending ? jobs.Count : Jobs.Count(job => job.Result is not null);
+        return new StageReport(stage.Name, status, computed, Reason.Length == 0 ? 0 : Records.Length - jobs.Count, Reason)
         {
-            Failures = [.. failures.OrderBy(failure => failure.Key).Select(failure => (failure.Key < 0 ? SweepPoint.Only : stage.Points.Points[failure.Key], failure.Value))],
-            Remarks = [.. stage.Points.Points.Zip(Records).SelectMany(entry => (entry.Second?.Remarks ?? []).Select(remark => (entry.First, remark)))],
+            Failures = failures.IsEmpty ? [] : [.. failures.Keys.Order().Select(number => (number < 0 ? SweepPoint.Only : stage.Points.Points[number], failures[number]))],
+            Remarks = [.. Enumerable.Range(0, Records.Length).Where(n => Records[n]?.Remarks.Count > 0).SelectMany(n => Records[n]!.Remarks.Select(remark => (stage.Points.Points[n], remark)))],
             Work = TimeSpan.FromTicks(ticks),
         };
     }
 
-    private static void Attempt(IReadOnlyList<Job> jobs, Action work)
+    private Job AddJob(int number, Recipe recipe)
     {
-        try
-        {
-            work();
-        }
-        catch (Exception error)
-        {
-            foreach (Job job in jobs)
-            {
-                job.IsAbandoned = true;
-                if (error is not OperationCanceledException)
-                {
-                    job.Fail(Faults.Describe(error));
-                }
-            }
-        }
+        var job = new Job(stage, stage.Points.Points[number], recipe, input => Read(input, number), store, cancellation);
+        jobs[job] = number;
+        return job;
     }
 
+    /// <summary>An input that has no result yet makes a key that nothing has.</summary>
+    private Recipe RecipeAt(int number) => stage.RecipeAt(stage.Points.Points[number], stage.Inputs.Select(input => "#" + Convert.ToBase64String(input.Matches is null
+        ? runOf(input.Stage).Contents(input.Output).ToBytes()
+        : Binary.Write(writer => runOf(input.Stage).WriteContents(writer, input.Output, input.Matches[number])))));
+
+    /// <summary>A streamed table is known by its maker's key, since it must be known before it is made.</summary>
     private void WriteContents(BinaryWriter writer, Output output, int number)
     {
+        if (output.IsStreamed)
+        {
+            writer.Write(keys[number]);
+            return;
+        }
+
         StoredFile? file = Records[number]?[output.Name];
         writer.Write(Records[number] is null ? "unknown" : file is null ? "missing" : "");
         writer.Write(file?.Blob.Hash ?? default);
         Record.WriteFacts(writer, file?.Facts ?? Facts.None);
     }
 
-    private Part PartOf(Output output, int number) => Records[number]![output.Name] is { } file
-        ? new Part(stage.Points.Points[number], () => store.Open(file.Blob), file.Facts)
-        : new Part(stage.Points.Points[number], null, Facts.None);
+    private Part PartOf(Output output, int number) => store.PartOf(stage.Points.Points[number], Records[number]![output.Name]);
 
     private Table Read(Input input, int number) => input.Matches is null
         ? runOf(input.Stage).Read(input.Output)

@@ -1,3 +1,5 @@
+using Workflow.Engine.Planning;
+
 namespace Workflow.Engine.Execution;
 
 /// <summary>A fixed number of threads that take the most urgent work first. Earlier stages are more urgent, so results come in order.</summary>
@@ -5,11 +7,13 @@ internal sealed class Workers : IDisposable
 {
     private readonly PriorityQueue<Action, (int Urgency, long Arrival)> queue = new();
     private readonly Dictionary<object, Action> invitations = [];
+    private readonly int count;
     private long arrivals;
     private bool closed;
 
     public Workers(int count)
     {
+        this.count = count;
         for (int n = 0; n < count; n++)
         {
             new Thread(Serve, maxStackSize: 16 << 20) { IsBackground = true }.Start();
@@ -29,8 +33,45 @@ internal sealed class Workers : IDisposable
         return task;
     }
 
+    /// <summary>Takes the batches in order, with only a few in the queue at a time.</summary>
+    public Task RunAll(int urgency, IReadOnlyList<Batch> batches, Action<Batch> work)
+    {
+        int taken = -1;
+        async Task TakeTurnsAsync()
+        {
+            while (Volatile.Read(ref taken) + 1 < batches.Count)
+            {
+                await Run(urgency, () =>
+                {
+                    if (batches.ElementAtOrDefault(Interlocked.Increment(ref taken)) is { } batch)
+                    {
+                        work(batch);
+                    }
+                }).ConfigureAwait(false);
+            }
+        }
+
+        return Task.WhenAll(Enumerable.Range(0, Math.Min(count, batches.Count)).Select(_ => TakeTurnsAsync()));
+    }
+
+    /// <summary>In the calling worker. Those that have nothing to do may help.</summary>
+    public void Compute(Batch batch, Action<double> tell)
+    {
+        Job.Compute(batch, new Worker(tell, help => Invite(batch, help)));
+        Invite(batch, null);
+    }
+
+    public void Dispose()
+    {
+        lock (queue)
+        {
+            closed = true;
+            Monitor.PulseAll(queue);
+        }
+    }
+
     /// <summary>Lets workers that have nothing to do help with some work, or, given null, ends that.</summary>
-    public void Invite(object work, Action? help)
+    private void Invite(object work, Action? help)
     {
         lock (queue)
         {
@@ -40,15 +81,6 @@ internal sealed class Workers : IDisposable
                 invitations[work] = help;
                 Monitor.PulseAll(queue);
             }
-        }
-    }
-
-    public void Dispose()
-    {
-        lock (queue)
-        {
-            closed = true;
-            Monitor.PulseAll(queue);
         }
     }
 

@@ -15,8 +15,9 @@ public sealed class PipelineFile
     private static readonly Setting ParamsSetting = new("params", Shape.Map(Shape.Number), "Named numbers that every setting can use, and that `--set` changes.");
     private static readonly Setting StagesSetting = new("stages", Shape.Map(new FreeShape("a stage's settings")), "The stages, each under its name.") { Required = true };
 
-    internal PipelineFile(Node root, string path, IReadOnlyList<string> overrides, Mistakes mistakes)
+    internal PipelineFile(Node root, string path, PlanOptions options, Sources sources, Mistakes mistakes)
     {
+        (Options, Sources) = (options, sources);
         var key = new Scalar(new Snippet(Path.GetFileName(path), root.Place with { Length = 0 }));
         var section = new Section((Shape.Group([.. Settings]) with { Description = "a mapping with the key 'stages'" }).Accept(root, key, mistakes) as Mapping ?? new Mapping([], root.Place));
         (Title, Stages, Folder) = (section.Text(TitleSetting), section.Entries(StagesSetting), Path.GetDirectoryName(path) ?? "");
@@ -27,7 +28,7 @@ public sealed class PipelineFile
 
         List<Entry> parameters = [.. section.Entries(ParamsSetting)];
         Scalar seed = section.Scalar(SeedSetting)!;
-        foreach ((Scalar name, Node value) in overrides.Select(text => ReadOverride(text, mistakes)).OfType<Entry>())
+        foreach ((Scalar name, Node value) in options.Overrides.Select(text => ReadOverride(text, mistakes)).OfType<Entry>())
         {
             if (parameters.Exists(entry => entry.Key.Text == name.Text))
             {
@@ -58,7 +59,14 @@ public sealed class PipelineFile
     /// <summary>What paths in the file are relative to.</summary>
     public string Folder { get; }
 
+    public Sources Sources { get; }
+
+    internal PlanOptions Options { get; }
+
     internal IReadOnlyList<Entry> Stages { get; }
+
+    /// <summary>Of the stages that have been planned so far.</summary>
+    internal long Points { get; set; }
 
     /// <summary>What goes into the key of a point that draws random numbers.</summary>
     public Ingredient[] RandomIngredients(SweepPoint point) => [new("seed", Seed), new("random point", point.Identity)];

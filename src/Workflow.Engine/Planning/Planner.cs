@@ -10,19 +10,26 @@ namespace Workflow.Engine.Planning;
 public sealed class Planner(IEnumerable<StageKind> kinds)
 {
     /// <summary>Null if there is a mistake.</summary>
-    /// <param name="overrides">Each as NAME=VALUE.</param>
     /// <exception cref="IOException">If the file cannot be read.</exception>
-    public Pipeline? Plan(string path, IReadOnlyList<string> overrides, Mistakes mistakes)
+    public Pipeline? Plan(string path, IReadOnlyList<string> overrides, Mistakes mistakes) => Plan(path, new PlanOptions { Overrides = overrides }, mistakes);
+
+    /// <inheritdoc cref="Plan(string, IReadOnlyList{string}, Mistakes)"/>
+    public Pipeline? Plan(string path, PlanOptions options, Mistakes mistakes)
     {
-        if (YamlReader.Read(SourceFile.Read(path, path), mistakes) is not { } root)
+        var sources = new Sources(options);
+        if (sources.Parse(path, mistakes) is not { } root)
         {
             return null;
         }
 
-        var file = new PipelineFile(root, path, overrides, mistakes);
+        var file = new PipelineFile(root, path, options, sources, mistakes);
         List<Stage> stages = new Session([.. kinds], file, mistakes).PlanAll();
-        string name = Path.GetFileNameWithoutExtension(path);
-        return mistakes.Reports == 0 ? new Pipeline(name.Trim('.').Length == 0 ? "pipeline" : name, file.Title, stages) : null;
+        return mistakes.Reports > 0 ? null : new Pipeline(Pipeline.NameOf(path), file.Title, stages)
+        {
+            Path = path,
+            File = file,
+            Doubts = [.. mistakes.Doubts.Select(doubt => $"{doubt with { Message = $"note: {doubt.Message}" }}")],
+        };
     }
 
     /// <summary>Names become file names, so they hold nothing that a file system reads a meaning into.</summary>
@@ -57,7 +64,7 @@ public sealed class Planner(IEnumerable<StageKind> kinds)
                 }
             }
 
-            file.Stages.ToList().ForEach(entry => Find(entry.Key));
+            file.Stages.Where(entry => file.Options.Points?.ContainsKey(entry.Key.Text) ?? true).ToList().ForEach(entry => Find(entry.Key));
             return order;
         }
 
@@ -122,8 +129,11 @@ public sealed class Planner(IEnumerable<StageKind> kinds)
                 Points = draft.Points,
                 Inputs = draft.Inputs,
                 Keep = settings.Flag(Common.Keep),
+                Settings = settings,
                 Ingredients = point => [revision, .. key.At(point), .. work.Ingredients(point)],
             };
+            draft.CheckStreamedInputs();
+            file.Points += stage.Points.Points.Count;
             foreach (Schema schema in work.Outputs.Where(output => output.Schema is not null).Select(stage.SchemaOf))
             {
                 foreach (string twice in schema.Names.CountBy(name => name).Where(count => count.Value > 1).Select(count => count.Key))

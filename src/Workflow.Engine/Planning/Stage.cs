@@ -1,12 +1,9 @@
+using Workflow.Engine.Settings;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
 
 namespace Workflow.Engine.Planning;
-
-/// <summary>A checked pipeline. Its stages come after their inputs, and otherwise in the order of the file.</summary>
-/// <param name="Name">The file's name without its ending.</param>
-public sealed record Pipeline(string Name, string? Title, IReadOnlyList<Stage> Stages);
 
 /// <summary>A checked stage.</summary>
 public sealed class Stage
@@ -23,8 +20,17 @@ public sealed class Stage
 
     public required bool Keep { get; init; }
 
+    /// <summary>As they are written, together with those that it takes through <c>like</c>.</summary>
+    public required Section Settings { get; init; }
+
     /// <summary>All of a point's key but its inputs.</summary>
     public required Func<SweepPoint, IEnumerable<Ingredient>> Ingredients { get; init; }
+
+    /// <summary>The outputs that go into the results.</summary>
+    public IEnumerable<Output> Published => Work.Outputs.Where(output => Keep && !output.IsStreamed);
+
+    /// <summary>Whether it reads a streamed table, and so is computed together with that table's stage.</summary>
+    internal bool IsFollower => Inputs.Any(input => input.Output.IsStreamed);
 
     /// <summary>The table as users and later stages see it, with the columns of the points in front.</summary>
     public Schema SchemaOf(Output output) => output.Schema! with
@@ -32,7 +38,12 @@ public sealed class Stage
         Columns = [.. Points.Names.Select(name => new Column(name, Role.Point, name == SweepPoint.Trial ? ColumnType.Integer : name == Points.TextName ? ColumnType.Text : ColumnType.Real)), .. output.Schema.Columns],
     };
 
-    public string FileNameOf(Output output) => $"{Name}{(output.Name.Length == 0 ? "" : ".")}{output.Name}{(output.Schema is null ? ".svg" : ".parquet")}";
+    public string FileNameOf(Output output) => $"{Name}{(output.Name.Length == 0 ? "" : ".")}{output.Name}{(output.Schema is not null ? ".parquet" : output.Name.Length == 0 ? ".svg" : "")}";
+
+    internal static string InputName(int index) => $"input {index + 1}";
+
+    /// <param name="inputs">What stands for the contents of each.</param>
+    internal Recipe RecipeAt(SweepPoint point, IEnumerable<string> inputs) => Recipe.Of([.. Ingredients(point), .. inputs.Select((contents, n) => new Ingredient(InputName(n), contents))]);
 }
 
 /// <summary>A table that a stage reads.</summary>

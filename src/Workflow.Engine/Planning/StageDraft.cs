@@ -3,12 +3,16 @@ using Workflow.Engine.Sweeps;
 using Workflow.Engine.Yaml;
 using Workflow.Expressions;
 using Workflow.Expressions.Diagnostics;
+using Workflow.Numerics;
 
 namespace Workflow.Engine.Planning;
 
 /// <summary>A stage while its kind plans it. It has one point and reads its inputs whole, unless told to run for each point.</summary>
 public sealed class StageDraft
 {
+    /// <summary>What a run holds for each point of each stage, measured and rounded up.</summary>
+    private const double BytesPerPoint = 2500;
+
     private readonly Func<Scalar, Input?> findTable;
     private readonly Dictionary<string, Input?> inputs = [];
     private readonly Dictionary<Scalar, Func<SweepPoint, double>> numbers = [];
@@ -48,32 +52,21 @@ public sealed class StageDraft
     public void RunForEachPoint(IEnumerable<Input?> sources, Func<SweepPoint, bool>? wanted = null)
     {
         Input[] known = [.. sources.OfType<Input>()];
-        Points = known.Aggregate(PointSet.One, (points, input) => Extend(points, input.Stage.Points, Name.Place));
+        if (File.Options.Points is { } given)
+        {
+            Points = given[Name.Text];
+            Array.ForEach(known, input => input.Matches = []);
+            return;
+        }
+
+        Points = known.Select(input => input.Stage.Points).Aggregate(PointSet.One, (points, more) => points.Join(HasRoom(points.CountJoined(more), Name.Place) ? more : more with { Points = [more.Points[0]] }));
         Points = wanted is null ? Points : Points with { Points = [.. Points.Points.Where(wanted)] };
-
-        var sweep = new Sweep(Settings.Items(Common.Sweep), File.Parameters, Mistakes);
-        ownSweep = sweep.Keys;
-        foreach (Scalar key in ownSweep.Where(key => Points.Names.Contains(key.Text)))
-        {
-            Mistakes.Add(key.Place, $"'{key}' is already swept by this stage's input", "Use it as it is, or sweep another name.");
-        }
-
-        Points = Extend(Points, PointSet.Of([.. ownSweep.Select(key => key.Text)], sweep.Rows), Settings.PlaceOf(Common.Sweep));
-        if (Settings.Scalar(Common.Trials) is { } text && File.Parameters.Evaluate(text, Common.Trials.Name, Shape.Count) is >= 1 and double trials)
-        {
-            if (Points.Names.Contains(SweepPoint.Trial))
-            {
-                Mistakes.Add(text.Place, "this stage's input already has trials", "Remove 'trials': the stage runs once for each of those.");
-            }
-
-            Points = Extend(Points, PointSet.Of([SweepPoint.Trial], Enumerable.Range(1, (int)trials).Select(trial => new double[] { trial })), text.Place);
-        }
-
+        AddSweep();
         Array.ForEach(known, input => input.Matches = input.Stage.Points.Match(Points));
     }
 
     /// <summary>Runs the stage once for each of these texts, which its tables show in a column of that name.</summary>
-    public void RunForEach(string name, IEnumerable<string> texts) => Points = PointSet.Of(name, texts);
+    public void RunForEach(string name, IEnumerable<string> texts) => Points = File.Options.Points?[Name.Text] ?? PointSet.Of(name, texts);
 
     /// <summary>A numeric setting, checked at every point. It is NaN where it is absent or wrong.</summary>
     public Func<SweepPoint, double> Number(Setting setting, Section? section = null) => Number((section ?? Settings).Scalar(setting), setting.Name, setting.Shape);
@@ -126,14 +119,52 @@ public sealed class StageDraft
         }
     }
 
-    private PointSet Extend(PointSet points, PointSet more, Place place)
+    internal void CheckStreamedInputs()
     {
-        if (!points.Names.Intersect(more.Names).Any() && (double)points.Points.Count * more.Points.Count > Sweep.MostPoints)
+        foreach (Input streamed in Inputs.Where(input => input.Output.IsStreamed && (input.Matches is null || inputs.Count > 1)))
         {
-            Mistakes.Add(place, $"this stage has more than {Sweep.MostPoints} points", "Take larger steps or fewer trials, or split it over several pipelines.");
-            more = more with { Points = [more.Points[0]] };
+            Mistakes.Add(
+                Name.Place,
+                $"'{streamed.Name}' is streamed, but '{Name}' reads it {(streamed.Matches is null ? "whole" : "together with another table")}",
+                $"Only a stage that takes it alone, point by point, can. Remove 'stream' from '{streamed.Stage.Name}', or pick what is needed with a 'table' stage that has only 'where'.");
+        }
+    }
+
+    private void AddSweep()
+    {
+        var sweep = new Sweep(Settings.Items(Common.Sweep), File.Parameters, Mistakes);
+        ownSweep = sweep.Keys;
+        foreach (Scalar key in ownSweep.Where(key => Points.Names.Contains(key.Text)))
+        {
+            Mistakes.Add(key.Place, $"'{key}' is already swept by this stage's input", "Use it as it is, or sweep another name.");
         }
 
-        return points.Join(more);
+        Scalar? written = Settings.Scalar(Common.Trials);
+        double trials = written is null ? double.NaN : File.Parameters.Evaluate(written, Common.Trials.Name, Shape.Count);
+        if (trials >= 1 && Points.Names.Contains(SweepPoint.Trial))
+        {
+            Mistakes.Add(written!.Place, "this stage's input already has trials", "Remove 'trials': the stage runs once for each of those.");
+        }
+
+        double count = Points.Points.Count * sweep.Size;
+        bool fits = HasRoom(count, Settings.PlaceOf(Common.Sweep)) && (!(trials >= 1) || HasRoom(count * trials, written!.Place));
+        Points = Points.Join(PointSet.Of([.. ownSweep.Select(key => key.Text)], fits ? sweep.Rows : [[.. ownSweep.Select(_ => double.NaN)]]));
+        Points = trials >= 1 ? Points.Join(PointSet.Of([SweepPoint.Trial], Enumerable.Range(1, fits ? (int)trials : 1).Select(trial => new double[] { trial }))) : Points;
+    }
+
+    /// <summary>Whether a stage may have so many points. If not, says so.</summary>
+    private bool HasRoom(double count, Place place)
+    {
+        const double Gibibyte = 1 << 30;
+        (double needed, double available) = ((File.Points + count) * BytesPerPoint, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+        string? excess = count > Sweep.MostPoints ? $"this stage has more than {Sweep.MostPoints} points"
+            : needed > available ? $"with this stage the pipeline has {File.Points + count} points. They need about {Numbers.Format(needed / Gibibyte, 2)} GiB, and this machine has {Numbers.Format(available / Gibibyte, 2)} GiB"
+            : null;
+        if (excess is not null)
+        {
+            Mistakes.Add(place, excess, "Take larger steps or fewer trials, or run it in parts.");
+        }
+
+        return excess is null;
     }
 }

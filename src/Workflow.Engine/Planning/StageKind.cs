@@ -21,6 +21,9 @@ public abstract class StageKind
 
     public abstract IReadOnlyList<Setting> Settings { get; }
 
+    /// <summary>Whether it starts programs that the pipeline names.</summary>
+    public virtual bool RunsPrograms => false;
+
     /// <summary>
     /// Checks all that can be checked without computing, and reports to the draft. After a mistake the work is never run, but its
     /// outputs should still be told if they can, so that later stages are checked too.
@@ -29,11 +32,14 @@ public abstract class StageKind
 }
 
 /// <summary>A file that a stage writes for each point.</summary>
-/// <param name="Name">Empty for the stage's main output.</param>
+/// <param name="Name">Empty for the stage's main output. For a further form of a figure, its ending.</param>
 /// <param name="Schema">Without the columns of the points; null for a figure.</param>
 public sealed record Output(string Name, Schema? Schema)
 {
     public static readonly Output Figure = new("", null);
+
+    /// <summary>Whether the table is not stored, but handed to its readers as it is made.</summary>
+    public bool IsStreamed { get; init; }
 
     public static Output Table(params IEnumerable<Column> columns) => new("", new Schema([.. columns]));
 }
@@ -54,8 +60,26 @@ public sealed record Work(IReadOnlyList<Output> Outputs, Func<IReadOnlyList<Job>
     /// <summary>If there is no main output, why not.</summary>
     public string? WhyNoTable { get; init; }
 
+    /// <summary>For a kind that can take the rows of its input as they are made: begins a point.</summary>
+    public Func<Job, RowSink>? Follow { get; init; }
+
     /// <summary>Work that is done one point at a time.</summary>
     public static Work Each(Output output, Action<Job> compute) => new([output], (jobs, _) => jobs.Select(job => new Batch([job], _ => compute(job))));
+}
+
+/// <summary>Takes the rows of one point, one by one.</summary>
+/// <param name="End">Is called after the last.</param>
+public sealed record RowSink(Action<Row> Add, Action End)
+{
+    public void Drain(IEnumerable<Row> rows)
+    {
+        foreach (Row row in rows)
+        {
+            Add(row);
+        }
+
+        End();
+    }
 }
 
 /// <summary>Points that are computed together.</summary>
@@ -64,4 +88,7 @@ public sealed record Batch(IReadOnlyList<Job> Jobs, Action<Worker> Run);
 /// <summary>What a batch can ask of the run, for as long as it lasts.</summary>
 /// <param name="Tell">Takes the share that is done.</param>
 /// <param name="Invite">Takes something for idle workers to call again and again, to help with the batch.</param>
-public sealed record Worker(Action<double> Tell, Action<Action> Invite);
+public sealed record Worker(Action<double> Tell, Action<Action> Invite)
+{
+    internal static Worker Unwatched { get; } = new(_ => { }, _ => { });
+}

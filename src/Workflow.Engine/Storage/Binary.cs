@@ -11,9 +11,9 @@ internal static class Binary
         return stream.ToArray();
     }
 
-    public static T Read<T>(ArraySegment<byte> bytes, Func<BinaryReader, T> read)
+    public static T Read<T>(byte[] bytes, Func<BinaryReader, T> read)
     {
-        using var reader = new BinaryReader(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count));
+        using var reader = new BinaryReader(new MemoryStream(bytes));
         return read(reader);
     }
 
@@ -28,7 +28,7 @@ internal static class Binary
 
     public static T[] ReadList<T>(this BinaryReader reader, Func<T> read)
     {
-        var items = new T[reader.Read7BitEncodedInt()];
+        T[] items = reader.Read7BitEncodedInt() is > 0 and int count ? new T[count] : [];
         for (int n = 0; n < items.Length; n++)
         {
             items[n] = read();

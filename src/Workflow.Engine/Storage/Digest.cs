@@ -13,6 +13,24 @@ public readonly record struct Digest(UInt128 High, UInt128 Low)
 
     public static Digest Of(Stream stream) => From(SHA256.HashData(stream));
 
+    public static Digest OfFile(string path)
+    {
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16);
+        return Of(stream);
+    }
+
+    /// <summary>Of whatever is written, without holding it.</summary>
+    public static Digest Of(Action<BinaryWriter> write)
+    {
+        using var hash = SHA256.Create();
+        using (var writer = new BinaryWriter(new BufferedStream(new CryptoStream(Stream.Null, hash, CryptoStreamMode.Write))))
+        {
+            write(writer);
+        }
+
+        return From(hash.Hash);
+    }
+
     public static Digest Of(string text) => Of(Encoding.UTF8.GetBytes(text));
 
     public static Digest From(ReadOnlySpan<byte> bytes) => new(BinaryPrimitives.ReadUInt128BigEndian(bytes), BinaryPrimitives.ReadUInt128BigEndian(bytes[16..]));

@@ -5,6 +5,8 @@ namespace Workflow.Engine.Storage;
 /// <summary>Contents on their way into the store. They stay in memory while they are small.</summary>
 internal sealed class Draft(Store store) : Stream
 {
+    private const int LargestInMemory = 1 << 18;
+
     private Stream contents = new MemoryStream();
     private string? scratch;
 
@@ -24,20 +26,41 @@ internal sealed class Draft(Store store) : Stream
 
     public Blob Commit()
     {
-        contents.Flush();
-        contents.Dispose();
-        return scratch is null ? store.Add(((MemoryStream)contents).ToArray()) : store.Adopt(scratch);
+        if (scratch is null)
+        {
+            return store.Add(((MemoryStream)contents).GetBuffer().AsMemory(0, (int)Length));
+        }
+
+        bool isPacked = Length <= Store.LargestPacked;
+        StorageException.Guard(store.Folder.Name, contents.Dispose);
+        return isPacked ? store.Add(File.ReadAllBytes(scratch)) : store.Adopt(scratch);
+    }
+
+    /// <summary>What has been written, for contents that are not to be committed.</summary>
+    public Stream OpenRead()
+    {
+        StorageException.Guard(store.Folder.Name, contents.Flush);
+        return scratch is null
+            ? new MemoryStream(((MemoryStream)contents).GetBuffer(), 0, (int)Length)
+            : new BlockingFileStream(scratch, FileMode.Open, FileAccess.Read);
     }
 
     public override void Write(ReadOnlySpan<byte> buffer)
     {
-        if (contents is MemoryStream small && small.Length + buffer.Length > Store.LargestPacked)
+        try
         {
-            contents = new BlockingFileStream(scratch = store.NewScratchPath(), FileMode.Create, FileAccess.Write);
-            small.WriteTo(contents);
-        }
+            if (contents is MemoryStream small && small.Length + buffer.Length > LargestInMemory)
+            {
+                contents = new BlockingFileStream(scratch = store.NewScratchPath(), FileMode.Create, FileAccess.Write);
+                small.WriteTo(contents);
+            }
 
-        contents.Write(buffer);
+            contents.Write(buffer);
+        }
+        catch (Exception error) when (StorageException.IsCause(error))
+        {
+            throw new StorageException(store.Folder.Name, error);
+        }
     }
 
     public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
@@ -70,7 +93,7 @@ internal sealed class Draft(Store store) : Stream
             File.Delete(scratch);
         }
 
-        contents.Dispose();
+        StorageException.Guard(store.Folder.Name, contents.Dispose);
         base.Dispose(disposing);
     }
 }

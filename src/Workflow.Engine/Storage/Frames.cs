@@ -1,15 +1,20 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
+using System.Text;
 
 namespace Workflow.Engine.Storage;
 
 /// <summary>
 /// Entries that can be trusted one by one: each is its length (4 bytes), its XXH3 checksum (8 bytes) and its contents. What a
-/// killed run left half written, or what a disk damaged, is passed over.
+/// killed run left half written, or what a disk damaged, is passed over. The first frame of a file is the text "format N".
 /// </summary>
 internal static class Frames
 {
-    private const int Head = 12;
+    public const int Head = 12;
+
+    private const string FormatPrefix = "format ";
+
+    public static byte[] Opening { get; } = Wrap(Encoding.ASCII.GetBytes($"{FormatPrefix}{CacheFolder.Format}"));
 
     public static byte[] Wrap(byte[] contents)
     {
@@ -20,20 +25,47 @@ internal static class Frames
         return frame;
     }
 
-    public static IEnumerable<ArraySegment<byte>> Unwrap(byte[] bytes)
+    /// <summary>The sound frames of a file, if it is there.</summary>
+    /// <exception cref="InvalidDataException">If a later version wrote it.</exception>
+    public static IEnumerable<byte[]> Read(string path)
     {
-        for (int at = 0, length; at + Head <= bytes.Length; at += Head + length)
+        using FileStream? file = TryOpen(path);
+        var head = new byte[Head];
+        for (long left = file?.Length ?? 0; left >= Head && file!.ReadAtLeast(head, Head, throwOnEndOfStream: false) == Head;)
         {
-            length = BinaryPrimitives.ReadInt32LittleEndian(bytes.AsSpan(at));
-            if (length < 0 || length > bytes.Length - at - Head)
+            int length = BinaryPrimitives.ReadInt32LittleEndian(head);
+            if (length <= 0 || (left -= Head + (long)length) < 0)
             {
                 yield break;
             }
 
-            if (XxHash3.HashToUInt64(bytes.AsSpan(at + Head, length)) == BinaryPrimitives.ReadUInt64LittleEndian(bytes.AsSpan(at + 4)))
+            var contents = new byte[length];
+            if (file.ReadAtLeast(contents, length, throwOnEndOfStream: false) == length
+                && XxHash3.HashToUInt64(contents) == BinaryPrimitives.ReadUInt64LittleEndian(head.AsSpan(4)) && !IsOpening(contents, path))
             {
-                yield return new ArraySegment<byte>(bytes, at + Head, length);
+                yield return contents;
             }
+        }
+    }
+
+    private static bool IsOpening(byte[] contents, string path)
+    {
+        string text = contents.Length <= FormatPrefix.Length + 6 ? Encoding.ASCII.GetString(contents) : "";
+        bool opens = text.StartsWith(FormatPrefix, StringComparison.Ordinal);
+        CacheFolder.RequireKnown(opens ? text.AsSpan(FormatPrefix.Length) : [], path);
+        return opens;
+    }
+
+    /// <summary>Another run, or gc, may remove a file at any moment.</summary>
+    private static FileStream? TryOpen(string path)
+    {
+        try
+        {
+            return File.Exists(path) ? new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16) : null;
+        }
+        catch (FileNotFoundException)
+        {
+            return null;
         }
     }
 }

@@ -34,7 +34,7 @@ internal sealed class Recipe(byte[] bytes)
             .Where(change => change.Before != change.Now);
     }
 
-    private Dictionary<string, string> Values() => Binary.Read(Bytes, reader => reader.ReadList(() => new Ingredient(reader.ReadString(), reader.ReadString())))
+    public Dictionary<string, string> Values() => Binary.Read(Bytes, reader => reader.ReadList(() => new Ingredient(reader.ReadString(), reader.ReadString())))
         .GroupBy(ingredient => ingredient.Name, ingredient => ingredient.Value)
         .ToDictionary(values => values.Key, values => string.Join(", ", values));
 }

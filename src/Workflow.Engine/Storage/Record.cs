@@ -15,13 +15,22 @@ public enum Severity
 }
 
 /// <summary>Something to tell the user whenever a result is used, cached or not.</summary>
-public sealed record Remark(Severity Severity, string Text);
+public sealed record Remark(Severity Severity, string Text)
+{
+    internal static Remark Read(BinaryReader reader) => new((Severity)reader.ReadByte(), reader.ReadString());
+
+    internal void Write(BinaryWriter writer)
+    {
+        writer.Write((byte)Severity);
+        writer.Write(Text);
+    }
+}
 
 /// <summary>Some bytes in the store.</summary>
 /// <param name="Pack">The pack that holds them at <paramref name="Offset"/>, or empty if they are a file of their own.</param>
 internal sealed record Blob(Digest Hash, long Length, string Pack, long Offset)
 {
-    public static Blob Read(BinaryReader reader) => new(reader.ReadDigest(), reader.Read7BitEncodedInt64(), reader.ReadString(), reader.Read7BitEncodedInt64());
+    public static Blob Read(BinaryReader reader) => new(reader.ReadDigest(), reader.Read7BitEncodedInt64(), string.Intern(reader.ReadString()), reader.Read7BitEncodedInt64());
 
     public void Write(BinaryWriter writer)
     {
@@ -33,7 +42,17 @@ internal sealed record Blob(Digest Hash, long Length, string Pack, long Offset)
 }
 
 /// <param name="Output">The name of the output that it is.</param>
-internal sealed record StoredFile(string Output, Blob Blob, Facts Facts);
+internal sealed record StoredFile(string Output, Blob Blob, Facts Facts)
+{
+    public static StoredFile Read(BinaryReader reader) => new(reader.ReadString(), Blob.Read(reader), Record.ReadFacts(reader));
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.Write(Output);
+        Blob.Write(writer);
+        Record.WriteFacts(writer, Facts);
+    }
+}
 
 /// <summary>One point's result. A point that is kept as a missing value has no files.</summary>
 /// <param name="Recipe">Its hash is the record's key.</param>
@@ -43,8 +62,8 @@ internal sealed record Record(Blob Recipe, StoredFile[] Files, IReadOnlyList<Rem
 
     public static Record Read(BinaryReader reader) => new(
         Blob.Read(reader),
-        reader.ReadList(() => new StoredFile(reader.ReadString(), Blob.Read(reader), ReadFacts(reader))),
-        reader.ReadList(() => new Remark((Severity)reader.ReadByte(), reader.ReadString())));
+        reader.ReadList(() => StoredFile.Read(reader)),
+        reader.ReadList(() => Remark.Read(reader)));
 
     public static void WriteFacts(BinaryWriter writer, Facts facts)
     {
@@ -59,20 +78,11 @@ internal sealed record Record(Blob Recipe, StoredFile[] Files, IReadOnlyList<Rem
     public void Write(BinaryWriter writer)
     {
         Recipe.Write(writer);
-        writer.WriteList(Files, file =>
-        {
-            writer.Write(file.Output);
-            file.Blob.Write(writer);
-            WriteFacts(writer, file.Facts);
-        });
-        writer.WriteList(Remarks, remark =>
-        {
-            writer.Write((byte)remark.Severity);
-            writer.Write(remark.Text);
-        });
+        writer.WriteList(Files, file => file.Write(writer));
+        writer.WriteList(Remarks, remark => remark.Write(writer));
     }
 
-    private static Facts ReadFacts(BinaryReader reader)
+    public static Facts ReadFacts(BinaryReader reader)
     {
         double? Known() => reader.ReadDouble() is not double.NaN and double value ? value : null;
         int[] Numbers() => reader.ReadList(reader.Read7BitEncodedInt);

@@ -1,186 +1,197 @@
 using System.Collections.Concurrent;
-using Microsoft.Win32.SafeHandles;
+using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
 
 namespace Workflow.Engine.Storage;
 
-/// <summary>Bytes in the cache that are not what their record says.</summary>
-internal sealed class DamagedCacheException() : Exception("a file in the cache is damaged. Run again, or delete the cache");
-
 /// <summary>
-/// The cache: as in Bazel, a map from keys to small records, and one from hashes to contents.
-/// <code>
-/// v1/packs/ID.records   the records that one run made, as frames
-/// v1/packs/ID.data      that run's recipes and small tables, end to end
-/// v1/files/HASH         a large table or figure
-/// v1/journals/ID        what a pipeline's last runs used and wrote
-/// v1/scratch/           large files on their way in
-/// </code>
+/// One run's hold on the cache: as in Bazel, a map from keys to small records, and one from hashes to contents. See
+/// <see cref="CacheFolder"/> for its files.
+/// <para>
 /// A run appends only to its own pack, large files are written aside and renamed, and a record is written after its contents.
-/// So whatever can be found is complete, and runs share a cache without a lock. Contents are checked when they are read.
-/// A file for each point was rejected: a sweep would exhaust a cluster's quota, and opening them takes longer than all else in a
-/// run with nothing to do. A database needs locks, which network file systems do badly.
+/// So whatever can be found is complete, and runs share a cache without waiting for each other. Contents are checked when they
+/// are read. A file for each point was rejected: a sweep would exhaust a cluster's quota, and opening them takes longer than all
+/// else in a run with nothing to do. A database needs locks, which network file systems do badly.
+/// </para>
 /// </summary>
-internal sealed class Store(string folder) : IDisposable
+internal sealed class Store : IDisposable
 {
     /// <summary>Larger contents get a file of their own.</summary>
-    public const int LargestPacked = 1 << 16;
+    public const int LargestPacked = 4 << 20;
 
-    private readonly string root = Path.Combine(folder, "v1");
-    private readonly string ownPack = Guid.CreateVersion7().ToString("N");
-    private readonly ConcurrentDictionary<string, SafeFileHandle?> openPacks = [];
+    private readonly Packs packs;
     private readonly ConcurrentDictionary<Blob, bool> checkedFiles = [], damaged = [];
-    private readonly Lock writing = new();
-    private Dictionary<Digest, ArraySegment<byte>> records = [];
-    private (FileStream Data, FileStream Records)? own;
+    private readonly ConcurrentDictionary<string, bool> suspect = [];
+    private readonly Lazy<Lease> lease;
+    private readonly Lazy<Appender> data, records;
+    private int scratches;
+
+    /// <param name="journal">The journal that the run will write, if any.</param>
+    /// <param name="prefix">Of the run's name. Without one, names sort by time.</param>
+    public Store(CacheFolder folder, string journal = "", string prefix = "")
+    {
+        (Folder, Name, packs) = (folder, prefix + NewName(), new Packs(folder));
+        lease = new(() => new Lease(Path.Combine(folder.Leases, Name), journal));
+        data = new(() => new Appender(UnderLease(folder.DataOf(Name))));
+        records = new(() => new Appender(UnderLease(folder.RecordsOf(Name))));
+    }
+
+    public CacheFolder Folder { get; }
+
+    /// <summary>Of its pack, its lease and its scratch files.</summary>
+    public string Name { get; }
 
     /// <summary>How many damaged contents have been met. Their records are no longer found.</summary>
     public int Damaged => damaged.Count;
 
-    /// <summary>Reads the records that are there now. A newer one replaces an older one with the same key.</summary>
-    public void Load()
-    {
-        records = [];
-        string packs = Path.Combine(root, "packs");
-        foreach (string pack in Directory.Exists(packs) ? Directory.GetFiles(packs, "*.records").Order(StringComparer.Ordinal).ToArray() : [])
-        {
-            foreach (ArraySegment<byte> record in Frames.Unwrap(ReadShared(pack)).Where(frame => frame.Count >= Digest.Length))
-            {
-                records[Digest.From(record)] = record;
-            }
-        }
-    }
+    /// <summary>It is taken when first needed, so that a run with nothing to do writes nothing.</summary>
+    private Lease Lease => Writing(() => lease.Value);
+
+    public static string NewName() => Guid.CreateVersion7().ToString("N");
+
+    /// <summary>Reads the records that have come since the last call.</summary>
+    /// <param name="wanted">Picks runs by their names.</param>
+    public void Load(Func<string, bool>? wanted = null) => packs.Load(wanted ?? (_ => true));
 
     /// <summary>Null unless the record's files seem to be there.</summary>
-    public Record? Find(Digest key) => Peek(key) is { } record && Array.TrueForAll(record.Files, file => IsThere(file.Blob)) ? record : null;
+    public Record? Find(Digest key) => packs[key] is { } record && Array.TrueForAll(record.Files, file => IsThere(file.Blob)) ? record : null;
+
+    /// <summary>Until a new record comes.</summary>
+    public void Forget(Digest key) => packs.Forget(key);
 
     /// <summary>The recipe behind a key, if it can still be had.</summary>
-    public Recipe? RecipeOf(Digest key) => Peek(key) is { } record && TryRead(record.Recipe) is { } bytes ? new Recipe(bytes) : null;
+    public Recipe? RecipeOf(Digest key) => packs[key] is { } record && packs.TryRead(record.Recipe) is { } bytes ? new Recipe(bytes) : null;
 
-    public void Save(Record record)
+    /// <summary>Keeps gc from these results, even should the run be killed.</summary>
+    public void Use(IEnumerable<Digest> keys) => Writing(() =>
     {
-        byte[] frame = Frames.Wrap(Binary.Write(record.Write));
-        lock (writing)
+        Lease.Name(keys);
+        return Lease.Stays = true;
+    });
+
+    /// <summary>Shows that the run is at work, unless the cache can only be read.</summary>
+    public void TryLease()
+    {
+        try
         {
-            Append((own ??= OpenOwnPack()).Records, frame);
+            _ = Lease;
+        }
+        catch (StorageException)
+        {
+            // Whatever needs to write there will say so.
         }
     }
 
-    public Blob Add(ReadOnlySpan<byte> contents)
+    /// <summary>Once a journal names what the run used.</summary>
+    public void HandOver()
     {
-        Digest hash = Digest.Of(contents);
-        lock (writing)
+        if (lease.IsValueCreated)
         {
-            return new Blob(hash, contents.Length, ownPack, Append((own ??= OpenOwnPack()).Data, contents));
+            lease.Value.Stays = false;
         }
     }
+
+    public void Save(Record record) => StorageException.Guard(Folder.Name, () => records.Value.AppendFrame(Binary.Write(record.Write)));
+
+    public Blob Add(ReadOnlyMemory<byte> contents) => new(Digest.Of(contents.Span), contents.Length, Name, Writing(() => data.Value.Append(contents.Span)));
 
     /// <summary>Takes in a file that was written at a <see cref="NewScratchPath"/>.</summary>
-    public Blob Adopt(string scratch)
+    public Blob Adopt(string scratch) => Writing(() =>
     {
-        Blob blob;
-        using (FileStream stream = File.OpenRead(scratch))
-        {
-            blob = new Blob(Digest.Of(stream), stream.Length, "", 0);
-        }
-
-        MoveIn(scratch, PathOf(blob));
+        var blob = new Blob(Digest.OfFile(scratch), new FileInfo(scratch).Length, "", 0);
+        File.Move(scratch, CacheFolder.Prepare(Folder.FileOf(blob.Hash)), overwrite: true);
         damaged.TryUpdate(blob, false, true);
         checkedFiles[blob] = true;
         return blob;
-    }
+    });
 
-    public string NewScratchPath() => Path.Combine(Directory.CreateDirectory(Path.Combine(root, "scratch")).FullName, Guid.NewGuid().ToString("N"));
+    public string NewScratchPath() => Writing(() => CacheFolder.Prepare(UnderLease(Path.Combine(Folder.Scratch, $"{Name}.{Interlocked.Increment(ref scratches)}"))));
+
+    /// <summary>Writes a whole file of frames aside, and renames it.</summary>
+    public void Replace(string path, params IEnumerable<byte[]> frames) => StorageException.Guard(Folder.Name, () =>
+    {
+        string scratch = NewScratchPath();
+        try
+        {
+            using (var file = new Appender(scratch))
+            {
+                frames.ToList().ForEach(file.AppendFrame);
+            }
+
+            File.Move(scratch, CacheFolder.Prepare(path), overwrite: true);
+        }
+        finally
+        {
+            File.Delete(scratch);
+        }
+    });
+
+    /// <param name="file">Null for a point that is kept as a missing value.</param>
+    public Part PartOf(SweepPoint point, StoredFile? file) => file is null ? new Part(point, null, Facts.None) : new Part(point, () => Open(file.Blob), file.Facts);
 
     /// <exception cref="DamagedCacheException">If the contents are gone or changed.</exception>
     public Stream Open(Blob blob)
     {
-        if ((blob.Pack.Length == 0 ? OpenFile(blob) : TryRead(blob) is { } bytes ? new MemoryStream(bytes) : null) is { } stream)
+        if ((blob.Pack.Length == 0 ? (Stream?)OpenFile(blob) : TryRead(blob) is { } bytes ? new MemoryStream(bytes) : null) is { } stream)
         {
             return stream;
         }
 
-        damaged[blob] = true;
+        damaged[blob] = suspect[blob.Pack] = true;
         throw new DamagedCacheException();
     }
 
-    /// <summary>Of packed contents; null if they are gone or changed.</summary>
-    public byte[]? TryRead(Blob blob)
-    {
-        var bytes = new byte[blob.Length];
-        return PackOf(blob) is { } pack && RandomAccess.Read(pack, bytes, blob.Offset) == bytes.Length && Digest.Of(bytes) == blob.Hash ? bytes : null;
-    }
+    /// <inheritdoc cref="Packs.TryRead"/>
+    public byte[]? TryRead(Blob blob) => packs.TryRead(blob);
 
-    public Journal ReadJournal(string id) =>
-        Frames.Unwrap(ReadShared(JournalPath(id))).Where(frame => frame.Count > 0).Select(frame => Binary.Read(frame, Journal.Read)).FirstOrDefault() ?? new Journal([], []);
-
-    public void WriteJournal(string id, Journal journal)
-    {
-        string scratch = NewScratchPath();
-        File.WriteAllBytes(scratch, Frames.Wrap(Binary.Write(journal.Write)));
-        MoveIn(scratch, JournalPath(id));
-    }
+    /// <summary>Before anything is deleted on the strength of what was written.</summary>
+    public void FlushToDisk() => StorageException.Guard(Folder.Name, () => new[] { data, records }.Where(file => file.IsValueCreated).ToList().ForEach(file => file.Value.FlushToDisk()));
 
     public void Dispose()
     {
-        own?.Data.Dispose();
-        own?.Records.Dispose();
-        openPacks.Values.ToList().ForEach(pack => pack?.Dispose());
+        packs.Dispose();
+        new[] { data, records }.Where(file => file.IsValueCreated).ToList().ForEach(file => file.Value.Dispose());
+        if (lease.IsValueCreated)
+        {
+            lease.Value.Dispose();
+        }
     }
 
-    private Record? Peek(Digest key) => records.TryGetValue(key, out ArraySegment<byte> bytes) ? Binary.Read(bytes, Record.Read) : null;
+    private T Writing<T>(Func<T> write) => StorageException.Guard(Folder.Name, write);
 
-    private bool IsThere(Blob blob) => !damaged.GetValueOrDefault(blob)
-        && (blob.Pack.Length > 0 ? PackOf(blob) is not null : new FileInfo(PathOf(blob)) is { Exists: true } file && file.Length == blob.Length);
-
-    private Stream? OpenFile(Blob blob)
+    /// <summary>A file of a run that has no lease counts as left over.</summary>
+    private string UnderLease(string path)
     {
-        Stream? stream = IsThere(blob) ? new BlockingFileStream(PathOf(blob), FileMode.Open, FileAccess.Read) : null;
-        if (stream is not null && !checkedFiles.ContainsKey(blob) && Digest.Of(stream) != blob.Hash)
+        _ = Lease;
+        return path;
+    }
+
+    /// <summary>Damage seldom comes alone, so beside it contents are checked at once.</summary>
+    private bool IsThere(Blob blob) =>
+        (blob.Pack.Length > 0 ? packs.Hold(blob) : Stamp.Of(Folder.FileOf(blob.Hash)).Length == blob.Length)
+        && (!suspect.ContainsKey(blob.Pack) || (!damaged.GetValueOrDefault(blob) && (blob.Pack.Length > 0 ? TryRead(blob) is not null : IsSound(blob))));
+
+    private bool IsSound(Blob file)
+    {
+        try
         {
-            stream.Dispose();
+            return checkedFiles.GetOrAdd(file, _ => Digest.OfFile(Folder.FileOf(file.Hash)) == file.Hash);
+        }
+        catch (IOException)
+        {
+            return false;
+        }
+    }
+
+    private BlockingFileStream? OpenFile(Blob file)
+    {
+        try
+        {
+            return IsSound(file) ? new BlockingFileStream(Folder.FileOf(file.Hash), FileMode.Open, FileAccess.Read) : null;
+        }
+        catch (FileNotFoundException)
+        {
             return null;
         }
-
-        checkedFiles[blob] = true;
-        stream?.Seek(0, SeekOrigin.Begin);
-        return stream;
     }
-
-    private SafeFileHandle? PackOf(Blob blob) => openPacks.GetOrAdd(blob.Pack, pack =>
-        Path.Combine(root, "packs", $"{pack}.data") is var path && File.Exists(path) ? File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete) : null);
-
-    private (FileStream Data, FileStream Records) OpenOwnPack()
-    {
-        string stem = Path.Combine(Directory.CreateDirectory(Path.Combine(root, "packs")).FullName, ownPack);
-        FileStream Create(string ending) => new(stem + ending, FileMode.Create, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-        return (Create(".data"), Create(".records"));
-    }
-
-    /// <summary>After a write that failed half way, the next one starts at the same place.</summary>
-    private static long Append(FileStream file, ReadOnlySpan<byte> bytes)
-    {
-        long offset = file.Position;
-        RandomAccess.Write(file.SafeFileHandle, bytes, offset);
-        file.Position = offset + bytes.Length;
-        return offset;
-    }
-
-    private static byte[] ReadShared(string path)
-    {
-        using FileStream? file = File.Exists(path) ? new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete) : null;
-        var bytes = new byte[file?.Length ?? 0];
-        file?.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
-        return bytes;
-    }
-
-    private static void MoveIn(string scratch, string path)
-    {
-        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        File.Move(scratch, path, overwrite: true);
-    }
-
-    private string PathOf(Blob blob) => Path.Combine(root, "files", $"{blob.Hash}");
-
-    private string JournalPath(string id) => Path.Combine(root, "journals", id);
 }

@@ -14,6 +14,19 @@ public sealed record PointSet(string[] Names, IReadOnlyList<SweepPoint> Points)
 
     public static PointSet Of(string[] names, IEnumerable<double[]> rows) => new(names, [.. rows.Select(row => new SweepPoint(names, row))]);
 
+    /// <summary>How many points <see cref="Join"/> would give.</summary>
+    public double CountJoined(PointSet other)
+    {
+        string[] shared = [.. Names.Intersect(other.Names)];
+        if (shared.Length == 0)
+        {
+            return (double)Points.Count * other.Points.Count;
+        }
+
+        Dictionary<string, int> partners = other.Points.CountBy(point => Project(point, shared)).ToDictionary();
+        return Points.Sum(point => (double)partners.GetValueOrDefault(Project(point, shared)));
+    }
+
     /// <summary>Every pair of points that agree on the names that they share.</summary>
     public PointSet Join(PointSet other)
     {

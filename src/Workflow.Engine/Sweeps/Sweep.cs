@@ -21,32 +21,34 @@ public sealed class Sweep
     private readonly Parameters parameters;
     private readonly Mistakes mistakes;
 
+    // For each grid and key. Nothing is listed before the size is known to be bearable.
+    private readonly Values[][] axes;
+
     internal Sweep(IReadOnlyList<Node> grids, Parameters parameters, Mistakes mistakes)
     {
         (this.parameters, this.mistakes) = (parameters, mistakes);
         Keys = [.. grids.OfType<Mapping>().SelectMany(grid => grid.Entries).Select(entry => entry.Key).DistinctBy(key => key.Text).Where(IsSweepable)];
-        List<double[]> rows = [];
-        foreach (Mapping grid in grids.OfType<Mapping>())
-        {
-            double[][] axes = [.. Keys.Select(key => ValuesOf(grid, key))];
-            if (axes.Aggregate(1.0, (count, axis) => count * axis.Length) + rows.Count > MostPoints)
-            {
-                mistakes.Add(grid.Place, $"this sweep has more than {MostPoints} points", "Take larger steps, or split it over several pipelines.");
-                break;
-            }
-
-            rows.AddRange(axes.Aggregate<double[], IEnumerable<double[]>>([[]], (partial, axis) => partial.SelectMany(row => axis.Select<double, double[]>(value => [.. row, value]))));
-        }
-
-        Rows = rows.Count == 0 ? [[.. Keys.Select(_ => double.NaN)]] : grids.Count > 1 ? [.. rows.DistinctBy(row => string.Join(" ", row.Select(BitConverter.DoubleToInt64Bits)))] : rows;
+        axes = [.. grids.OfType<Mapping>().Select(grid => Keys.Select(key => ValuesOf(grid, key)).ToArray())];
     }
 
     public static Shape Grid { get; } = Shape.Map(Shape.List(Shape.Either(Shape.Number, Shape.Group(From, To, Step, Count, Log))));
 
     public IReadOnlyList<Scalar> Keys { get; }
 
+    /// <summary>How many rows there are at most.</summary>
+    public double Size => Math.Max(1, axes.Sum(grid => grid.Aggregate(1.0, (count, axis) => count * axis.Count)));
+
     /// <summary>A value for each key. After a mistake it is NaN, which no check complains of again.</summary>
-    public IReadOnlyList<double[]> Rows { get; }
+    public IEnumerable<double[]> Rows
+    {
+        get
+        {
+            // Adding 0 turns -0 into 0, which would otherwise be a second point.
+            IEnumerable<double[]> rows = axes.SelectMany(grid => grid.Select(axis => axis.All.Select(value => value + 0.0).Distinct().ToArray())
+                .Aggregate<double[], IEnumerable<double[]>>([[]], (partial, axis) => partial.SelectMany(row => axis.Select<double, double[]>(value => [.. row, value]))));
+            return axes.Length switch { 0 => [[]], 1 => rows, _ => rows.DistinctBy(row => string.Join(" ", row.Select(BitConverter.DoubleToInt64Bits))) };
+        }
+    }
 
     private bool IsSweepable(Scalar key)
     {
@@ -59,11 +61,11 @@ public sealed class Sweep
         return valid;
     }
 
-    private double[] ValuesOf(Mapping grid, Scalar key)
+    private Values ValuesOf(Mapping grid, Scalar key)
     {
         int before = mistakes.Reports;
         Node? written = grid.Find(key.Text)?.Value;
-        double[] values = [.. ((written as Sequence)?.Items ?? []).SelectMany(item => item is Scalar number ? [parameters.Evaluate(number, key.Text, Shape.Number)] : RangeOf(new Section((Mapping)item)))];
+        Values[] values = [.. ((written as Sequence)?.Items ?? []).Select(item => item is Scalar number ? new Values(1, [parameters.Evaluate(number, key.Text, Shape.Number)]) : RangeOf(new Section((Mapping)item)))];
         if (written is null)
         {
             mistakes.AddOmission(grid.Place, $"this combination has no value for '{key}'", "Every item of a sweep names the same things.");
@@ -73,11 +75,10 @@ public sealed class Sweep
             mistakes.Add(written.Place, $"the sweep of '{key}' is empty", "Give it at least one value.");
         }
 
-        // Adding 0 turns -0 into 0, which would otherwise be a second point.
-        return values.Length == 0 ? [double.NaN] : [.. values.Select(value => value + 0.0).Distinct()];
+        return values.Length == 0 ? Values.Unknown : new Values(values.Sum(some => some.Count), values.SelectMany(some => some.All));
     }
 
-    private IEnumerable<double> RangeOf(Section range)
+    private Values RangeOf(Section range)
     {
         double Value(Setting setting) => range.Scalar(setting) is { } text ? parameters.Evaluate(text, setting.Name, setting.Shape) : double.NaN;
         (double from, double to, double step, double count) = (Value(From), Value(To), Value(Step), Value(Count));
@@ -95,9 +96,13 @@ public sealed class Sweep
             mistakes.Add(range.PlaceOf(where), message, remedy);
         }
 
-        return fault is not null || double.IsNaN(from + to + (range.Has(Step) ? step : count)) ? [double.NaN]
-            : range.Has(Step) ? Ranges.Stepped(from, to, step)
-            : range.Flag(Log) ? Ranges.Logarithmic(from, to, (int)count)
-            : Ranges.Even(from, to, (int)count);
+        return fault is not null || double.IsNaN(from + to + (range.Has(Step) ? step : count)) ? Values.Unknown
+            : range.Has(Step) ? new Values(Ranges.Length(from, to, step), Ranges.Stepped(from, to, step))
+            : new Values(count, range.Flag(Log) ? Ranges.Logarithmic(from, to, (int)count) : Ranges.Even(from, to, (int)count));
+    }
+
+    private sealed record Values(double Count, IEnumerable<double> All)
+    {
+        public static Values Unknown { get; } = new(1, [double.NaN]);
     }
 }

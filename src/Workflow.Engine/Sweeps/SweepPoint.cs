@@ -21,9 +21,7 @@ public sealed class SweepPoint(string[] names, double[] values, (string Name, st
     public (string Name, string Text)? Label => label;
 
     /// <summary>Tells points apart whatever the order of their names. A point without a trial is trial 1.</summary>
-    public string Identity => field ??= string.Join(", ", Pairs.Where(pair => pair != (Trial, 1)).OrderBy(pair => pair.Name, StringComparer.Ordinal).Select(Print));
-
-    private IEnumerable<(string Name, double Value)> Pairs => names.Zip(values);
+    public string Identity => field ??= string.Join(", ", names.Where(name => name != Trial || Find(name) != 1).Order(StringComparer.Ordinal).Select(Print));
 
     public double? Find(string name) => Array.IndexOf(names, name) is >= 0 and int index ? values[index] : null;
 
@@ -41,7 +39,21 @@ public sealed class SweepPoint(string[] names, double[] values, (string Name, st
     /// <summary>Decides the point's random numbers.</summary>
     public UInt128 RandomKey(string seed) => BinaryPrimitives.ReadUInt128BigEndian(SHA256.HashData(Encoding.UTF8.GetBytes($"{seed}\n{Identity}")));
 
-    public override string ToString() => string.Join(", ", Pairs.Select(Print));
+    public override string ToString() => string.Join(", ", names.Select(Print));
 
-    private string Print((string Name, double Value) pair) => $"{pair.Name} = {TextOf(pair.Name) ?? Numbers.Format(pair.Value)}";
+    internal static SweepPoint Read(BinaryReader reader, string[] names) =>
+        new(names, Array.ConvertAll(names, _ => reader.ReadDouble()), reader.ReadBoolean() ? (reader.ReadString(), reader.ReadString()) : null);
+
+    /// <summary>Without its names.</summary>
+    internal void Write(BinaryWriter writer)
+    {
+        Array.ForEach(values, writer.Write);
+        writer.Write(label is not null);
+        Array.ForEach<string>(label is var (name, text) ? [name, text] : [], writer.Write);
+    }
+
+    /// <summary>The point of an input that has only some of its names.</summary>
+    internal SweepPoint Project(string[] some) => new(some, Array.ConvertAll(some, name => Find(name)!.Value), some.Contains(label?.Name) ? label : null);
+
+    private string Print(string name) => $"{name} = {TextOf(name) ?? Numbers.Format(Find(name)!.Value)}";
 }

@@ -4,7 +4,7 @@ namespace Workflow.Engine.Tables;
 /// A file whose asynchronous calls finish at once. Parquet.Net has only asynchronous methods, and our workers have nothing else
 /// to do while they wait; this spares each call a trip through the thread pool.
 /// </summary>
-internal sealed class BlockingFileStream(string path, FileMode mode, FileAccess access) : FileStream(path, mode, access, FileShare.Read | FileShare.Delete, 1 << 14)
+internal sealed class BlockingFileStream(string path, FileMode mode, FileAccess access) : FileStream(path, mode, access, FileShare.ReadWrite | FileShare.Delete, 1 << 14)
 {
     public override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) => Task.FromResult(Read(buffer, offset, count));
 

@@ -15,9 +15,9 @@ public sealed record Table(Schema Schema, IReadOnlyList<Part> Parts, Cancellatio
     public Table Where(Func<SweepPoint, bool> wanted) => this with { Parts = [.. Parts.Where(part => wanted(part.Point))] };
 
     /// <summary>As one file, for users and their programs.</summary>
-    public void WriteParquet(Stream file)
+    public void WriteParquet(Stream file, IReadOnlyDictionary<string, string>? metadata = null)
     {
-        var writer = new TableWriter(file, Schema.Columns, forUsers: true);
+        var writer = new TableWriter(file, Schema.Columns, forUsers: true) { Metadata = metadata };
         foreach (Row row in Rows())
         {
             writer.Add(row);

@@ -10,7 +10,7 @@ public sealed class TableWriter
 {
     private const int CellsPerGroup = 1 << 17;
 
-    private readonly Stream stream;
+    private readonly Stream? stream;
     private readonly IReadOnlyList<Column> columns;
     private readonly bool forUsers;
     private readonly int rowsPerGroup;
@@ -20,11 +20,12 @@ public sealed class TableWriter
     private (ParquetWriter Writer, DataField[] Fields)? open;
     private int count;
 
+    /// <param name="stream">Null for a table that is only listened to.</param>
     /// <param name="forUsers">
     /// Whether missing values become nulls and whole numbers integers, as other tools expect. The cache keeps plain doubles,
     /// which are quicker to write and read.
     /// </param>
-    public TableWriter(Stream stream, IReadOnlyList<Column> columns, bool forUsers)
+    public TableWriter(Stream? stream, IReadOnlyList<Column> columns, bool forUsers)
     {
         (this.stream, this.columns, this.forUsers) = (stream, columns, forUsers);
         rowsPerGroup = Math.Max(1024, CellsPerGroup * (forUsers ? 4 : 1) / Math.Max(columns.Count, 1));
@@ -35,9 +36,24 @@ public sealed class TableWriter
 
     public Facts Facts { get; set; } = Facts.None;
 
+    /// <summary>Whether no row has been added.</summary>
+    public bool IsEmpty => count == 0 && open is null;
+
+    /// <summary>For the file's footer.</summary>
+    public IReadOnlyDictionary<string, string>? Metadata { get; init; }
+
+    /// <summary>Is given the numbers of each row as it comes.</summary>
+    internal Action<ReadOnlySpan<double>>? Listener { get; init; }
+
     /// <summary>A row of a table without text.</summary>
     public void Add(params ReadOnlySpan<double> values)
     {
+        Listener?.Invoke(values);
+        if (stream is null)
+        {
+            return;
+        }
+
         if (count == numbers[0].Length)
         {
             MakeRoom();
@@ -64,8 +80,11 @@ public sealed class TableWriter
     /// <summary>Without this call the file is not valid.</summary>
     public void Complete()
     {
-        WriteGroup();
-        open!.Value.Writer.DisposeAsync().Wait();
+        if (stream is not null)
+        {
+            WriteGroup();
+            open!.Value.Writer.DisposeAsync().Wait();
+        }
     }
 
     private void MakeRoom()
@@ -136,6 +155,12 @@ public sealed class TableWriter
             ? new DataField(column.Name, typeof(string), isNullable: true)
             : new DataField(column.Name, forUsers && column.Type == ColumnType.Integer ? typeof(long) : typeof(double), isNullable: forUsers))];
         var options = new ParquetOptions { CompressionMethod = CompressionMethod.Snappy };
-        return (ParquetWriter.CreateAsync(new ParquetSchema(fields), stream, options).Finish(), fields);
+        ParquetWriter writer = ParquetWriter.CreateAsync(new ParquetSchema(fields), stream!, options).Finish();
+        if (Metadata is not null)
+        {
+            writer.CustomMetadata = Metadata;
+        }
+
+        return (writer, fields);
     }
 }

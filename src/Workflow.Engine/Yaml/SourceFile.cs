@@ -10,18 +10,21 @@ public static partial class SourceFile
     private const int LargestFile = 16 << 20;
 
     /// <exception cref="IOException">With a message for the user.</exception>
-    public static Source Read(string path, string name)
+    public static byte[] Read(string path)
     {
         if (!File.Exists(path))
         {
             string folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? "";
             string? near = Directory.Exists(folder) ? Wording.DidYouMean(Path.GetFileName(path), Directory.EnumerateFiles(folder, "*.y*ml").Select(file => Path.GetFileName(file))) : null;
-            throw new IOException(Directory.Exists(path) ? $"{name} is a folder. Name a .yaml file in it." : $"there is no file {name}. {near ?? "Check the path."}");
+            throw new IOException(Directory.Exists(path) ? $"{path} is a folder. Name a .yaml file in it." : $"there is no file {path}. {near ?? "Check the path."}");
         }
 
-        return new FileInfo(path).Length <= LargestFile
-            ? Decode(File.ReadAllBytes(path), name)
-            : throw new IOException($"{name} is larger than {LargestFile >> 20} MB. A pipeline holds settings; give large arrays as tables.");
+        // A pipe or a device does not tell its length.
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        var bytes = new byte[file is { CanSeek: true, Length: > 0 and <= LargestFile } ? file.Length : LargestFile + 1];
+        return file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) is <= LargestFile and int length
+            ? bytes[..length]
+            : throw new IOException($"{path} is larger than {LargestFile >> 20} MB. A pipeline holds settings; give large arrays as tables.");
     }
 
     public static Source Decode(byte[] bytes, string name)

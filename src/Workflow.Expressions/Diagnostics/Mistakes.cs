@@ -50,3 +50,6 @@ public sealed class Mistakes
 
     public override string ToString() => string.Join("\n\n", All);
 }
+
+/// <summary>Ends a command whose files have mistakes. The message shows them all.</summary>
+public sealed class InvalidPipelineException(Mistakes mistakes) : Exception($"{mistakes}\n\n{Wording.Count(mistakes.All.Count, "mistake")} found. Nothing was run.");

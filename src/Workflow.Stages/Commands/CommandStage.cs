@@ -24,6 +24,8 @@ public sealed class CommandStage : StageKind
 
     public override IReadOnlyList<Setting> Settings => [Invocation.Run, Invocation.Shell, Invocation.Scripts, Invocation.Env, Inputs, Each, Outputs, Timeout, Common.Sweep, Common.Trials];
 
+    public override bool RunsPrograms => true;
+
     public override Work? Plan(StageDraft draft)
     {
         (Scalar File, Input? Table)[] inputs = [.. draft.Settings.Entries(Inputs).Select(entry => (entry.Key, draft.Input(entry.Value as Scalar)))];

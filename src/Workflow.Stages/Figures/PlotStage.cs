@@ -39,7 +39,7 @@ public sealed class PlotStage : StageKind
             double width = widthGiven ?? (columns == 1 ? 120 : 175);
             double height = heightGiven ?? Math.Max(20, width / columns * (panels.Length == 1 ? 0.52 : columns == 1 ? 0.3 : 0.46));
             bool down = settings.Text(PlotSettings.Order) == "down";
-            job.WriteFigure(FigurePainter.Paint(new Figure(settings.Text(PlotSettings.Title), panels, columns, down, width * PointsPerMillimetre, height * PointsPerMillimetre)));
+            job.Write(Output.Figure, FigurePainter.Paint(new Figure(settings.Text(PlotSettings.Title), panels, columns, down, width * PointsPerMillimetre, height * PointsPerMillimetre)));
         });
     }
 }

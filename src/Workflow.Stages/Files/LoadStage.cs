@@ -22,7 +22,10 @@ public sealed class LoadStage : StageKind
     {
         int before = draft.Mistakes.Reports;
         Scalar[] written = draft.Settings.Scalars(Files);
-        OrderedDictionary<string, UserFile> files = new(written.SelectMany(path => UserFile.Find(path, draft)).DistinctBy(file => file.Name).Select(file => KeyValuePair.Create(file.Name, file)));
+
+        // A list of one is still a list, so that its table keeps its columns when a second file comes.
+        bool several = written is [var first, ..] && (draft.Settings[Files]!.Place != first.Place || UserFile.IsPattern(first.Text));
+        OrderedDictionary<string, UserFile> files = new(written.SelectMany(path => UserFile.Find(path, draft, byPath: several)).DistinctBy(file => file.Name).Select(file => KeyValuePair.Create(file.Name, file)));
         if (files.Count == 0)
         {
             if (draft.Settings[Files] is Sequence { Items: [] } empty)
@@ -33,8 +36,7 @@ public sealed class LoadStage : StageKind
             return null;
         }
 
-        // A list of one is still a list, so that its table keeps its columns when a second file comes.
-        if (draft.Settings[Files]!.Place != written[0].Place || UserFile.IsPattern(written[0].Text))
+        if (several)
         {
             draft.RunForEach(Files.Name, files.Keys);
         }

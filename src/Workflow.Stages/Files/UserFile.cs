@@ -7,19 +7,28 @@ using Workflow.Expressions.Diagnostics;
 namespace Workflow.Stages.Files;
 
 /// <summary>A file that a pipeline names. Its contents go into the key, and its time and place do not.</summary>
-/// <param name="name">As the pipeline writes it.</param>
-internal sealed class UserFile(string path, string name)
+internal sealed class UserFile
 {
-    private readonly Lazy<Digest> keyed = new(() => HashOf(path));
+    private readonly Sources sources;
+    private readonly Lazy<Digest> keyed;
 
-    public string FullPath { get; } = path;
+    /// <exception cref="MistakeException">If the pipeline may not read it.</exception>
+    public UserFile(NamedFile file, string name, Sources sources)
+    {
+        sources.Add(file);
+        (FullPath, Name, this.sources, keyed) = (file.FullPath, name, sources, new(() => sources.HashOf(file.FullPath)));
+    }
 
-    public string Name { get; } = name;
+    public string FullPath { get; }
+
+    /// <summary>As the pipeline writes it.</summary>
+    public string Name { get; }
 
     public static bool IsPattern(string text) => text.AsSpan().ContainsAny('*', '?');
 
     /// <summary>The files that a path or a pattern names, in order. That there are none is reported.</summary>
-    public static UserFile[] Find(Scalar written, StageDraft draft)
+    /// <param name="byPath">Whether their paths go into the results.</param>
+    public static UserFile[] Find(Scalar written, StageDraft draft, bool byPath = false)
     {
         string text = written.Text.Replace('\\', '/'), root = Path.GetPathRoot(text) ?? "";
         string Full(string relative) => Path.Combine(draft.File.Folder.Length == 0 ? "." : draft.File.Folder, relative);
@@ -31,7 +40,8 @@ internal sealed class UserFile(string path, string name)
             : Directory.EnumerateFileSystemEntries(Full(folder), part, new EnumerationOptions { MatchCasing = MatchCasing.CaseSensitive }).Select(found => folder + Path.GetFileName(found));
 
         IEnumerable<string> names = text[root.Length..].Split('/').Aggregate<string, IEnumerable<string>>([root], (folders, part) => folders.SelectMany(folder => Step(folder is "" or [.., '/'] ? folder : $"{folder}/", part)));
-        UserFile[] files = [.. names.Where(found => File.Exists(Full(found))).Order(StringComparer.Ordinal).Select(found => new UserFile(Full(found), found))];
+        UserFile Named(string found) => new(new NamedFile(Path.GetFullPath(Full(found)), written) { IsKnownByPath = byPath }, found, draft.File.Sources);
+        UserFile[] files = draft.Mistakes.Try(() => names.Where(found => File.Exists(Full(found))).Order(StringComparer.Ordinal).Select(Named).ToArray()) ?? [];
         if (files.Length == 0)
         {
             string folder = Path.GetDirectoryName(Full(text)) ?? "";
@@ -48,15 +58,9 @@ internal sealed class UserFile(string path, string name)
     /// <param name="copy">What was used, if not the file itself.</param>
     public void RequireUnchanged(string? copy = null)
     {
-        if (HashOf(copy ?? FullPath) != keyed.Value)
+        if ((copy is null ? sources.HashOf(FullPath) : Digest.OfFile(copy)) != keyed.Value)
         {
             throw new StageException($"{Name} changed during the run. Run again once nothing is writing to it");
         }
-    }
-
-    private static Digest HashOf(string path)
-    {
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 20);
-        return Digest.Of(stream);
     }
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Terms;
 using Workflow.Engine.Planning;
@@ -52,7 +53,7 @@ public static class ModelFile
             return model is Mapping written ? new Section(written) : null;
         }
 
-        return draft.Mistakes.Try(() => Open(name, draft.File.Folder)) is { } source && YamlReader.Read(source, draft.Mistakes) is { } root
+        return draft.Mistakes.Try(() => Open(name, draft)!) is { } root
             && ModelShape.Accept(root, new Scalar(new Snippet(name.Text, root.Place with { Length = 0 })), draft.Mistakes) is Mapping accepted
             ? new Section(accepted)
             : null;
@@ -85,17 +86,20 @@ public static class ModelFile
         _ => [],
     };
 
-    private static Source Open(Scalar name, string folder)
+    private static Node? Open(Scalar name, StageDraft draft)
     {
         if (!name.Text.EndsWith(".yaml", StringComparison.OrdinalIgnoreCase) && !name.Text.EndsWith(".yml", StringComparison.OrdinalIgnoreCase))
         {
-            return Shipped(name.Text) ?? throw new MistakeException(name.Place, $"unknown model '{name}'", $"{Wording.Suggest(name.Text, ShippedNames, "shipped models")} A model's file is named with its ending, .yaml.");
+            byte[] Read() => Encoding.UTF8.GetBytes(Shipped(name.Text)?.Text
+                ?? throw new MistakeException(name.Place, $"unknown model '{name}'", $"{Wording.Suggest(name.Text, ShippedNames, "shipped models")} A model's file is named with its ending, .yaml."));
+            return draft.File.Sources.ParseShipped($"{Folder}{name}.yaml", Read, draft.Mistakes);
         }
 
         try
         {
-            string path = Path.Combine(folder, name.Text.Replace('\\', '/'));
-            return SourceFile.Read(path, path);
+            string path = Path.Combine(draft.File.Folder, name.Text.Replace('\\', '/'));
+            draft.File.Sources.Add(new NamedFile(Path.GetFullPath(path), name));
+            return draft.File.Sources.Parse(path, draft.Mistakes);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {

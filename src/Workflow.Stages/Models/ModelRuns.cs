@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Workflow.Dynamics.Integration;
 using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Models;
@@ -27,6 +28,7 @@ internal sealed class ModelRuns
 
     private readonly StageDraft draft;
     private readonly Func<SweepPoint, double> dt, transient, duration;
+    private readonly ConcurrentDictionary<double, Clock> clocks = [];
 
     private ModelRuns(StageDraft draft, ModelPoints points)
     {
@@ -47,7 +49,10 @@ internal sealed class ModelRuns
     public static ModelRuns? Plan(StageDraft draft) => ModelPoints.Plan(draft) is { } points ? new ModelRuns(draft, points) : null;
 
     /// <summary>The steps in a time at a point, or NaN after a mistake.</summary>
-    public double Steps(double time, SweepPoint point) => dt(point) > 0 ? new Clock(dt(point)).Steps(time) : double.NaN;
+    public double Steps(double time, SweepPoint point) => dt(point) > 0 ? ClockAt(point).Steps(time) : double.NaN;
+
+    /// <summary>The steps that are observed.</summary>
+    public double StepsAt(SweepPoint point) => Math.Round(Steps(duration(point), point));
 
     /// <param name="prepare">Makes the system that is to be run from the model's.</param>
     /// <param name="run">Computes a batch, and writes the results of the points that ended well.</param>
@@ -87,7 +92,7 @@ internal sealed class ModelRuns
 
         foreach (SweepPoint point in draft.Points.Points)
         {
-            double steps = Math.Round(Steps(duration(point), point));
+            double steps = StepsAt(point);
             if (steps < 1 || steps + Steps(transient(point), point) > MostSteps)
             {
                 draft.Mistakes.Add(settings[Duration]!.Place, steps < 1 ? "'duration' is shorter than one step" : "this run has more than 1e15 steps", "Check 'duration' and 'dt'.");
@@ -144,9 +149,12 @@ internal sealed class ModelRuns
         }));
     }
 
+    /// <summary>A clock takes long to make, and most sweeps have one.</summary>
+    private Clock ClockAt(SweepPoint point) => clocks.GetOrAdd(dt(point), step => new Clock(step));
+
     private Run RunAt(SweepPoint point)
     {
-        var clock = new Clock(dt(point));
+        Clock clock = ClockAt(point);
         return new Run(Points.InputsAt(point, clock, MoreInputs(point)), (long)Math.Round(clock.Steps(transient(point))), (long)Math.Round(clock.Steps(duration(point))));
     }
 

@@ -15,10 +15,13 @@ public sealed class SimulateStage : StageKind
 {
     internal const string FinalTable = "final";
 
+    private const double LargeTrace = 2e9;
+
     private static readonly Setting Variables = new("variables", ModelFile.Observables, "What to record: variables, named quantities or expressions. Without it, all variables.") { Keyed = false };
     private static readonly Setting Every = new("every", Shape.Positive, "The time between samples, a multiple of `dt`. Without it, every step.");
     private static readonly Setting Record = new("record", Shape.Group(Variables, Every), "The trace. Without it, a model that has no events and no `final` records all variables at every step, and any other records none.");
     private static readonly Setting Final = new(FinalTable, Shape.Either(Shape.Flag, ModelFile.Observables), "Writes the table `STAGE.final`: all variables, or those named, at the end of the run.") { Keyed = false };
+    private static readonly Setting Stream = new("stream", Shape.Flag, "Whether the trace goes straight to the stages that read it, and is stored nowhere. A change to one of them then runs the model again.") { Default = "false", Keyed = false };
 
     public override string Name => "simulate";
 
@@ -26,7 +29,7 @@ public sealed class SimulateStage : StageKind
 
     public override string Result => "The indices, `t` and what is recorded. `STAGE.EVENT` has the indices and `t` of each firing.";
 
-    public override IReadOnlyList<Setting> Settings => [.. ModelRuns.Settings, Record, Final];
+    public override IReadOnlyList<Setting> Settings => [.. ModelRuns.Settings, Record, Stream, Final];
 
     public override Work? Plan(StageDraft draft)
     {
@@ -54,9 +57,15 @@ public sealed class SimulateStage : StageKind
         }
 
         Output[] outputs = [
-            .. traces ? [TableOf("", Recorder.SpaceOf(traced), traced, Content.Samples)] : Array.Empty<Output>(),
+            .. traces ? [TableOf("", Recorder.SpaceOf(traced), traced, Content.Samples) with { IsStreamed = draft.Settings.Flag(Stream) }] : Array.Empty<Output>(),
             .. runs.Points.First.System.Events.Where(e => tabled.Contains(e.Name)).Select(e => TableOf(e.Name, e.Space, e.Records, Content.Events)),
             .. final is not null ? [TableOf(FinalTable, Recorder.SpaceOf(last), last, Content.Other)] : Array.Empty<Output>()];
+
+        if (traces && !draft.Settings.Has(Stream))
+        {
+            double samples = draft.Points.Points.Sum(point => runs.StepsAt(point) / (runs.Steps(every(point), point) is > 0 and double steps ? steps : 1));
+            NoteSize(draft, samples * Recorder.SpaceOf(traced).Size * outputs[0].Schema!.Columns.Count * sizeof(double));
+        }
 
         Work work = runs.Finish(
             outputs,
@@ -67,10 +76,18 @@ public sealed class SimulateStage : StageKind
                 return Simulation.Run(kernel, sampled, [.. jobs.Zip(sampled, (job, run) => new Recorder(job, run, kernel.System, traced.Length, tabled))], supervision);
             },
             system => [
-                new Ingredient("tables", string.Join(", ", outputs.Select(output => output.Name).Order(StringComparer.Ordinal))),
+                new Ingredient("tables", string.Join(", ", outputs.Select(output => output.IsStreamed ? "a streamed trace" : output.Name).Order(StringComparer.Ordinal))),
                 new Ingredient("record.variables", Describe(system.Observables.Take(traced.Length))),
                 new Ingredient(FinalTable, Describe(system.Observables.Skip(traced.Length)))]);
         return work with { WhyNoTable = $"'{draft.Name}' has no 'record', so it keeps no trace." };
+    }
+
+    private static void NoteSize(StageDraft draft, double bytes)
+    {
+        if (bytes > LargeTrace)
+        {
+            draft.Mistakes.AddDoubt(draft.Name.Place, $"the trace of '{draft.Name}' takes about {Numbers.Format(bytes / 1e9, 2)} GB of disk", "Write 'stream: true' to store none of it, or 'stream: false' to keep it and drop this note.");
+        }
     }
 
     private static string Describe(IEnumerable<Observable> observables) =>

@@ -41,13 +41,12 @@ public sealed class SectionStage : StageKind
         var (period, phase, variable, threshold, where) = (draft.Number(Period), draft.Number(Phase), source.Signal(Variable), draft.Number(Threshold), source.Signal(Where));
         int first = source.Schema.PointColumns + source.Schema.Indices.Length, t = source.Schema.IndexOf("t");
         int[] kept = [.. Enumerable.Range(0, source.Schema.Columns.Count).Skip(first).Where(column => source.Schema.Columns[column].Type != ColumnType.Text)];
-        return Work.Each(source.Output(kept.Select(column => source.Schema.Columns[column] with { Type = ColumnType.Real }), Content.Events), job =>
+        return source.RowByRow(source.Output(kept.Select(column => source.Schema.Columns[column] with { Type = ColumnType.Real }), Content.Events), (job, units) =>
         {
-            var (units, wanted, between) = (new Units(source.Read(job)), where(job), new Row(source.Schema.Columns.Count));
+            var (wanted, between, table) = (where(job), new Row(source.Schema.Columns.Count), job.Table());
             Func<int, double, double, Row, IEnumerable<double>> crossings = flashes ? Flashes(period(job.Point), phase(job.Point)) : Rises(variable(job), threshold(job.Point), units);
             var earlier = new Row?[units.Count];
-            job.Table().Facts = units.Facts;
-            foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
+            return (unit, time, row) =>
             {
                 Row before = earlier[unit] ??= row.Copy();
                 foreach (double crossing in crossings(unit, before[t], time, row))
@@ -60,12 +59,12 @@ public sealed class SectionStage : StageKind
 
                     if (RowEvaluator.IsTrue(wanted(between)))
                     {
-                        units.Write(job.Table(), unit, Array.ConvertAll(kept, column => between[column]));
+                        units.Write(table, unit, Array.ConvertAll(kept, column => between[column]));
                     }
                 }
 
                 row.Numbers.CopyTo(before.Numbers, 0);
-            }
+            };
         });
     }
 

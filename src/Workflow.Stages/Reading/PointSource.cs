@@ -88,21 +88,38 @@ internal sealed class PointSource
     /// <summary>The rows of a point, each with its unit. Within a unit the time must not run backwards.</summary>
     public IEnumerable<(int Unit, double Time, Row Row)> InTimeOrder(Job job, Units units)
     {
-        int t = Schema.IndexOf("t");
-        double[] latest = [.. Enumerable.Repeat(double.NegativeInfinity, units.Count)];
+        (int t, Func<Row, int> unitOf) = (Schema.IndexOf("t"), TimeKeeper(units));
         foreach (Row row in Read(job).Rows())
         {
-            int unit = units.Of(row);
-            if (row[t] < latest[unit])
+            if (unitOf(row) is >= 0 and int unit)
             {
-                throw new StageException($"in '{input.Name}' the time runs backwards at t = {Numbers.Format(row[t])}. If a 'table' stage put several points or units together, read the stage before it, or pick one with 'where'");
-            }
-
-            if (!double.IsNaN(row[t]))
-            {
-                yield return (unit, latest[unit] = row[t], row);
+                yield return (unit, row[t], row);
             }
         }
+    }
+
+    /// <summary>Work that looks at each row once, as <see cref="InTimeOrder"/> gives them, and so can follow a streamed trace.</summary>
+    /// <param name="begin">Begins a point, whose table has the same units and times. It gives what takes each row.</param>
+    /// <param name="end">Is called after a point's last row.</param>
+    public Work RowByRow(Output output, Func<Job, Units, Action<int, double, Row>> begin, Action<Job>? end = null)
+    {
+        RowSink Follow(Job job)
+        {
+            var units = new Units(Read(job));
+            job.Table().Facts = units.Facts;
+            (int t, Func<Row, int> unitOf, Action<int, double, Row> take) = (Schema.IndexOf("t"), TimeKeeper(units), begin(job, units));
+            void Add(Row row)
+            {
+                if (unitOf(row) is >= 0 and int unit)
+                {
+                    take(unit, row[t], row);
+                }
+            }
+
+            return new RowSink(Add, () => end?.Invoke(job));
+        }
+
+        return Work.Each(output, job => Follow(job).Drain(Read(job).Rows())) with { Follow = Follow };
     }
 
     /// <summary>The values of each unit, in the order of the rows.</summary>
@@ -131,6 +148,23 @@ internal sealed class PointSource
         }
 
         return [.. trains.Select(train => train ?? (IReadOnlyList<double>)[])];
+    }
+
+    /// <summary>Gives the unit of each row in turn, or -1 for one that has no time.</summary>
+    private Func<Row, int> TimeKeeper(Units units)
+    {
+        (int t, double[] latest) = (Schema.IndexOf("t"), [.. Enumerable.Repeat(double.NegativeInfinity, units.Count)]);
+        return row =>
+        {
+            int unit = units.Of(row);
+            if (row[t] < latest[unit])
+            {
+                throw new StageException($"in '{input.Name}' the time runs backwards at t = {Numbers.Format(row[t])}. If a 'table' stage put several points or units together, read the stage before it, or pick one with 'where'");
+            }
+
+            latest[unit] = double.IsNaN(row[t]) ? latest[unit] : row[t];
+            return double.IsNaN(row[t]) ? -1 : unit;
+        };
     }
 
     private static PointSource Checked(StageDraft draft, Input input, Scalar reference, Content content)

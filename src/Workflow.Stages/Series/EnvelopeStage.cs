@@ -26,15 +26,11 @@ public sealed class EnvelopeStage : StageKind
         }
 
         var (variable, window) = (source.Signal(PointSource.Variable), draft.Number(Window));
-        return Work.Each(source.Output([new("t", Role.Coordinate), new("value")], Content.Samples), job =>
+        return source.RowByRow(source.Output([new("t", Role.Coordinate), new("value")], Content.Samples), (job, units) =>
         {
-            var (units, signal) = (new Units(source.Read(job)), variable(job));
+            var (signal, table) = (variable(job), job.Table());
             RunningMaximum[] maxima = [.. Enumerable.Range(0, units.Count).Select(_ => new RunningMaximum(window(job.Point)))];
-            job.Table().Facts = units.Facts;
-            foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
-            {
-                units.Write(job.Table(), unit, time, maxima[unit].Next(time, signal(row)));
-            }
+            return (unit, time, row) => units.Write(table, unit, time, maxima[unit].Next(time, signal(row)));
         });
     }
 }

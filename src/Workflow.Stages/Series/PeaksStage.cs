@@ -28,21 +28,20 @@ public sealed class PeaksStage : StageKind
         }
 
         var (variable, margin, above) = (source.Signal(PointSource.Variable), draft.Number(Margin), draft.Number(Above));
-        return Work.Each(source.Output([new("t", Role.Coordinate), new("value")], Content.Events), job =>
+        return source.RowByRow(source.Output([new("t", Role.Coordinate), new("value")], Content.Events), (job, units) =>
         {
-            var (units, signal, lowest, found) = (new Units(source.Read(job)), variable(job), above(job.Point), false);
+            var (signal, lowest, table) = (variable(job), above(job.Point), job.Table());
             PeakDetector[] detectors = [.. Enumerable.Repeat(new PeakDetector(margin(job.Point)), units.Count)];
-            job.Table().Facts = units.Facts;
-            foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
+            return (unit, time, row) =>
             {
                 if (detectors[unit].Next(time, signal(row)) is { } peak && !(peak.Value <= lowest))
                 {
-                    units.Write(job.Table(), unit, peak.Time, peak.Value);
-                    found = true;
+                    units.Write(table, unit, peak.Time, peak.Value);
                 }
-            }
-
-            if (!found)
+            };
+        }, job =>
+        {
+            if (job.Table().IsEmpty)
             {
                 job.Remark(Severity.Notice, "the trace has no such peak, so measures of its peaks will be missing");
             }

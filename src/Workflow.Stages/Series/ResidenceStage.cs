@@ -27,18 +27,17 @@ public sealed class ResidenceStage : StageKind
         }
 
         var (variable, threshold, hysteresis) = (source.Signal(PointSource.Variable), draft.Number(Threshold), draft.Number(Hysteresis));
-        return Work.Each(source.Output([new("t", Role.Coordinate), new("state", Type: ColumnType.Integer), new("duration")], Content.Events), job =>
+        return source.RowByRow(source.Output([new("t", Role.Coordinate), new("state", Type: ColumnType.Integer), new("duration")], Content.Events), (job, units) =>
         {
-            var (units, signal) = (new Units(source.Read(job)), variable(job));
+            var (signal, table) = (variable(job), job.Table());
             TwoStates[] states = [.. Enumerable.Repeat(new TwoStates(threshold(job.Point) - hysteresis(job.Point), threshold(job.Point) + hysteresis(job.Point)), units.Count)];
-            job.Table().Facts = units.Facts;
-            foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
+            return (unit, time, row) =>
             {
                 if (states[unit].Next(time, signal(row)) is { } stay)
                 {
-                    units.Write(job.Table(), unit, stay.End, stay.WasHigh ? 1 : 0, stay.Duration);
+                    units.Write(table, unit, stay.End, stay.WasHigh ? 1 : 0, stay.Duration);
                 }
-            }
+            };
         });
     }
 }

@@ -27,18 +27,17 @@ public sealed class SpikesStage : StageKind
         }
 
         var (variable, threshold, deadTime) = (source.Signal(PointSource.Variable), draft.Number(Threshold), draft.Number(DeadTime));
-        return Work.Each(source.Output([new Column("t", Role.Coordinate)], Content.Events), job =>
+        return source.RowByRow(source.Output([new Column("t", Role.Coordinate)], Content.Events), (job, units) =>
         {
-            var (units, signal) = (new Units(source.Read(job)), variable(job));
+            var (signal, table) = (variable(job), job.Table());
             SpikeDetector[] detectors = [.. Enumerable.Repeat(new SpikeDetector(threshold(job.Point), deadTime(job.Point)), units.Count)];
-            job.Table().Facts = units.Facts;
-            foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
+            return (unit, time, row) =>
             {
                 if (detectors[unit].Next(time, signal(row)) is { } spike)
                 {
-                    units.Write(job.Table(), unit, spike);
+                    units.Write(table, unit, spike);
                 }
-            }
+            };
         });
     }
 }

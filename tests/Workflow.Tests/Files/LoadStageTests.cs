@@ -1,6 +1,9 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using Workflow.Engine.Execution;
+using Workflow.Engine.Planning;
+using Workflow.Engine.Yaml;
+using Workflow.Expressions.Diagnostics;
 using Workflow.Stages.Files;
 
 namespace Workflow.Tests.Files;
@@ -79,7 +82,7 @@ public class LoadStageTests
     public void AFileThatChangesAfterItsKeyWasTakenIsRefused()
     {
         using Study study = Study.Loading("1\n");
-        var file = new UserFile(study.PathOf("a.csv"), "a.csv");
+        var file = new UserFile(new NamedFile(study.PathOf("a.csv"), new Scalar(Snippet.Of("a.csv", "a test"))), "a.csv", new Sources(new PlanOptions()));
         file.Contents("file");
         file.RequireUnchanged();
         File.WriteAllText(file.FullPath, "2\n");

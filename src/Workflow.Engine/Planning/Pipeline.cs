@@ -1,0 +1,33 @@
+namespace Workflow.Engine.Planning;
+
+/// <summary>A checked pipeline. Its stages come after their inputs, and otherwise in the order of the file.</summary>
+/// <param name="Name">The file's name without its ending.</param>
+public sealed record Pipeline(string Name, string? Title, IReadOnlyList<Stage> Stages)
+{
+    /// <summary>Of its file, as it was given.</summary>
+    public required string Path { get; init; }
+
+    public required PipelineFile File { get; init; }
+
+    /// <summary>What is allowed in it, but may not be meant.</summary>
+    public required IReadOnlyList<string> Doubts { get; init; }
+
+    public IReadOnlyList<string> Overrides => File.Options.Overrides;
+
+    public Sources Sources => File.Sources;
+
+    /// <summary>It names the folder of results, so it cannot be dots alone.</summary>
+    public static string NameOf(string path) => System.IO.Path.GetFileNameWithoutExtension(path) is var name && name.Trim('.', ' ').Length > 0 ? name : "pipeline";
+
+    /// <summary>These stages and all that they read, in order.</summary>
+    public Stage[] Upstream(IEnumerable<Stage> stages)
+    {
+        HashSet<Stage> needed = [.. stages];
+        foreach (Stage stage in Stages.Reverse().Where(needed.Contains))
+        {
+            needed.UnionWith(stage.Inputs.Select(input => input.Stage));
+        }
+
+        return [.. Stages.Where(needed.Contains)];
+    }
+}

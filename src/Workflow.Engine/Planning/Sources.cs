@@ -1,0 +1,87 @@
+using System.Collections.Concurrent;
+using Workflow.Engine.Storage;
+using Workflow.Engine.Yaml;
+using Workflow.Expressions.Diagnostics;
+
+namespace Workflow.Engine.Planning;
+
+/// <summary>A file that a pipeline names: a model, a recording or a script.</summary>
+/// <param name="Mention">The path or the pattern, where it is written.</param>
+public sealed record NamedFile(string FullPath, Scalar Mention)
+{
+    /// <summary>Whether the path as written goes into a table or a key, so that no other would do.</summary>
+    public bool IsKnownByPath { get; init; }
+
+    /// <summary>Whether it is a program that runs where it is, and so need not lie within an archive.</summary>
+    public bool IsInstalled { get; init; }
+}
+
+/// <summary>
+/// All that a pipeline reads. A kind reaches files through here, so that an archive is complete, a job on a cluster sees what
+/// was submitted, and a run can tell that nothing has changed.
+/// </summary>
+public sealed class Sources(PlanOptions options)
+{
+    /// <summary>Begins the name of a text that comes with the tool.</summary>
+    public const string ShippedPrefix = "shipped:";
+
+    private readonly OrderedDictionary<string, byte[]> texts = [];
+    private readonly Dictionary<string, Node?> parsed = [];
+    private readonly List<NamedFile> files = [];
+
+    /// <summary>The pipeline, then its models, as they were read: by full path, or by <see cref="ShippedPrefix"/> and name.</summary>
+    public IReadOnlyDictionary<string, byte[]> Texts => texts;
+
+    public IReadOnlyList<NamedFile> Files => files;
+
+    /// <summary>The hashes that need not be computed again. A run puts its journal's here.</summary>
+    internal ConcurrentDictionary<string, KnownFile> Known { get; set; } = [];
+
+    /// <summary>A YAML file; null if it has a mistake.</summary>
+    /// <exception cref="IOException">With a message for the user.</exception>
+    public Node? Parse(string path, Mistakes mistakes) => Parse(Path.GetFullPath(path), path, () => SourceFile.Read(path), mistakes);
+
+    /// <inheritdoc cref="Parse(string, Mistakes)"/>
+    public Node? ParseShipped(string name, Func<byte[]> read, Mistakes mistakes) => Parse(ShippedPrefix + name, name, read, mistakes);
+
+    /// <summary>To be called before the file is opened.</summary>
+    /// <exception cref="MistakeException">If it is out of bounds.</exception>
+    public void Add(NamedFile file)
+    {
+        if (options.Confinement is { } folder && !file.IsInstalled && !file.FullPath.StartsWith(Path.GetFullPath(folder) + Path.DirectorySeparatorChar, StringComparison.Ordinal))
+        {
+            throw new MistakeException(file.Mention.Place, $"{file.Mention} lies outside the archive", "An archive must hold all that its pipeline reads.");
+        }
+
+        files.Add(file);
+    }
+
+    /// <summary>The SHA-256 of a file, which is read only if it may have changed.</summary>
+    public Digest HashOf(string fullPath)
+    {
+        Stamp before = Stamp.Of(fullPath);
+        if (Known.TryGetValue(fullPath, out KnownFile? known) && known.Stamp == before)
+        {
+            return known.Hash;
+        }
+
+        (bool isSettled, Digest hash) = (before.IsSettled, Digest.OfFile(fullPath));
+        if (isSettled && Stamp.Of(fullPath) == before)
+        {
+            Known[fullPath] = new KnownFile(before, hash);
+        }
+
+        return hash;
+    }
+
+    private Node? Parse(string key, string name, Func<byte[]> read, Mistakes mistakes)
+    {
+        if (!parsed.TryGetValue(key, out Node? root))
+        {
+            texts[key] = options.Texts.GetValueOrDefault(key) ?? read();
+            parsed[key] = root = YamlReader.Read(SourceFile.Decode(texts[key], name), mistakes);
+        }
+
+        return root;
+    }
+}
