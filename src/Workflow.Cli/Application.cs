@@ -12,6 +12,8 @@ namespace Workflow.Cli;
 /// <summary>The program: a host that knows the stage kinds and the commands, and turns Ctrl-C into a cancellation.</summary>
 public static class Application
 {
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1.5);
+
     public static async Task<int> RunAsync(string[] args, Terminal terminal)
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
@@ -20,7 +22,9 @@ public static class Application
             .AddSingleton<Command, ValidateCommand>()
             .AddSingleton<Command, ShowCommand>()
             .AddSingleton<Command, GraphCommand>()
-            .AddSingleton<Command, DescribeCommand>();
+            .AddSingleton<Command, DescribeCommand>()
+            .AddSingleton<Command, GcCommand>()
+            .AddSingleton<Command, TaskCommand>();
 
         using IHost host = builder.Build();
         await host.StartAsync();
@@ -60,13 +64,23 @@ public static class Application
         if (call.Errors.Count > 0)
         {
             Command command = call.CommandResult.Command;
-            IEnumerable<string> known = command.Subcommands.Select(sub => sub.Name).Concat(command.Options.Select(option => option.Name));
+            IEnumerable<string> known = command.Subcommands.Where(sub => !sub.Hidden).Select(sub => sub.Name).Concat(command.Options.Select(option => option.Name));
             string? near = call.UnmatchedTokens.Select(token => Wording.DidYouMean(token, known)).FirstOrDefault(hint => hint is not null);
-            string problem = call.UnmatchedTokens is [var token, ..] ? $"unexpected '{token}'." : args.Length == 0 ? $"name a command: {string.Join(", ", root.Subcommands.Select(sub => sub.Name))}." : call.Errors[0].Message;
+            string problem = call.UnmatchedTokens is [var token, ..] ? $"unexpected '{token}'." : args.Length == 0 ? $"name a command: {string.Join(", ", root.Subcommands.Where(sub => !sub.Hidden).Select(sub => sub.Name))}." : call.Errors[0].Message;
             throw new UsageException($"{problem} {near ?? $"See 'workflow {(command == root ? "" : $"{command.Name} ")}--help'."}");
         }
 
         var invocation = new InvocationConfiguration { Output = terminal.Output, Error = terminal.Messages, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
-        return await call.InvokeAsync(invocation, services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping);
+        CancellationToken stopping = services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
+
+        // Work that does not notice Ctrl-C in time is left behind. That is safe, since a run may be killed at any moment.
+        var overdue = new TaskCompletionSource<int>();
+        using CancellationTokenRegistration watch = stopping.Register(() => new Thread(() =>
+        {
+            Thread.Sleep(Grace);
+            overdue.TrySetResult(ExitCode.Interrupted);
+        })
+        { IsBackground = true }.Start());
+        return await await Task.WhenAny(Task.Run(() => call.InvokeAsync(invocation, stopping), CancellationToken.None), overdue.Task);
     }
 }

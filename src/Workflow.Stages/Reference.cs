@@ -1,3 +1,4 @@
+using Workflow.Engine.Cluster;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Stages.Models;
@@ -23,17 +24,18 @@ public static class Reference
         Hanging("writes", kind.Result),
         "",
         "Settings:",
-        .. Flatten([.. kind.Settings, Common.Like, Common.Keep], "", []).Select(entry => Hanging(entry.Path, $"{entry.Setting.Summary} ({Form(entry.Setting)})"))]);
+        .. Flatten([.. kind.Settings, Common.Like, Common.Keep, Common.Cluster], "", []).Select(entry => Hanging(entry.Path, $"{entry.Setting.Summary} ({Form(entry.Setting)})"))]);
 
     public static string Page(IReadOnlyList<StageKind> kinds) => Lines([
         "# Reference",
         "",
-        "Every key of a pipeline, a model and each stage kind. `workflow describe --markdown` prints this page from the declarations that",
+        "Every key of a pipeline, a model, a profile and each stage kind. `workflow describe --markdown` prints this page from the declarations that",
         "also check a pipeline. A table has the columns of its points and units first, then those listed here.",
         .. Section("Pipeline", PipelineFile.Settings, []),
         .. Section("Every stage", Common.ToEveryKind, []),
         .. Section("Sweep", [Common.Sweep, Common.Trials], []),
         .. Section("Model", ModelFile.ModelShape.Settings, []),
+        .. Section("Cluster profile", Profile.Settings, []),
         .. kinds.SelectMany(kind => Section($"`{kind.Name}`", kind.Settings, [Common.Sweep.Shape, ModelFile.ModelShape, ModelFile.EventsShape], kind.Summary, "", $"Writes: {kind.Result}", ""))]);
 
     private static IEnumerable<string> Section(string title, IReadOnlyList<Setting> settings, Shape[] elsewhere, params string[] text) =>

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Text.Json;
 using Workflow.Cli;
 using Workflow.Engine;
+using Workflow.Engine.Storage;
 using Workflow.Engine.Tables;
 
 namespace Workflow.Tests;
@@ -28,11 +29,12 @@ internal sealed record Ending(int Code, string Output, string Messages)
 /// <summary>A scratch folder with the pipeline study.yaml, driven through the real commands.</summary>
 internal sealed class Study : IDisposable
 {
-    public Study(string pipeline = "") => Text = pipeline;
+    /// <param name="name">How the folder's name begins.</param>
+    public Study(string pipeline = "", string name = "workflow-test") => (Folder, Text) = (Directory.CreateTempSubdirectory(name).FullName, pipeline);
 
     public static string Repository { get; } = FindRepository(AppContext.BaseDirectory);
 
-    public string Folder { get; } = Directory.CreateTempSubdirectory("workflow-test").FullName;
+    public string Folder { get; }
 
     public string Text
     {
@@ -88,6 +90,12 @@ internal sealed class Study : IDisposable
     /// <summary>The real program, in the study's folder.</summary>
     public ProcessStartInfo Program(params string[] args) =>
         new("dotnet", [Path.Combine(AppContext.BaseDirectory.Replace("Workflow.Tests", "Workflow.Cli", StringComparison.Ordinal), "workflow.dll"), .. args]) { WorkingDirectory = Folder, RedirectStandardError = true };
+
+    /// <summary>As <see cref="Run"/>, by the real program.</summary>
+    public ProcessStartInfo Running(params string[] more) => Program(["run", "study.yaml", "--cache", "cache", "--json", .. more]);
+
+    /// <summary>Every file in the results, hidden ones too, with its hash.</summary>
+    public string[] Snapshot() => [.. Directory.GetFiles(ResultOf("")).Order(StringComparer.Ordinal).Select(file => $"{Path.GetFileName(file)} {Digest.OfFile(file)}")];
 
     /// <summary>A table as CSV, with '|' between its lines.</summary>
     public string Csv(string table) => Call("show", ResultOf($"{table}.parquet"), "--csv").Succeeded().Output.TrimEnd('\n').Replace('\n', '|');

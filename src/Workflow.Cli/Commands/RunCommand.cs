@@ -9,24 +9,21 @@ namespace Workflow.Cli.Commands;
 
 internal sealed class RunCommand : PipelineCommand
 {
-    private const int MostJobs = 1024;
-
-    private static readonly RunOptions Defaults = new();
-
     private readonly Argument<string[]> stages = new("STAGE") { Description = "Runs only these stages, and those that they read." };
-    private readonly Option<int> jobs = new("--jobs", "-j") { HelpName = "N", Description = "How many cores to use. It changes no result.", DefaultValueFactory = _ => Defaults.Jobs };
+    private readonly Option<int> jobs = CommonOptions.Jobs();
     private readonly Option<bool> dryRun = new("--dry-run", "-n") { Description = "Says what would be computed and why, and writes nothing." };
     private readonly Option<bool> force = new("--force") { Description = "Computes the stages named, or all, even where they are cached." };
     private readonly Option<bool> keepGoing = new("--keep-going", "-k") { Description = "After a failure, goes on with the stages that do not depend on it." };
     private readonly Option<bool> json = new("--json") { Description = "Prints what happened to each stage as JSON on standard output." };
-    private readonly Option<string> results = new("--results") { HelpName = "DIR", Description = "Where the results go.", DefaultValueFactory = _ => Defaults.Results };
-    private readonly Option<string> cache = new("--cache") { HelpName = "DIR", Description = "Where the cache is kept.", DefaultValueFactory = _ => Defaults.Cache };
+    private readonly Option<string> results = CommonOptions.Results();
+    private readonly Option<string> cache = CommonOptions.Cache();
+    private readonly ClusterOptions cluster = new();
 
     public RunCommand(Planner planner, Terminal terminal)
         : base("run", "Computes what has changed, and writes the results.", planner, terminal)
     {
         Add(stages);
-        Array.ForEach<Option>([jobs, dryRun, force, keepGoing, json, results, cache], Add);
+        Array.ForEach<Option>([jobs, dryRun, force, keepGoing, json, results, cache, .. cluster.All], Add);
     }
 
     protected override async Task<int> RunAsync(ParseResult call, CancellationToken cancellation)
@@ -55,18 +52,15 @@ internal sealed class RunCommand : PipelineCommand
         return Terminal.IsInteractive && !options.DryRun ? ProgressBars.ShowAsync(Terminal.Messages, Run) : Run(new PlainProgress(Terminal.Messages, options.DryRun));
     }
 
-    private RunOptions ReadOptions(ParseResult call)
+    private RunOptions ReadOptions(ParseResult call) => new()
     {
-        string Folder(Option<string> option) => call.GetRequiredValue(option) is { Length: > 0 } path && !File.Exists(path) ? path : throw new UsageException($"{option.Name} must name a folder.");
-        return new RunOptions
-        {
-            Stages = call.GetValue(stages) ?? [],
-            Jobs = call.GetValue(jobs) is >= 1 and <= MostJobs and int count ? count : throw new UsageException($"--jobs must be from 1 to {MostJobs}."),
-            DryRun = call.GetValue(dryRun),
-            Force = call.GetValue(force),
-            KeepGoing = call.GetValue(keepGoing),
-            Results = Folder(results),
-            Cache = Folder(cache),
-        };
-    }
+        Stages = call.GetValue(stages) ?? [],
+        Jobs = call.Cores(jobs),
+        DryRun = call.GetValue(dryRun),
+        Force = call.GetValue(force),
+        KeepGoing = call.GetValue(keepGoing),
+        Cluster = cluster.Read(call),
+        Results = call.Folder(results),
+        Cache = call.Folder(cache),
+    };
 }

@@ -34,6 +34,14 @@ internal sealed class PlainProgress(TextWriter messages, bool dryRun) : IRunObse
         }
     }
 
+    public void Said(string stage, string text)
+    {
+        lock (running)
+        {
+            messages.WriteLine($"{stage}: {text}");
+        }
+    }
+
     public void Finished(StageReport report)
     {
         lock (running)

@@ -24,6 +24,8 @@ internal sealed class ProgressBars(IAnsiConsole console, ProgressContext context
 
     public void Advanced(string stage, double points) => bars[stage].Increment(points);
 
+    public void Said(string stage, string text) => console.Write(new Text($"{stage}: {text}\n"));
+
     public void Finished(StageReport report)
     {
         bars.GetValueOrDefault(report.Name)?.StopTask();

@@ -38,9 +38,12 @@ public sealed class Kernel
 
     private readonly ConcurrentDictionary<Pass, Lazy<PassCode>> code = new(ReferenceEqualityComparer.Instance);
     private readonly Dictionary<Term, bool> shared = [];
+    private double? vectorOperations;
 
     public Kernel(DynamicalSystem system, KernelOptions options)
     {
+        // A point or two need no wide vectors, whose divisions take longer.
+        options = options with { VectorBits = options.Lanes == Lanes.Points && options.Points <= 2 ? 128 : options.VectorBits };
         (System, Options, Layout) = (system, options, new Layout(options.Lanes, constant => constant.Space.IsScalar && IsCommon(constant)));
         DueTimes = system.Events.Where(e => e.DueTime(system) is not null).ToDictionary(e => e.Name, e => e.DueTime(system)!);
         Sensors = [.. system.Events.Where(e => !DueTimes.ContainsKey(e.Name)).Select(e => new Sensor(e, system))];
@@ -154,6 +157,10 @@ public sealed class Kernel
         bool outgrowsCache = largest.Size >= 200 && filled > 0.6;
         return outgrowsCache || largest.Size >= 100_000 || filled * Layout.Vector > points * 1.5 ? Lanes.Units : Lanes.Points;
     }
+
+    /// <summary>A rough guess, from the operations of a step: a quarter of a nanosecond for each on a vector, and more for each pass.</summary>
+    public double SecondsOfAStep(int points) => 1e-9 * (10 * Step.Count + 0.25 * (vectorOperations ??= Step.Concat(Watch).Concat(DrawPair).OfType<Pass>()
+        .Sum(pass => (pass.Size + 1.0) * Math.Ceiling((double)pass.Space.Size * Layout.LanesPerFrame / Layout.Vector))) * Math.Ceiling((double)points / Layout.LanesPerFrame));
 
     /// <summary>How many of so many points to give to one machine: whole frames, and enough batches for every worker.</summary>
     public int BatchSize(int points, int workers)

@@ -13,10 +13,13 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
 {
     public static readonly string[] OwnFunctions = ["rand", "randn", "shuffle", "sum"];
 
+    private const int MostOperations = 1_000_000, DeepestTerm = 5000;
+
     private static readonly Term StandIn = Term.Input("(mistake)", Space.Scalar);
 
     private readonly Dictionary<string, Term> values = [];
     private readonly List<Declaration> underway = [];
+    private int operations;
 
     /// <summary>How each scalar input follows from a point.</summary>
     public Dictionary<string, Func<Scope, double>> Inputs { get; } = [];
@@ -26,12 +29,17 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
 
     public Term Bind(Expression? expression, Context context)
     {
-        if (expression is not null && !RuntimeHelpers.TryEnsureSufficientExecutionStack())
+        if (expression is null || operations > MostOperations)
         {
-            return Report(expression.Place, "the definitions are nested too deeply here", "Write a long chain as an array with an index.");
+            return StandIn;
         }
 
-        return expression switch
+        if (++operations > MostOperations)
+        {
+            return Report(expression.Place, $"with its functions written out, this model has more than {MostOperations} operations", "Give a value that is used twice a name, or write what repeats as an array with an index.");
+        }
+
+        Term? value = !RuntimeHelpers.TryEnsureSufficientExecutionStack() ? null : expression switch
         {
             Number number => number.Value,
             Name name => BindName(name, context),
@@ -43,6 +51,7 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
             Quoted quoted => Report(quoted.Place, "a model knows only numbers, and this is text", "Leave the quotes out."),
             _ => StandIn,
         };
+        return value?.Depth <= DeepestTerm ? value : Report(expression.Place, "the definitions are nested too deeply here", "Write a long chain as an array with an index.");
     }
 
     /// <summary>What a name of the model stands for, over its own indices.</summary>

@@ -1,7 +1,12 @@
+using System.Runtime.CompilerServices;
+
 namespace Workflow.Dynamics.Terms;
 
 public sealed partial class Term
 {
+    /// <summary>A sum is taken apart only so far: terms that share their arguments may stand for a vast tree.</summary>
+    private const int MostParts = 1000;
+
     /// <summary>A position on <paramref name="axis"/>, with the edge applied: see <see cref="Axis.Land"/>.</summary>
     internal static Term Subscript(Term position, Axis axis, Edge edge) =>
         new(Op.Subscript, [position], position.Space, position.Pace, detail: (int)edge, axis: axis);
@@ -24,10 +29,12 @@ public sealed partial class Term
     /// The sum over an axis, arranged so that its cost follows the work: what does not depend on the axis is taken out,
     /// which makes a mean field linear, and a constant matrix is set apart, so that its zeros can be skipped.
     /// </summary>
-    internal static Term Sum(Axis axis, Term body)
+    internal static Term Sum(Axis axis, Term body) => Sum(axis, body, new StrongBox<int>(MostParts));
+
+    private static Term Sum(Axis axis, Term body, StrongBox<int> partsLeft)
     {
         bool Varies(Term term) => term.Space.Contains(axis);
-        if (!Varies(body) || body.IsConstant || body.Args.All(arg => arg.Space.Equals(body.Space) && body.Space.Axes.Count == 1))
+        if (--partsLeft.Value < 0 || !Varies(body) || body.IsConstant || body.Args.All(arg => arg.Space.Equals(body.Space) && body.Space.Axes.Count == 1))
         {
             return Reduction(axis, body);
         }
@@ -35,19 +42,24 @@ public sealed partial class Term
         switch (body.Op)
         {
             case Op.Negate:
-                return -Sum(axis, body.Args[0]);
+                return -Sum(axis, body.Args[0], partsLeft);
             case Op.Divide when !Varies(body.Args[1]):
-                return Sum(axis, body.Args[0]) / body.Args[1];
+                return Sum(axis, body.Args[0], partsLeft) / body.Args[1];
             case Op.Add or Op.Subtract when body.Space.Axes.Count > 1:
-                return body.With([Sum(axis, body.Args[0]), Sum(axis, body.Args[1])]);
+                return body.With([Sum(axis, body.Args[0], partsLeft), Sum(axis, body.Args[1], partsLeft)]);
         }
 
-        Term[] factors = [.. Factors(body)];
+        Term[] factors = [.. Factors(body).Take(MostParts)];
+        if (factors.Length == MostParts)
+        {
+            return Reduction(axis, body);
+        }
+
         Term Product(Func<Term, bool> wanted) => factors.Where(wanted).Aggregate((Term)1.0, (product, factor) => product * factor);
         Term outside = Product(factor => !Varies(factor));
         if (!outside.Is(1))
         {
-            return outside * Sum(axis, Product(Varies));
+            return outside * Sum(axis, Product(Varies), partsLeft);
         }
 
         Term weight = Product(factor => factor.IsConstant);

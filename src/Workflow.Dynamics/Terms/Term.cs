@@ -15,6 +15,7 @@ public sealed partial class Term : IEquatable<Term>
     private Term(Op op, Term[] args, Space space, Pace pace, double value = 0, int detail = 0, string name = "", Axis? axis = null)
     {
         (Op, Args, Space, Pace, Value, Detail, Name, Axis) = (op, args, space, pace, value, detail, name, axis);
+        Depth = args.Length == 0 ? 0 : 1 + args.Max(arg => arg.Depth);
 
         byte[] text = Encoding.UTF8.GetBytes(name + axis?.Label + space.Label);
         var bytes = new byte[16 * (1 + args.Length) + text.Length];
@@ -43,6 +44,9 @@ public sealed partial class Term : IEquatable<Term>
     internal Term[] Args { get; }
 
     internal Pace Pace { get; }
+
+    /// <summary>The longest way down to a leaf.</summary>
+    internal int Depth { get; }
 
     internal double Value { get; }
 

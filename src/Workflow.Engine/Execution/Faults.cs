@@ -1,3 +1,5 @@
+using Workflow.Engine.Storage;
+
 namespace Workflow.Engine.Execution;
 
 /// <summary>Ends a point with a message for the user: what went wrong, then what to do.</summary>
@@ -9,7 +11,7 @@ public static class Faults
     public static string Describe(Exception error) => error switch
     {
         _ when Environment.GetEnvironmentVariable("WORKFLOW_TRACE") == "1" => error.ToString(),
-        StageException or InvalidDataException => error.Message,
+        StageException or InvalidDataException or StorageException => error.Message,
         IOException or UnauthorizedAccessException => $"{error.Message.TrimEnd('.')}. Check the free space and the permissions of the cache and the results",
         OutOfMemoryException => "it ran out of memory. Try fewer --jobs, or a smaller problem",
         _ => $"a fault in workflow itself ({error.GetType().Name}: {error.Message}). Please report it, with what a run with WORKFLOW_TRACE=1 prints",

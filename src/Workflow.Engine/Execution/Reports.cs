@@ -1,3 +1,4 @@
+using Workflow.Engine.Cluster;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
 
@@ -56,6 +57,9 @@ public interface IRunObserver
     /// <param name="points">How many more are done. A long point is told in parts.</param>
     void Advanced(string stage, double points);
 
+    /// <summary>Of what happens to its jobs on a cluster.</summary>
+    void Said(string stage, string text);
+
     void Finished(StageReport report);
 }
 
@@ -73,6 +77,9 @@ public sealed record RunOptions
 
     /// <summary>After a failure, goes on with the stages that do not depend on it.</summary>
     public bool KeepGoing { get; init; }
+
+    /// <summary>Null to compute everything here.</summary>
+    public SlurmExecutor? Cluster { get; init; }
 
     public string Results { get; init; } = "results";
 

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Workflow.Engine.Cluster;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Storage;
 using Workflow.Expressions.Diagnostics;
@@ -8,6 +9,7 @@ namespace Workflow.Engine.Execution;
 /// <summary>Runs a pipeline. A stage begins when its inputs have ended, and all stages share the workers.</summary>
 public sealed class Runner
 {
+    private readonly Pipeline pipeline;
     private readonly RunOptions options;
     private readonly IRunObserver observer;
     private readonly CancellationToken interruption;
@@ -21,7 +23,7 @@ public sealed class Runner
 
     private Runner(Pipeline pipeline, RunOptions options, IRunObserver observer, Store store, Journal journal, CancellationToken interruption)
     {
-        (this.options, this.observer, this.interruption, this.store, this.journal) = (options, observer, interruption, store, journal);
+        (this.pipeline, this.options, this.observer, this.interruption, this.store, this.journal) = (pipeline, options, observer, interruption, store, journal);
         (outlet, damagedBefore) = (new Outlet(pipeline, options, store, journal, runs), store.Damaged);
         foreach (Stage stage in pipeline.Upstream(pipeline.Stages.Where(IsNamed)))
         {
@@ -141,15 +143,29 @@ public sealed class Runner
         });
 
         (List<Batch> batches, Job[] real) = run.SortJobs();
-        batches.AddRange(real.Length == 0 ? [] : run.Stage.Work.Batches(real, options.Jobs));
-        return workers.RunAll(urgency, batches, batch =>
+        bool remote = real.Length > 0 && options.Cluster is not null && SlurmExecutor.Takes(run.Stage) && started.Value;
+        batches.AddRange(real.Length == 0 || remote ? [] : run.Stage.Work.Batches(real, options.Jobs));
+        Task local = workers.RunAll(urgency, batches, batch =>
         {
             if (MayGoOn() && started.Value)
             {
                 Compute(run, batch, workers);
             }
         });
+        return remote ? Task.WhenAll(local, Task.Run(() => DispatchOf(run).RunAsync(real, MayGoOn, interruption))) : local;
     }
+
+    private Dispatch DispatchOf(StageRun run) => new(
+        options.Cluster!,
+        pipeline,
+        run,
+        store,
+        ended: jobs =>
+        {
+            observer.Advanced(run.Stage.Name, jobs.Length);
+            Collect(run, jobs, TimeSpan.Zero);
+        },
+        say: text => observer.Said(run.Stage.Name, text));
 
     private void Compute(StageRun run, Batch batch, Workers workers)
     {

@@ -10,6 +10,8 @@ namespace Workflow.Engine.Planning;
 /// <summary>The top level of a pipeline file, with the changes of <c>--set</c>.</summary>
 public sealed class PipelineFile
 {
+    private const int MostStages = 10_000;
+
     private static readonly Setting TitleSetting = new("title", Shape.Text, "What the study is about.");
     private static readonly Setting SeedSetting = new("seed", new NumberShape("a whole number below 1e15", value => double.IsInteger(value) && Math.Abs(value) < 1e15), "Decides every random number.") { Default = "0" };
     private static readonly Setting ParamsSetting = new("params", Shape.Map(Shape.Number), "Named numbers that every setting can use, and that `--set` changes.");
@@ -24,6 +26,12 @@ public sealed class PipelineFile
         if (section[StagesSetting] is Mapping { Entries: [] })
         {
             mistakes.Add(section.PlaceOf(StagesSetting), "this pipeline has no stage", "Add one. 'workflow describe' lists the kinds.");
+        }
+
+        if (Stages.Count > MostStages)
+        {
+            mistakes.Add(section.PlaceOf(StagesSetting), $"this pipeline has more than {MostStages} stages", "Let a 'sweep' stand for stages that differ only in numbers.");
+            Stages = [];
         }
 
         List<Entry> parameters = [.. section.Entries(ParamsSetting)];

@@ -60,6 +60,9 @@ public sealed record Work(IReadOnlyList<Output> Outputs, Func<IReadOnlyList<Job>
     /// <summary>If there is no main output, why not.</summary>
     public string? WhyNoTable { get; init; }
 
+    /// <summary>Whether its points are worth a job on a cluster.</summary>
+    public bool IsCostly { get; init; }
+
     /// <summary>For a kind that can take the rows of its input as they are made: begins a point.</summary>
     public Func<Job, RowSink>? Follow { get; init; }
 
@@ -83,7 +86,11 @@ public sealed record RowSink(Action<Row> Add, Action End)
 }
 
 /// <summary>Points that are computed together.</summary>
-public sealed record Batch(IReadOnlyList<Job> Jobs, Action<Worker> Run);
+public sealed record Batch(IReadOnlyList<Job> Jobs, Action<Worker> Run)
+{
+    /// <summary>Roughly what it takes on one core. It decides only how many batches make a job on a cluster.</summary>
+    public double Seconds { get; init; } = 1;
+}
 
 /// <summary>What a batch can ask of the run, for as long as it lasts.</summary>
 /// <param name="Tell">Takes the share that is done.</param>

@@ -13,6 +13,7 @@ namespace Workflow.Engine.Storage;
 /// v1/journals/ID.journal     what a pipeline's last runs used and wrote
 /// v1/journals/ID.receipt     how to tell that it has nothing to do
 /// v1/jobs/SUBMISSION/        the tasks, script and logs of a job array
+/// v1/gc                      locked while gc is at work
 /// </code>
 /// The number is the format of this layout. Each file of frames also begins with its own.
 /// </summary>
@@ -20,12 +21,10 @@ internal sealed class CacheFolder
 {
     public const int Format = 1;
 
-    private readonly string root;
-
     /// <exception cref="InvalidDataException">If a later version has used it.</exception>
     public CacheFolder(string path)
     {
-        (Name, root) = (path, Path.GetFullPath(Path.Combine(path, $"v{Format}")));
+        (Name, Root) = (path, Path.GetFullPath(Path.Combine(path, $"v{Format}")));
         foreach (string other in Directory.Exists(path) ? Directory.GetDirectories(path, "v*") : [])
         {
             RequireKnown(Path.GetFileName(other).AsSpan(1), $"the cache {path}");
@@ -35,17 +34,19 @@ internal sealed class CacheFolder
     /// <summary>As the user gave it.</summary>
     public string Name { get; }
 
-    public string Packs => Path.Combine(root, "packs");
+    public string Root { get; }
 
-    public string Files => Path.Combine(root, "files");
+    public string Packs => Path.Combine(Root, "packs");
 
-    public string Scratch => Path.Combine(root, "scratch");
+    public string Files => Path.Combine(Root, "files");
 
-    public string Leases => Path.Combine(root, "leases");
+    public string Scratch => Path.Combine(Root, "scratch");
 
-    public string Journals => Path.Combine(root, "journals");
+    public string Leases => Path.Combine(Root, "leases");
 
-    public string Jobs => Path.Combine(root, "jobs");
+    public string Journals => Path.Combine(Root, "journals");
+
+    public string Jobs => Path.Combine(Root, "jobs");
 
     public static void RequireKnown(ReadOnlySpan<char> format, string what)
     {
@@ -58,9 +59,14 @@ internal sealed class CacheFolder
     /// <summary>In order, and none if the folder is not there.</summary>
     public static string[] List(string folder, string pattern = "*")
     {
-        string[] entries = Directory.Exists(folder) ? Directory.GetFileSystemEntries(folder, pattern) : [];
-        Array.Sort(entries, StringComparer.Ordinal);
-        return entries;
+        try
+        {
+            return Directory.Exists(folder) ? [.. Directory.GetFileSystemEntries(folder, pattern).Order(StringComparer.Ordinal)] : [];
+        }
+        catch (DirectoryNotFoundException)
+        {
+            return [];
+        }
     }
 
     /// <summary>Gives the path back, once its folder exists.</summary>

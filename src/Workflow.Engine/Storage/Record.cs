@@ -58,6 +58,8 @@ internal sealed record StoredFile(string Output, Blob Blob, Facts Facts)
 /// <param name="Recipe">Its hash is the record's key.</param>
 internal sealed record Record(Blob Recipe, StoredFile[] Files, IReadOnlyList<Remark> Remarks)
 {
+    public IEnumerable<Blob> Blobs => Files.Select(file => file.Blob).Prepend(Recipe);
+
     public StoredFile? this[string output] => Array.Find(Files, file => file.Output == output);
 
     public static Record Read(BinaryReader reader) => new(

@@ -54,7 +54,9 @@ internal sealed class Store : IDisposable
     public void Load(Func<string, bool>? wanted = null) => packs.Load(wanted ?? (_ => true));
 
     /// <summary>Null unless the record's files seem to be there.</summary>
-    public Record? Find(Digest key) => packs[key] is { } record && Array.TrueForAll(record.Files, file => IsThere(file.Blob)) ? record : null;
+    public Record? Find(Digest key) => packs[key] is { } record && IsWhole(record) ? record : null;
+
+    public bool IsWhole(Record record) => Array.TrueForAll(record.Files, file => IsThere(file.Blob));
 
     /// <summary>Until a new record comes.</summary>
     public void Forget(Digest key) => packs.Forget(key);
@@ -115,7 +117,10 @@ internal sealed class Store : IDisposable
         {
             using (var file = new Appender(scratch))
             {
-                frames.ToList().ForEach(file.AppendFrame);
+                foreach (byte[] frame in frames)
+                {
+                    file.AppendFrame(frame);
+                }
             }
 
             File.Move(scratch, CacheFolder.Prepare(path), overwrite: true);

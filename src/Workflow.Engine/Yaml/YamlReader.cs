@@ -64,7 +64,8 @@ public sealed class YamlReader
             ScalarEvent scalar => new Scalar(new Snippet(scalar.Value, ContentOf(scalar, place))),
             SequenceStart sequence => ReadSequence(sequence.Style == SequenceStyle.Flow, place, depth),
             MappingStart mapping => ReadMapping(mapping.Style == MappingStyle.Flow, place, depth),
-            _ => Resolve(((AnchorAlias)start).Value.Value, place),
+            AnchorAlias alias => Resolve(alias.Value.Value, place),
+            _ => throw new MistakeException(place, "this is not valid YAML: a key or a value is missing before here", "Check the colons and the indentation."),
         };
         if (anchor is not null)
         {

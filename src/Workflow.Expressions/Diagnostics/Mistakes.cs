@@ -3,6 +3,9 @@ namespace Workflow.Expressions.Diagnostics;
 /// <summary>Collects mistakes, so that a user sees all of them at once. One that many points or stages meet is kept once.</summary>
 public sealed class Mistakes
 {
+    /// <summary>Nobody reads more, and finding them could take for ever.</summary>
+    private const int Most = 200;
+
     private readonly Dictionary<(string, int), Mistake> byPlace = [];
     private readonly Dictionary<(string, int, string), Mistake> omissions = [];
     private readonly List<Mistake> doubts = [];
@@ -23,6 +26,7 @@ public sealed class Mistakes
     {
         Reports++;
         byPlace.TryAdd((mistake.Place.Source.Name, mistake.Place.Start), mistake);
+        StopIfTooMany();
     }
 
     /// <summary>What is left out has no place of its own, so several omissions may be reported at their owner.</summary>
@@ -30,6 +34,7 @@ public sealed class Mistakes
     {
         Reports++;
         omissions.TryAdd((owner.Source.Name, owner.Start, message), new Mistake(owner, message, remedy));
+        StopIfTooMany();
     }
 
     public void AddDoubt(Place place, string message, string remedy) => doubts.Add(new Mistake(place, message, remedy));
@@ -49,6 +54,14 @@ public sealed class Mistakes
     }
 
     public override string ToString() => string.Join("\n\n", All);
+
+    private void StopIfTooMany()
+    {
+        if (byPlace.Count + omissions.Count >= Most)
+        {
+            throw new InvalidPipelineException(this);
+        }
+    }
 }
 
 /// <summary>Ends a command whose files have mistakes. The message shows them all.</summary>

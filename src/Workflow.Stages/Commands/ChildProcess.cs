@@ -43,7 +43,7 @@ internal sealed class ChildProcess
         cancellation.ThrowIfCancellationRequested();
         if (late || process.ExitCode != 0)
         {
-            throw Failure(late ? $"{start.FileName} was stopped after its 'timeout' of {Numbers.Format(seconds)} s" : $"{start.FileName} ended with the exit code {process.ExitCode}");
+            throw Failure(late ? $"{Path.GetFileName(start.FileName)} was stopped after its 'timeout' of {Numbers.Format(seconds)} s" : $"{Path.GetFileName(start.FileName)} ended with the exit code {process.ExitCode}");
         }
     }
 
@@ -65,7 +65,7 @@ internal sealed class ChildProcess
         }
         catch (Win32Exception error)
         {
-            throw new StageException($"{start.FileName} cannot be started: {new Win32Exception(error.NativeErrorCode).Message}. A program must be on the PATH, and a script executable or given to its interpreter");
+            throw new StageException($"{Path.GetFileName(start.FileName)} cannot be started: {new Win32Exception(error.NativeErrorCode).Message}. A program must be on the PATH, and a script executable or given to its interpreter");
         }
     }
 

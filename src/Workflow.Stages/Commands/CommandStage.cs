@@ -57,9 +57,13 @@ public sealed class CommandStage : StageKind
             }
         }
 
+        // Nothing tells how long a program takes, unless its timeout does.
+        Batch BatchOf(Job job) => new([job], _ => InScratch(scratch => Compute(job, scratch))) { Seconds = timeout(job.Point) is > 0 and double limit ? limit / 2 : 60 };
+
         // The program sees its point's values in its inputs, and each trial is a run of its own.
-        return new Work([.. outputs.Select(output => new Output(output.Table, output.Import!.Schema))], (jobs, _) => jobs.Select(job => new Batch([job], _ => InScratch(scratch => Compute(job, scratch)))))
+        return new Work([.. outputs.Select(output => new Output(output.Table, output.Import!.Schema))], (jobs, _) => jobs.Select(BatchOf))
         {
+            IsCostly = true,
             Ingredients = point => [
                 .. invocation.Ingredients(point),
                 new Ingredient("point", point.Identity),

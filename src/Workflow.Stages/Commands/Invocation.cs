@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Workflow.Engine;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Storage;
@@ -72,7 +73,7 @@ internal sealed class Invocation
         }
 
         resident?.RequireUnchanged();
-        string named = words[0](point), program = resident?.FullPath ?? (File.Exists(Path.Combine(scratch, named)) ? Path.Combine(scratch, named) : named);
+        string named = words[0](point), program = resident?.FullPath ?? (File.Exists(Path.Combine(scratch, named)) ? Path.Combine(scratch, named) : Programs.OnPath(named) ?? named);
         var start = new ProcessStartInfo(program, words.Skip(1).Select(word => word(point))) { WorkingDirectory = scratch };
         Array.ForEach(variables, variable => start.Environment[variable.Name] = variable.Value(point));
         return start;

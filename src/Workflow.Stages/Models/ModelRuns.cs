@@ -69,6 +69,7 @@ internal sealed class ModelRuns
         return work with
         {
             Batches = (jobs, workers) => Points.Group(jobs).SelectMany(group => Batches(group.System, group.Jobs, workers, run)),
+            IsCostly = true,
             AcceptsMissing = draft.Settings.Text(Diverged) == "missing",
         };
     }
@@ -117,11 +118,10 @@ internal sealed class ModelRuns
         }
 
         var kernel = new Kernel(system, Options with { Lanes = Kernel.BestLanes(system, draft.Points.Points.Count) });
-        double available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (kernel.Bytes > 0.8 * available || kernel.LargestMatrix > LargestMatrix)
+        if (kernel.Bytes > MemoryGate.Room || kernel.LargestMatrix > LargestMatrix)
         {
-            string need = kernel.Bytes > 0.8 * available
-                ? $"needs {Numbers.Format(kernel.Bytes / (1 << 30), 3)} GiB for one point, and this machine has {Numbers.Format(available / (1 << 30), 3)} GiB"
+            string need = kernel.Bytes > MemoryGate.Room
+                ? $"needs {Numbers.Format(kernel.Bytes / (1 << 30), 3)} GiB for one point, and this machine has room for {Numbers.Format(MemoryGate.Room / (1 << 30), 3)} GiB"
                 : $"has a matrix of {Numbers.Format(kernel.LargestMatrix, 3)} weights to compute";
             draft.Mistakes.Add(draft.Settings.PlaceOf(ModelPoints.ModelSetting), $"the model is too large: it {need}", "Make its indices smaller. A sum over all pairs costs the square of the size; neighbours written as x[i-1] do not.");
         }
@@ -134,7 +134,7 @@ internal sealed class ModelRuns
         int share = (points.Length + workers - 1) / workers;
         var kernel = new Kernel(system, Options with
         {
-            Points = share,
+            Points = Math.Min(points.Length, Math.Max(share, 8)),
             Lanes = Kernel.BestLanes(system, share),
             CommonInputs = PointInputs.Common([.. points.Select(point => point.Run.Inputs)]),
         });
@@ -142,11 +142,13 @@ internal sealed class ModelRuns
         return points.Chunk(kernel.BatchSize(points.Length, workers)).Select(batch => new Batch([.. batch.Select(point => point.Job)], worker =>
         {
             Run[] runs = [.. batch.Select(point => point.Run with { Inputs = Points.WithArrays(point.Run.Inputs, point.Job) })];
-            foreach ((Job job, Outcome outcome) in batch.Select(point => point.Job).Zip(run(kernel, [.. batch.Select(point => point.Job)], runs, new Supervision(worker.Tell, new Crew(worker.Invite), batch[0].Job.Cancellation))))
+            (Job[] together, var supervision) = ([.. batch.Select(point => point.Job)], new Supervision(worker.Tell, new Crew(worker.Invite), batch[0].Job.Cancellation));
+            foreach ((Job job, Outcome outcome) in together.Zip(MemoryGate.Run(kernel.Bytes, () => run(kernel, together, runs, supervision))))
             {
                 Conclude(job, outcome);
             }
-        }));
+        })
+        { Seconds = batch[0].Run.End * kernel.SecondsOfAStep(batch.Length) });
     }
 
     /// <summary>A clock takes long to make, and most sweeps have one.</summary>

@@ -16,11 +16,14 @@ internal sealed class TimeBins
     public TimeBins((double Start, double End) stretch, double width, int copies = 1)
     {
         (start, this.width) = (stretch.Start, width);
-        double count = Position(stretch.End, 0);
-        Count = count * copies <= MostCells ? (int)count : throw new StageException($"there would be more than {Numbers.Format(MostCells)} bins. Make 'bin' wider");
+        Count = Bearable(Position(stretch.End, 0), copies, "Make 'bin' wider");
     }
 
     public int Count { get; }
+
+    /// <summary>A number of bins of any kind, unless all their copies would be too many to hold.</summary>
+    public static int Bearable(double bins, int copies, string remedy = "Take fewer 'bins', or pool the units") =>
+        bins * copies <= MostCells ? (int)bins : throw new StageException($"there would be more than {Numbers.Format(MostCells)} bins. {remedy}");
 
     public static (double Start, double End) Observed(Facts facts) => facts is { Start: { } start, End: { } end }
         ? (start, end)

@@ -44,7 +44,7 @@ public sealed class HistogramStage : StageKind
                 return;
             }
 
-            (long[,] counts, long[] totals) = (new long[units.Count, bins.Count + 1], new long[units.Count]);
+            (long[,] counts, long[] totals) = (new long[units.Count, TimeBins.Bearable(bins.Count, units.Count) + 1], new long[units.Count]);
             foreach (Row row in source.Read(job).Rows())
             {
                 if (signal(row) is not double.NaN and double value)

@@ -31,7 +31,7 @@ public sealed class CycleHistogramStage : StageKind
         return Work.Each(source.Output([new("phase", Role.Coordinate), new("count", Type: ColumnType.Integer)], pooled: pooled), job =>
         {
             (var units, double period, int bins) = (new Units(source.Read(job), pooled), periodAt(job.Point), (int)binsAt(job.Point));
-            var counts = new long[units.Count, bins];
+            var counts = new long[units.Count, TimeBins.Bearable(bins, units.Count)];
             foreach (Row spike in source.Read(job).Rows([t]).Where(row => double.IsFinite(row[t])))
             {
                 counts[units.Of(spike), CycleHistogram.BinOf(spike[t], period, bins)]++;

@@ -1,0 +1,180 @@
+using Workflow.Engine.Cluster;
+using Workflow.Engine.Execution;
+
+namespace Workflow.Engine.Storage;
+
+/// <summary>What gc did, or would do. The sizes are in bytes.</summary>
+/// <param name="Used">What the last runs used, and what is being written now: that always stays.</param>
+public sealed record Harvest(long Before, long After, long Used, int PointsKept, int PointsRemoved);
+
+/// <summary>
+/// Takes out of a cache what no pipeline's last run used. Packs that hold any of it are copied without it, and only then deleted.
+/// The files of a run that is at work are left alone. A run that misses anything else finds it again, or computes it anew.
+/// </summary>
+public sealed class Collector
+{
+    /// <summary>So many small packs are worth joining into one.</summary>
+    private const int ManyPacks = 16;
+
+    private const long SmallPack = 16 << 20;
+
+    /// <summary>A large file is there some time before its record is.</summary>
+    private static readonly TimeSpan Fresh = TimeSpan.FromHours(1);
+
+    private readonly CacheFolder folder;
+    private readonly HashSet<string> live;
+    private readonly string[] packs, files, leftovers;
+    private readonly List<Entry> kept = [];
+    private readonly HashSet<Digest> keptFiles = [];
+    private int removed;
+    private long size, used;
+
+    private Collector(CacheFolder folder, long limit)
+    {
+        // A file that is listed before the leases belongs to one of them, or to a run that has ended.
+        string[] packFiles = CacheFolder.List(folder.Packs), scratch = CacheFolder.List(folder.Scratch);
+        (this.folder, files) = (folder, [.. CacheFolder.List(folder.Files).Where(file => Path.GetFileName(file).Length == 2 * Digest.Length)]);
+        string[] leases = CacheFolder.List(folder.Leases);
+        live = [.. leases.Where(Lease.IsLive).Select(RunOf)];
+        packs = [.. packFiles.Where(file => Path.GetExtension(file) is ".records" or ".data").Select(RunOf).Distinct()];
+        leftovers = [
+            .. scratch.Concat(leases.Where(lease => string.IsNullOrEmpty(Lease.JournalOf(lease)))).Where(file => !live.Contains(RunOf(file))),
+            .. CacheFolder.List(folder.Jobs).Where(job => IsSpent(job))];
+
+        // A run writes its journal before it gives up its lease, so in this order no key slips through.
+        HashSet<Digest> wanted = [.. leases.SelectMany(Lease.KeysOf), .. CacheFolder.List(folder.Journals, "*.journal").SelectMany(journal => Journal.Read(journal).AllKeys)];
+        Choose(wanted, limit);
+    }
+
+    /// <param name="limit">The bytes up to which the newest of the unused results may stay.</param>
+    /// <exception cref="IOException">With a message for the user.</exception>
+    public static Harvest Collect(string cache, long limit, bool dryRun, CancellationToken cancellation)
+    {
+        var folder = new CacheFolder(cache);
+        long before = SizeOf(folder.Root);
+        using IDisposable? turn = dryRun || before == 0 ? null : TakeTurn(folder);
+        var collector = new Collector(folder, limit);
+        if (!dryRun)
+        {
+            StorageException.Guard(cache, () => collector.Sweep(cancellation));
+        }
+
+        return new Harvest(before, dryRun ? Math.Min(before, collector.size) : SizeOf(folder.Root), collector.used, collector.kept.Count, collector.removed);
+    }
+
+    private static FileStream TakeTurn(CacheFolder folder)
+    {
+        string path = Path.Combine(folder.Root, "gc");
+        StorageException.Guard(folder.Name, () => (File.Exists(path) ? null : File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite))?.Dispose());
+        try
+        {
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.None);
+        }
+        catch (IOException)
+        {
+            throw new StageException($"another gc is at work on {folder.Name}. Wait for it to end");
+        }
+    }
+
+    private static bool IsSpent(string job)
+    {
+        using var submission = new Submission(job);
+        return submission.IsSpent;
+    }
+
+    private static string RunOf(string file) => Path.GetFileName(file).Split('.')[0];
+
+    private static TimeSpan AgeOf(string path) => DateTime.UtcNow - File.GetLastWriteTimeUtc(path);
+
+    private static long SizeOf(string path) => Directory.Exists(path) ? CacheFolder.List(path).Sum(SizeOf) : Math.Max(0, Stamp.Of(path).Length);
+
+    private static void Delete(string path)
+    {
+        if (Directory.Exists(path))
+        {
+            Directory.Delete(path, recursive: true);
+        }
+        else
+        {
+            File.Delete(path);
+        }
+    }
+
+    private void Choose(HashSet<Digest> wanted, long limit)
+    {
+        // The newest first. Of two records with one key, a run takes the newer, unless its files are gone.
+        using var store = new Store(folder);
+        Entry[] all = [.. packs.Reverse().SelectMany(pack => Packs.RecordsIn(folder.RecordsOf(pack)).Reverse().Select(bytes => new Entry(pack, bytes)))];
+        ILookup<bool, Entry> byUse = all.Where(entry => store.IsWhole(entry.Record)).DistinctBy(entry => entry.Key).ToLookup(entry => wanted.Contains(entry.Key) || live.Contains(entry.Pack));
+        size = new[] { folder.Journals, folder.Leases, folder.Scratch, folder.Jobs }.Sum(SizeOf) - leftovers.Sum(SizeOf) + packs.Length * Frames.Opening.Length;
+        byUse[true].ToList().ForEach(Keep);
+        used = size;
+        foreach (Entry entry in byUse[false].TakeWhile(entry => size + CostOf(entry) <= limit))
+        {
+            Keep(entry);
+        }
+
+        removed = all.Length - kept.Count;
+    }
+
+    private long CostOf(Entry entry) => entry.PackedBytes + entry.Files.Where(file => !keptFiles.Contains(file.Hash)).Sum(file => file.Length);
+
+    private void Keep(Entry entry)
+    {
+        size += CostOf(entry);
+        kept.Add(entry);
+        keptFiles.UnionWith(entry.Files.Select(file => file.Hash));
+    }
+
+    /// <summary>What needs no room goes first, since the disk may be full.</summary>
+    private void Sweep(CancellationToken cancellation)
+    {
+        HashSet<string> keptPaths = [.. keptFiles.Select(folder.FileOf)];
+        Array.ForEach([.. leftovers, .. files.Where(file => !keptPaths.Contains(file) && (live.Count == 0 || AgeOf(file) > Fresh))], Delete);
+
+        ILookup<string, Entry> byPack = kept.ToLookup(entry => entry.Pack);
+        long Length(string pack) => SizeOf(folder.RecordsOf(pack)) + SizeOf(folder.DataOf(pack));
+        string[] ended = [.. packs.Where(pack => !live.Contains(pack))];
+        bool joins = ended.Count(pack => Length(pack) < SmallPack) > ManyPacks;
+        bool IsWorthCopying(string pack) => !byPack.Contains(pack) || (joins && Length(pack) < SmallPack) || Length(pack) > Frames.Opening.Length + byPack[pack].Sum(entry => entry.PackedBytes);
+
+        // The copies sort before any run's pack, so that they hide nothing newer.
+        using var store = new Store(folder, prefix: "0-");
+        foreach (string pack in ended.Where(IsWorthCopying).OrderBy(byPack.Contains).ToList())
+        {
+            foreach (Entry entry in byPack[pack].Reverse())
+            {
+                cancellation.ThrowIfCancellationRequested();
+                Copy(entry.Record, store);
+            }
+
+            store.FlushToDisk();
+            Array.ForEach([folder.RecordsOf(pack), folder.DataOf(pack)], File.Delete);
+        }
+    }
+
+    /// <summary>Unless it turns out to be damaged.</summary>
+    private static void Copy(Record record, Store store)
+    {
+        Dictionary<Blob, byte[]?> packed = record.Blobs.Where(blob => blob.Pack.Length > 0).Distinct().ToDictionary(blob => blob, store.TryRead);
+        Blob Moved(Blob blob) => blob.Pack.Length > 0 ? store.Add(packed[blob]) : blob;
+        if (!packed.ContainsValue(null))
+        {
+            store.Save(record with { Recipe = Moved(record.Recipe), Files = [.. record.Files.Select(file => file with { Blob = Moved(file.Blob) })] });
+        }
+    }
+
+    /// <summary>A record as it lies in a pack. It is decoded on demand, since a cache may hold millions.</summary>
+    private sealed class Entry(string pack, byte[] bytes)
+    {
+        public string Pack => pack;
+
+        public Digest Key => Digest.From(bytes);
+
+        public Record Record => Binary.Read(bytes, Record.Read);
+
+        public IEnumerable<Blob> Files => Record.Blobs.Where(blob => blob.Pack.Length == 0);
+
+        public long PackedBytes => Frames.Head + bytes.Length + Record.Blobs.Where(blob => blob.Pack.Length > 0).Sum(blob => blob.Length);
+    }
+}

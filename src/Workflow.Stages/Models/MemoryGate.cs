@@ -1,0 +1,37 @@
+namespace Workflow.Stages.Models;
+
+/// <summary>Makes large networks take turns where they would not fit into memory side by side.</summary>
+internal static class MemoryGate
+{
+    private static readonly object Gate = new();
+    private static double taken;
+
+    /// <summary>What the models of this process may take together, in bytes.</summary>
+    public static double Room { get; } = 0.8 * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    public static T Run<T>(double bytes, Func<T> work)
+    {
+        lock (Gate)
+        {
+            while (taken > 0 && taken + bytes > Room)
+            {
+                Monitor.Wait(Gate);
+            }
+
+            taken += bytes;
+        }
+
+        try
+        {
+            return work();
+        }
+        finally
+        {
+            lock (Gate)
+            {
+                taken -= bytes;
+                Monitor.PulseAll(Gate);
+            }
+        }
+    }
+}
