@@ -21,6 +21,7 @@ stages:
     transient: 500
     duration: 1e4
     record: {variables: {first: "u[1,1]"}, every: 0.4}
+    stream: true
     keep: false
   cycle: {kind: cycle-histogram, from: noisy.spike, period: 1/f, bins: 50, keep: false}
   response: {kind: response, from: cycle, keep: false}

@@ -1,10 +1,12 @@
 using System.CommandLine;
+using System.CommandLine.Help;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Workflow.Cli.Commands;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Expressions.Diagnostics;
+using Workflow.Publishing.Archives;
 using Workflow.Stages;
 
 namespace Workflow.Cli;
@@ -18,11 +20,15 @@ public static class Application
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
         builder.Services.AddSingleton(terminal).AddSingleton(StageKinds.All).AddSingleton(new Planner(StageKinds.All))
+            .AddSingleton<Command, NewCommand>()
             .AddSingleton<Command, RunCommand>()
             .AddSingleton<Command, ValidateCommand>()
             .AddSingleton<Command, ShowCommand>()
             .AddSingleton<Command, GraphCommand>()
             .AddSingleton<Command, DescribeCommand>()
+            .AddSingleton<Command, SchemaCommand>()
+            .AddSingleton<Command, ArchiveCommand>()
+            .AddSingleton<Command, VerifyCommand>()
             .AddSingleton<Command, GcCommand>()
             .AddSingleton<Command, TaskCommand>();
 
@@ -43,7 +49,7 @@ public static class Application
         }
         catch (Exception error)
         {
-            terminal.Messages.WriteLine($"workflow: {(error is UsageException ? error.Message : Faults.Describe(error)).TrimEnd('.')}.");
+            terminal.Messages.WriteLine($"workflow: {(error is UsageException or ArchiveException ? error.Message : Faults.Describe(error)).TrimEnd('.')}.");
             return error is UsageException or InvalidDataException ? ExitCode.Invalid : ExitCode.Failed;
         }
         finally
@@ -60,6 +66,8 @@ public static class Application
             root.Subcommands.Add(command);
         }
 
+        HelpOption help = root.Options.OfType<HelpOption>().Single();
+        help.Action = new Examples((HelpAction)help.Action!);
         ParseResult call = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (call.Errors.Count > 0)
         {

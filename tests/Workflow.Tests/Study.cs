@@ -42,9 +42,9 @@ internal sealed class Study : IDisposable
         set => File.WriteAllText(PathOf("study.yaml"), value);
     }
 
-    /// <summary>The contents of every result, by name.</summary>
+    /// <summary>The contents of every table and figure, by name.</summary>
     public SortedDictionary<string, string> Results => new(
-        Directory.Exists(ResultOf("")) ? Directory.GetFiles(ResultOf("")).Where(file => Path.GetFileName(file) != ".written").ToDictionary(file => Path.GetFileName(file), file => Convert.ToBase64String(File.ReadAllBytes(file))) : [],
+        Directory.Exists(ResultOf("")) ? Directory.GetFiles(ResultOf("")).Where(file => Path.GetFileName(file) is not (".written" or "index.html")).ToDictionary(file => Path.GetFileName(file), file => Convert.ToBase64String(File.ReadAllBytes(file))) : [],
         StringComparer.Ordinal);
 
     public long CacheSize => Directory.GetFiles(PathOf("cache"), "*", SearchOption.AllDirectories).Sum(file => new FileInfo(file).Length);

@@ -46,7 +46,8 @@ internal abstract class PipelineCommand : Command
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new UsageException(error.Message);
+            string name = Pipeline.NameOf(PathOf(call));
+            throw new UsageException(NewCommand.Studies.Contains(name) && !Path.Exists(PathOf(call)) ? $"{error.Message} 'workflow new . --from {name}' copies the shipped study to here." : error.Message);
         }
     }
 

@@ -4,6 +4,7 @@ using Workflow.Cli.Reporting;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Expressions.Diagnostics;
+using Workflow.Publishing.Reports;
 
 namespace Workflow.Cli.Commands;
 
@@ -59,6 +60,7 @@ internal sealed class RunCommand : PipelineCommand
         DryRun = call.GetValue(dryRun),
         Force = call.GetValue(force),
         KeepGoing = call.GetValue(keepGoing),
+        Report = call.GetValue(dryRun) ? null : view => Report.Write(view),
         Cluster = cluster.Read(call),
         Results = call.Folder(results),
         Cache = call.Folder(cache),

@@ -38,14 +38,14 @@ internal static class Summary
 
         (int computed, int cached, int failed) = (report.Stages.Sum(s => s.Computed), report.Stages.Sum(s => s.Cached), report.Stages.Sum(s => s.Failures.Count));
         string[] files = [.. report.Stages.SelectMany(stage => stage.Files)];
-        int figures = files.Count(file => file.EndsWith(".svg", StringComparison.Ordinal));
+        (int tables, int figures) = (files.Count(file => Path.GetExtension(file) == ".parquet"), files.Count(file => Path.GetExtension(file) == ".svg"));
         string outcome = report.Interrupted ? "Interrupted" : report.Succeeded ? "Done" : "Failed";
         messages.WriteLine(dryRun
             ? $"Dry run: up to {Wording.Count(computed, "point")} to compute, {cached} cached."
             : $"{outcome} after {Phrases.Duration(time)}: {Wording.Count(computed, "point")} computed, {cached} cached{(failed == 0 ? "" : $", {failed} failed")}.");
         if (files.Length > 0)
         {
-            messages.WriteLine($"Results are in {report.ResultsFolder}{Path.DirectorySeparatorChar} ({Wording.Count(files.Length - figures, "table")}, {Wording.Count(figures, "figure")}).");
+            messages.WriteLine($"Results are in {report.ResultsFolder}{Path.DirectorySeparatorChar} ({Wording.Count(tables, "table")}, {Wording.Count(figures, "figure")}).{(report.Interrupted ? "" : $" Open {RunOptions.ReportName} there.")}");
         }
     }
 

@@ -103,6 +103,11 @@ internal sealed class Dispatch(SlurmExecutor executor, Pipeline pipeline, StageR
             return false;
         }
 
+        if (store.Folder.Jobs.Contains('\\', StringComparison.Ordinal))
+        {
+            throw new StageException("Slurm cannot write logs under a path with a backslash. Name another folder with --cache");
+        }
+
         Assignment[] tasks = [.. Enumerable.Range(0, size).Select(_ => waiting.Dequeue())];
         Order[][] orders = [.. tasks.Select(task => Array.ConvertAll(task.Jobs, OrderOf))];
         Brief brief = Brief.Of(pipeline, tasks.SelectMany(task => task.Jobs).SelectMany(job => job.Family).Select(job => job.Stage));
@@ -143,8 +148,7 @@ internal sealed class Dispatch(SlurmExecutor executor, Pipeline pipeline, StageR
     {
         foreach (JobArray array in arrays)
         {
-            // Only a federation answers for a cluster by name; elsewhere the name is that of the only one.
-            if ((executor.Slurm.Look(array.Submission.Cluster, notBefore, cancellation) ?? executor.Slurm.Look(null, notBefore, cancellation)) is { } queue)
+            if (executor.Slurm.Look(array.Submission.Cluster, notBefore, cancellation) is { } queue)
             {
                 array.See(queue);
                 silentSince = null;

@@ -50,7 +50,7 @@ internal sealed partial class Slurm
 
     /// <summary>Only the array of this name, and only the user's own.</summary>
     public static async Task<bool> CancelAsync(string name, string? cluster, TimeSpan patience) =>
-        (await RunAsync("scancel", [$"--name={name}", $"--user={Environment.UserName}", .. On(cluster)], patience, CancellationToken.None).ConfigureAwait(false)).Code == 0;
+        (await RunOnAsync(cluster, "scancel", [$"--name={name}", $"--user={Environment.UserName}"], patience, CancellationToken.None).ConfigureAwait(false)).Code == 0;
 
     /// <summary>The user's tasks, those that have just ended too; null if squeue did not answer. Stages that ask at once share a look.</summary>
     /// <param name="notBefore">A <see cref="Stopwatch"/> timestamp.</param>
@@ -61,8 +61,8 @@ internal sealed partial class Slurm
             if (lastLook.Began < notBefore || lastLook.Cluster != cluster)
             {
                 long began = Stopwatch.GetTimestamp();
-                string[] arguments = ["--noheader", "--all", "--array", "--states=all", $"--user={Environment.UserName}", "--format=%j|%F|%K|%T", .. On(cluster)];
-                Reply reply = RunAsync("squeue", arguments, Slow, cancellation).GetAwaiter().GetResult();
+                string[] arguments = ["--noheader", "--all", "--array", "--states=all", $"--user={Environment.UserName}", "--format=%j|%F|%K|%T"];
+                Reply reply = RunOnAsync(cluster, "squeue", arguments, Slow, cancellation).GetAwaiter().GetResult();
                 (lastLook, Complaint) = ((began, cluster, reply.Code == 0 ? [.. QueueLine().Matches(reply.Output).SelectMany(TasksOf)] : null), reply.Complaint);
             }
 
@@ -77,7 +77,12 @@ internal sealed partial class Slurm
         from index in Enumerable.Range(ends[0], ends[^1] - ends[0] + 1)
         select new QueuedTask(line.Groups[1].Value, line.Groups[2].Value, index, line.Groups[4].Value);
 
-    private static string[] On(string? cluster) => cluster is null ? [] : [$"--clusters={cluster}"];
+    /// <summary>A cluster can be named only where there is an accounting database. Without one, there is no other cluster.</summary>
+    private static async Task<Reply> RunOnAsync(string? cluster, string program, string[] arguments, TimeSpan patience, CancellationToken cancellation) =>
+        cluster is not null && await RunAsync(program, [.. arguments, $"--clusters={cluster}"], patience, cancellation).ConfigureAwait(false) is var reply
+        && !(reply.Code != 0 && reply.Complaint.Contains("--cluster", StringComparison.Ordinal))
+            ? reply
+            : await RunAsync(program, arguments, patience, cancellation).ConfigureAwait(false);
 
     private static async Task<Reply> RunAsync(string program, string[] arguments, TimeSpan patience, CancellationToken cancellation)
     {

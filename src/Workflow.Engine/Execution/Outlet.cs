@@ -1,14 +1,16 @@
 using System.Collections.Concurrent;
+using System.Text;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Storage;
 
 namespace Workflow.Engine.Execution;
 
-/// <summary>What a run leaves besides its points: the results, the journal and the receipt. A dry run leaves nothing.</summary>
+/// <summary>What a run leaves besides its points: the results, the report, the journal and the receipt. A dry run leaves nothing.</summary>
 internal sealed class Outlet(Pipeline pipeline, RunOptions options, Store store, Journal journal, IReadOnlyDictionary<Stage, StageRun> runs)
 {
     private readonly ResultsFolder results = new(options.ResultsOf(pipeline.Name), journal, store);
     private readonly ConcurrentQueue<string> errors = [], notes = [];
+    private readonly ConcurrentDictionary<string, Digest?> found = [];
 
     /// <summary>Gives the names of a complete stage's files; in a dry run, of none.</summary>
     public string[] Publish(StageRun run)
@@ -16,6 +18,7 @@ internal sealed class Outlet(Pipeline pipeline, RunOptions options, Store store,
         Publication[] files = [.. run.Stage.Published.Select(output => new Publication(run, output, store, stage => runs[stage]))];
         if (options.DryRun)
         {
+            Array.ForEach(options.Report is null ? [] : files, file => found[file.Name] = results.Current(file.Name, file.Origin));
             return [];
         }
 
@@ -41,12 +44,29 @@ internal sealed class Outlet(Pipeline pipeline, RunOptions options, Store store,
     {
         string folder = options.ResultsOf(pipeline.Name);
         var report = new RunReport(stages, folder, [], interrupted);
+        var view = new RunView(pipeline, runs.Keys.Zip(stages).ToDictionary(), folder, (stage, output) => runs[stage].Read(output));
         if (options.DryRun)
         {
-            return report;
+            if (options.Report is not null && !found.Values.Contains(null))
+            {
+                Try(errors, () => found[RunOptions.ReportName] = Digest.Of(options.Report(view)) is var page && page == results.HashOf(RunOptions.ReportName) ? page : null);
+            }
+
+            return report with { Found = found };
         }
 
-        Try(errors, () => results.Close(pipeline.Stages.SelectMany(stage => stage.Published.Select(stage.FileNameOf))));
+        // After Ctrl-C there is no time for a new report, and the old one would look current.
+        List<string> names = [.. pipeline.Stages.SelectMany(stage => stage.Published.Select(stage.FileNameOf))];
+        if (options.Report is not null && !interrupted)
+        {
+            Try(errors, () =>
+            {
+                results.Publish(RunOptions.ReportName, OriginOf(view), file => file.Write(Encoding.UTF8.GetBytes(options.Report(view))));
+                names.Add(RunOptions.ReportName);
+            });
+        }
+
+        Try(errors, () => results.Close(names));
 
         // The results are right without these, so a cache that can only be read is no error.
         Try(notes, () =>
@@ -71,7 +91,26 @@ internal sealed class Outlet(Pipeline pipeline, RunOptions options, Store store,
         {
             problems.Enqueue(error.Message);
         }
+        catch (Exception error) when (error is DamagedCacheException or OperationCanceledException)
+        {
+            // The run starts again, or ends.
+            problems.Enqueue(error is DamagedCacheException ? error.Message : "interrupted");
+        }
     }
+
+    /// <summary>A hash of all that a report can show.</summary>
+    private Digest OriginOf(RunView view) => Digest.Of(writer =>
+    {
+        Receipt.WriteTool(writer);
+        writer.WriteList([Path.GetFileName(pipeline.Path), .. pipeline.Overrides], writer.Write);
+        writer.WriteList([.. pipeline.Sources.Texts.Values], writer.Write);
+        foreach ((Stage stage, StageReport report) in view.Stages)
+        {
+            writer.WriteList([stage.Name, $"{report.Status}", .. report.Failures.Select(failure => $"{failure.Point} {failure.Message}")], writer.Write);
+            writer.WriteList(runs[stage].Keys, writer.Write);
+            writer.WriteList(view.IsDone(stage) ? stage.Work.Outputs : [], output => writer.Write(runs[stage].Contents(output)));
+        }
+    });
 
     /// <param name="whole">Whether every stage is done, so that the leases of killed runs have nothing more to say.</param>
     private void SaveJournal(string id, bool whole)

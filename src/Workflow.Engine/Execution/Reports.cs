@@ -1,6 +1,7 @@
-using Workflow.Engine.Cluster;
+using Workflow.Engine.Planning;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
+using Workflow.Engine.Tables;
 
 namespace Workflow.Engine.Execution;
 
@@ -45,45 +46,17 @@ public sealed record RunReport(IReadOnlyList<StageReport> Stages, string Results
     /// <summary>Of a run that was not planned: the doubts that planning would have raised.</summary>
     public IReadOnlyList<string> Doubts { get; init; } = [];
 
+    /// <summary>Of a dry run: the hash of each file that the complete stages should have in the results, or null if it is not current.</summary>
+    public IReadOnlyDictionary<string, Digest?> Found { get; init; } = new Dictionary<string, Digest?>();
+
     public bool Succeeded => Errors.Count == 0 && Stages.All(stage => stage.Succeeded);
 }
 
-/// <summary>Is told how a run is going, from any thread.</summary>
-public interface IRunObserver
+/// <summary>A run that has ended, for its report.</summary>
+/// <param name="Stages">Those that took part.</param>
+/// <param name="Folder">Where its results are.</param>
+/// <param name="Read">Gives a table of a stage that is done.</param>
+public sealed record RunView(Pipeline Pipeline, IReadOnlyDictionary<Stage, StageReport> Stages, string Folder, Func<Stage, Output, Table> Read)
 {
-    /// <summary>Only for a stage that has something to compute.</summary>
-    void Started(string stage, int points, string reason);
-
-    /// <param name="points">How many more are done. A long point is told in parts.</param>
-    void Advanced(string stage, double points);
-
-    /// <summary>Of what happens to its jobs on a cluster.</summary>
-    void Said(string stage, string text);
-
-    void Finished(StageReport report);
-}
-
-public sealed record RunOptions
-{
-    /// <summary>The stages to run, with all that they read. None means all.</summary>
-    public IReadOnlyList<string> Stages { get; init; } = [];
-
-    public int Jobs { get; init; } = Environment.ProcessorCount;
-
-    public bool DryRun { get; init; }
-
-    /// <summary>Computes the stages named, or all, even where they are cached.</summary>
-    public bool Force { get; init; }
-
-    /// <summary>After a failure, goes on with the stages that do not depend on it.</summary>
-    public bool KeepGoing { get; init; }
-
-    /// <summary>Null to compute everything here.</summary>
-    public SlurmExecutor? Cluster { get; init; }
-
-    public string Results { get; init; } = "results";
-
-    public string Cache { get; init; } = ".workflow";
-
-    public string ResultsOf(string pipeline) => Path.Combine(Results, pipeline);
+    public bool IsDone(Stage stage) => Stages.GetValueOrDefault(stage)?.Status == Status.Done;
 }

@@ -14,14 +14,20 @@ internal sealed class ResultsFolder(string folder, Journal journal, Store store)
 
     public IReadOnlyList<string> Removed => [.. removed];
 
-    /// <summary>Whether a file was made from this origin, and is still as we left it.</summary>
-    public bool IsCurrent(string name, Digest origin) =>
-        journal.Files.TryGetValue(name, out Published? before) && before.Origin == origin && manifest.Lists(name, before.File.Hash) && HashOf(name) == before.File.Hash;
+    /// <summary>The hash of a file that was made from this origin and is still as we left it; else null.</summary>
+    public Digest? Current(string name, Digest origin) =>
+        journal.Files.TryGetValue(name, out Published? before) && before.Origin == origin && manifest.Lists(name, before.File.Hash) && HashOf(name) == before.File.Hash ? before.File.Hash : null;
+
+    /// <summary>Null if there is no such file.</summary>
+    public Digest? HashOf(string name) =>
+        journal.Files.TryGetValue(name, out Published? known) && known.File.Stamp == Stamp.Of(PathOf(name)) ? known.File.Hash
+        : File.Exists(PathOf(name)) ? Digest.OfFile(PathOf(name))
+        : null;
 
     /// <param name="origin">A hash of all that goes into the file.</param>
     public void Publish(string name, Digest origin, Action<Stream> write)
     {
-        Digest hash = IsCurrent(name, origin) ? journal.Files[name].File.Hash : Write(name, write, made => manifest.Add(name, made));
+        Digest hash = Current(name, origin) ?? Write(name, write, made => manifest.Add(name, made));
         journal.Files[name] = new Published(origin, new KnownFile(Stamp.Of(PathOf(name)), hash));
         manifest.Settle(name, hash);
     }
@@ -63,12 +69,6 @@ internal sealed class ResultsFolder(string folder, Journal journal, Store store)
     }
 
     private string PathOf(string name) => Path.Combine(folder, name);
-
-    /// <summary>Null if there is no such file.</summary>
-    private Digest? HashOf(string name) =>
-        journal.Files.TryGetValue(name, out Published? known) && known.File.Stamp == Stamp.Of(PathOf(name)) ? known.File.Hash
-        : File.Exists(PathOf(name)) ? Digest.OfFile(PathOf(name))
-        : null;
 
     /// <summary>A file that has these bytes already is left alone.</summary>
     private Digest Write(string name, Action<Stream> write, Action<Digest> announce) => StorageException.Guard(folder, () =>

@@ -60,6 +60,13 @@ public sealed class Runner
         }
     }
 
+    /// <summary>What the last run of a pipeline was given with <c>--set</c>.</summary>
+    public static IReadOnlyList<string> LastOverrides(string pipeline, RunOptions options)
+    {
+        var cache = new CacheFolder(options.Cache);
+        return Journal.Read(cache.JournalOf(cache.IdOf(options.ResultsOf(Pipeline.NameOf(pipeline))))).Overrides;
+    }
+
     private async Task<StageReport[]> RunAsync()
     {
         using var workers = new Workers(options.Jobs);

@@ -23,6 +23,7 @@ public sealed class PipelineFile
         var key = new Scalar(new Snippet(Path.GetFileName(path), root.Place with { Length = 0 }));
         var section = new Section((Shape.Group([.. Settings]) with { Description = "a mapping with the key 'stages'" }).Accept(root, key, mistakes) as Mapping ?? new Mapping([], root.Place));
         (Title, Stages, Folder) = (section.Text(TitleSetting), section.Entries(StagesSetting), Path.GetDirectoryName(path) ?? "");
+        Credit = Credit.Read(section, mistakes);
         if (section[StagesSetting] is Mapping { Entries: [] })
         {
             mistakes.Add(section.PlaceOf(StagesSetting), "this pipeline has no stage", "Add one. 'workflow describe' lists the kinds.");
@@ -56,9 +57,11 @@ public sealed class PipelineFile
         Seed = Numbers.Format(Parameters.Evaluate(seed, SeedSetting.Name, SeedSetting.Shape));
     }
 
-    public static IReadOnlyList<Setting> Settings => [TitleSetting, SeedSetting, ParamsSetting, StagesSetting];
+    public static IReadOnlyList<Setting> Settings => [TitleSetting, .. Credit.Settings, SeedSetting, ParamsSetting, StagesSetting];
 
     public string? Title { get; }
+
+    public Credit Credit { get; }
 
     public string Seed { get; }
 

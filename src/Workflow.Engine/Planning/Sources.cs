@@ -6,8 +6,9 @@ using Workflow.Expressions.Diagnostics;
 namespace Workflow.Engine.Planning;
 
 /// <summary>A file that a pipeline names: a model, a recording or a script.</summary>
+/// <param name="Name">Its path from the pipeline's folder, or from the root, with '/' between the parts.</param>
 /// <param name="Mention">The path or the pattern, where it is written.</param>
-public sealed record NamedFile(string FullPath, Scalar Mention)
+public sealed record NamedFile(string FullPath, string Name, Scalar Mention)
 {
     /// <summary>Whether the path as written goes into a table or a key, so that no other would do.</summary>
     public bool IsKnownByPath { get; init; }

@@ -3,6 +3,7 @@ using Workflow.Engine.Settings;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
+using Workflow.Engine.Yaml;
 
 namespace Workflow.Engine.Planning;
 
@@ -59,6 +60,9 @@ public sealed record Work(IReadOnlyList<Output> Outputs, Func<IReadOnlyList<Job>
 
     /// <summary>If there is no main output, why not.</summary>
     public string? WhyNoTable { get; init; }
+
+    /// <summary>What it computes from, if that is a text of its own, such as a model. The report shows it.</summary>
+    public Mapping? Definition { get; init; }
 
     /// <summary>Whether its points are worth a job on a cluster.</summary>
     public bool IsCostly { get; init; }

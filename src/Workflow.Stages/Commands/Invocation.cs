@@ -35,7 +35,7 @@ internal sealed class Invocation
         words = settings.Text(Shell) is { } text ? [_ => "sh", _ => "-ec", _ => text] : [.. run.Select(word => Placeholders.Plan(word, draft))];
         scripts = [.. settings.Scalars(Scripts).SelectMany(path => UserFile.Find(path, draft)).DistinctBy(script => script.Name)];
         resident = run is [{ Text: var program }, ..] && program.Contains('/', StringComparison.Ordinal) && !scripts.Any(script => CopyName(script) == WithoutDot(program)) && File.Exists(Path.Combine(folder, program))
-            ? new UserFile(new NamedFile(Path.GetFullPath(program, folder), run[0]) { IsInstalled = true }, program, draft.File.Sources)
+            ? new UserFile(new NamedFile(Path.GetFullPath(program, folder), program, run[0]) { IsInstalled = true }, draft.File.Sources)
             : null;
         variables = [
             .. settings.Scalars(Env).Select(name => (name.Text, (Func<SweepPoint, string?>)(_ => Environment.GetEnvironmentVariable(name.Text)))),

@@ -76,7 +76,7 @@ internal sealed class Pictures(double pixelsPerPoint)
         return Encode(bitmap);
     }
 
-    private static byte[] Encode(SKBitmap bitmap)
+    public static byte[] Encode(SKBitmap bitmap)
     {
         using SKPixmap pixels = bitmap.PeekPixels();
         using SKData png = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.None, zLibLevel: 6));

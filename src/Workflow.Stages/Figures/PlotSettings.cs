@@ -38,9 +38,12 @@ internal static class PlotSettings
     public static readonly Setting Panels = new("panels", Shape.List(Shape.Group(OfPanel)), "Several panels.");
     public static readonly Setting Columns = new("columns", Shape.Whole(1, 8), "Panels side by side. Without it, one for up to three panels, else two or more.");
     public static readonly Setting Order = new("order", Shape.Choice("across", "down"), "Which way the panels fill the grid.") { Default = "across" };
-    public static readonly Setting Width = new("width", new NumberShape("a number from 50 to 600", n => n is >= 50 and <= 600), "Of the figure, in millimetres. Without it, 120 for one column and 175 for more.");
+    public static readonly Setting Width = new("width", new NumberShape("a number from 50 to 600", n => n is >= 50 and <= 600), "Of the figure, in millimetres. Without it, 120 for one column of panels and 175 for more. A journal's column has about 85.");
     public static readonly Setting Height = new("height", new NumberShape("a number from 12 to 400", n => n is >= 12 and <= 400), "Of each panel's frame, in millimetres.");
-    public static readonly Setting[] OfFigure = [.. OfPanel, Panels, Columns, Order, Width, Height];
+    public static readonly Setting Caption = new("caption", Shape.Text, "For the report, in the markup of the labels. Without it, the title.") { Keyed = false };
+    public static readonly Setting Formats = new("formats", Shape.List(Shape.Choice("svg", "pdf", "png")), "The forms to write. The SVG is always among them.");
+    public static readonly Setting Dpi = new("dpi", Shape.Whole(30, 2400), "Of the PNG. Without it, 600.");
+    public static readonly Setting[] OfFigure = [.. OfPanel, Panels, Columns, Order, Width, Height, Caption, Formats, Dpi];
 }
 
 internal sealed class AxisSettings(string name)

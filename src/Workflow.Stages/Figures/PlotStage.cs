@@ -1,6 +1,7 @@
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
+using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
 
 namespace Workflow.Stages.Figures;
@@ -14,7 +15,7 @@ public sealed class PlotStage : StageKind
 
     public override string Summary => "Draws tables. A figure has `panels`, and a panel has `layers`; a setting given further out holds for all that lies within.";
 
-    public override string Result => "The figure `STAGE.svg`.";
+    public override string Result => "The figure `STAGE.svg`, and on request `STAGE.pdf` and `STAGE.png`.";
 
     public override IReadOnlyList<Setting> Settings => PlotSettings.OfFigure;
 
@@ -27,7 +28,9 @@ public sealed class PlotStage : StageKind
         double? Number(Setting setting) => draft.Number(setting)(SweepPoint.Only) is not double.NaN and double value ? value : null;
         (double? columnsGiven, double? widthGiven, double? heightGiven) = (Number(PlotSettings.Columns), Number(PlotSettings.Width), Number(PlotSettings.Height));
 
-        return Work.Each(Output.Figure, job =>
+        Output[] prints = [.. settings.Scalars(PlotSettings.Formats).Select(format => format.Text).Distinct().Where(format => format != "svg").Select(format => new Output(format, null))];
+        double dpi = Number(PlotSettings.Dpi) ?? 600;
+        Work work = Work.Each(Output.Figure, job =>
         {
             Panel[] panels = [.. plans.SelectMany(plan => plan.Read(job)).Take(MostPanels + 1)];
             if (panels.Length > MostPanels)
@@ -39,7 +42,19 @@ public sealed class PlotStage : StageKind
             double width = widthGiven ?? (columns == 1 ? 120 : 175);
             double height = heightGiven ?? Math.Max(20, width / columns * (panels.Length == 1 ? 0.52 : columns == 1 ? 0.3 : 0.46));
             bool down = settings.Text(PlotSettings.Order) == "down";
-            job.Write(Output.Figure, FigurePainter.Paint(new Figure(settings.Text(PlotSettings.Title), panels, columns, down, width * PointsPerMillimetre, height * PointsPerMillimetre)));
+            byte[] svg = FigurePainter.Paint(new Figure(settings.Text(PlotSettings.Title), panels, columns, down, width * PointsPerMillimetre, height * PointsPerMillimetre));
+            job.Write(Output.Figure, svg);
+            Array.ForEach(prints, output => Print(new Prints(svg), output, dpi, job));
         });
+        return work with { Outputs = [Output.Figure, .. prints] };
+    }
+
+    private static void Print(Prints figure, Output output, double dpi, Job job)
+    {
+        job.Write(output, output.Name == "pdf" ? figure.Pdf() : figure.Png(dpi));
+        if (figure.Lacking is { Length: > 0 } lacking)
+        {
+            job.Remark(Severity.Notice, $"the shipped font lacks '{lacking}', so only the SVG shows that. Convert the SVG with a program that has such a font");
+        }
     }
 }

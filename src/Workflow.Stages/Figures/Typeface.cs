@@ -20,8 +20,20 @@ internal static class Typeface
     private static readonly SKFont Upright = Load("Regular"), Italic = Load("Italic");
     private static readonly ConcurrentDictionary<(Rune, bool), double> Advances = new();
 
-    public static double Width(string markup, double size) => RichText.Parse(markup)
-        .Sum(run => run.Text.EnumerateRunes().Sum(letter => Advances.GetOrAdd((letter, run.Italic), Measure)) * run.Scale * size);
+    public static double Width(string markup, double size) => RichText.Parse(markup).Sum(run => PlainWidth(run.Text, run.Italic) * run.Scale * size);
+
+    /// <summary>In parts of the font size.</summary>
+    public static double PlainWidth(string text, bool italic) => text.EnumerateRunes().Sum(letter => Advances.GetOrAdd((letter, italic), Measure));
+
+    public static bool Has(Rune letter)
+    {
+        lock (Upright)
+        {
+            return Upright.GetGlyph(letter.Value) != 0;
+        }
+    }
+
+    public static SKFont FontOf(float size, bool italic) => FontOf((italic ? Italic : Upright).Typeface, size);
 
     /// <summary>A character that the font lacks stays in the text, for the viewer to find elsewhere, and gets a full square.</summary>
     private static double Measure((Rune Letter, bool Italic) key)
@@ -37,6 +49,8 @@ internal static class Typeface
     private static SKFont Load(string style)
     {
         using Stream file = typeof(Typeface).Assembly.GetManifestResourceStream($"fonts/LiberationSans-{style}")!;
-        return new SKFont(SKTypeface.FromData(SKData.Create(file)), UnitsPerEm) { Hinting = SKFontHinting.None, LinearMetrics = true, Subpixel = true };
+        return FontOf(SKTypeface.FromData(SKData.Create(file)), UnitsPerEm);
     }
+
+    private static SKFont FontOf(SKTypeface face, float size) => new(face, size) { Hinting = SKFontHinting.None, LinearMetrics = true, Subpixel = true };
 }

@@ -13,10 +13,10 @@ internal sealed class UserFile
     private readonly Lazy<Digest> keyed;
 
     /// <exception cref="MistakeException">If the pipeline may not read it.</exception>
-    public UserFile(NamedFile file, string name, Sources sources)
+    public UserFile(NamedFile file, Sources sources)
     {
         sources.Add(file);
-        (FullPath, Name, this.sources, keyed) = (file.FullPath, name, sources, new(() => sources.HashOf(file.FullPath)));
+        (FullPath, Name, this.sources, keyed) = (file.FullPath, file.Name, sources, new(() => sources.HashOf(file.FullPath)));
     }
 
     public string FullPath { get; }
@@ -40,7 +40,7 @@ internal sealed class UserFile
             : Directory.EnumerateFileSystemEntries(Full(folder), part, new EnumerationOptions { MatchCasing = MatchCasing.CaseSensitive }).Select(found => folder + Path.GetFileName(found));
 
         IEnumerable<string> names = text[root.Length..].Split('/').Aggregate<string, IEnumerable<string>>([root], (folders, part) => folders.SelectMany(folder => Step(folder is "" or [.., '/'] ? folder : $"{folder}/", part)));
-        UserFile Named(string found) => new(new NamedFile(Path.GetFullPath(Full(found)), written) { IsKnownByPath = byPath }, found, draft.File.Sources);
+        UserFile Named(string found) => new(new NamedFile(Path.GetFullPath(Full(found)), found, written) { IsKnownByPath = byPath }, draft.File.Sources);
         UserFile[] files = draft.Mistakes.Try(() => names.Where(found => File.Exists(Full(found))).Order(StringComparer.Ordinal).Select(Named).ToArray()) ?? [];
         if (files.Length == 0)
         {

@@ -98,7 +98,7 @@ public static class ModelFile
         try
         {
             string path = Path.Combine(draft.File.Folder, name.Text.Replace('\\', '/'));
-            draft.File.Sources.Add(new NamedFile(Path.GetFullPath(path), name));
+            draft.File.Sources.Add(new NamedFile(Path.GetFullPath(path), name.Text.Replace('\\', '/'), name));
             return draft.File.Sources.Parse(path, draft.Mistakes);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)

@@ -87,7 +87,7 @@ internal sealed class ModelPoints
         draft.Use(Model.OuterNamesUsed);
         ArrayColumns.Check(tables, First, draft);
         CheckInputs();
-        return new Work(outputs, (_, _) => []) { Ingredients = IngredientsAt, Parameters = Model.ParameterNames };
+        return new Work(outputs, (_, _) => []) { Ingredients = IngredientsAt, Parameters = Model.ParameterNames, Definition = Section.Mapping };
     }
 
     /// <summary>Jobs that can share a kernel: those of one size, with the same drives switched off.</summary>

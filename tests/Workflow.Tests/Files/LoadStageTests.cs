@@ -82,7 +82,7 @@ public class LoadStageTests
     public void AFileThatChangesAfterItsKeyWasTakenIsRefused()
     {
         using Study study = Study.Loading("1\n");
-        var file = new UserFile(new NamedFile(study.PathOf("a.csv"), new Scalar(Snippet.Of("a.csv", "a test"))), "a.csv", new Sources(new PlanOptions()));
+        var file = new UserFile(new NamedFile(study.PathOf("a.csv"), "a.csv", new Scalar(Snippet.Of("a.csv", "a test"))), new Sources(new PlanOptions()));
         file.Contents("file");
         file.RequireUnchanged();
         File.WriteAllText(file.FullPath, "2\n");
