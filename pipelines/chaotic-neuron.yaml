@@ -36,6 +36,7 @@ stages:
   summed: {kind: table, from: summation, group: gap, aggregate: {fired: max(x)}}
   caianiello:
     kind: plot
+    caption: Caianiello's neuron sums its inputs over time, so two pulses make it fire only if they are close.
     from: summation
     x: t
     y: u
@@ -61,6 +62,7 @@ stages:
   stairs: {kind: return-map, from: staircase, variable: rate, keep: false}
   nagumo-sato:
     kind: plot
+    caption: The orbit, the exponent and the firing rate against the input. The rate is a staircase, and the exponent is always negative.
     title: Nagumo and Sato's neuron
     where: eps == 0
     x: a
@@ -69,7 +71,11 @@ stages:
       - {from: orbits, y: value, style: points, ylabel: $y$}
       - {from: exponents, y: lambda1, ylabel: '$\lambda$', lines: {y: 0}, yrange: [-1.5, 0.6]}
       - {from: rates, y: rate, ylabel: firing rate}
-  aihara: {like: nagumo-sato, title: "Aihara's neuron, $ε$ = 0.02", where: eps == 0.02}
+  aihara:
+    like: nagumo-sato
+    caption: With a smooth output in place of the step, the same neuron has chaotic ranges.
+    title: "Aihara's neuron, $ε$ = 0.02"
+    where: eps == 0.02
 
   # ---------------------------------------------------------------- The network holds the simpler models
   as-neuron:
@@ -154,6 +160,7 @@ stages:
   recalls: {kind: table, from: memory, where: distance == 0 or distance == 100, group: [kr, eps, trial], aggregate: {patterns: distinct(m), times: count()}}
   itinerancy:
     kind: plot
+    caption: The overlap of the chaotic network with each of its four stored patterns.
     from: memory
     where: kr == 0.95 and trial == 1 and t <= 2600
     x: t
@@ -188,6 +195,8 @@ stages:
   best-cuts: {kind: table, from: cuts, group: [alpha, trial], aggregate: {best: max(best)}}
   optimisation:
     kind: plot
+    caption: >-
+      The search for the largest cut of a graph, without and with refractoriness: one run (a), and the best cut of each trial (b).
     columns: 2
     panels:
       - {from: cuts, where: trial == 1 and t <= 4000, x: t/16, y: cut, xlabel: sweeps over the nodes}

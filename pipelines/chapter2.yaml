@@ -26,6 +26,7 @@ stages:
     keep: false
   fig2-2:
     kind: plot
+    caption: A particle in the double well, with a signal too weak to move it across. At a middle noise $D$ it hops in time with the signal.
     from: well
     where: A == 0.4 and trial == 1 and t <= 1000 and (D == 0 or D == 4 or D == 7 or D == 10 or D == 20 or D == 40)
     x: t
@@ -44,6 +45,8 @@ stages:
   calm-response: {kind: table, from: calm, group: A, aggregate: &correlations {C: "corr(x, S)", C2: "corr(sign(x), S)"}}
   fig2-3:
     kind: plot
+    caption: >-
+      Without noise: the correlation with the signal against its amplitude. It falls where the particle begins to cross the barrier.
     from: calm-response
     x: A
     log: x
@@ -62,6 +65,8 @@ stages:
     aggregate: &means {SNR: "mean(if(two, missing, snr))", SNR2: "mean(if(two, snr, missing))", C: mean(C), C2: mean(C2)}
   fig2-4:
     kind: plot
+    caption: >-
+      Stochastic resonance: the signal-to-noise ratio and the correlation against the noise, of the whole motion and of its sign alone.
     from: by-noise
     x: D
     split: A
@@ -79,9 +84,16 @@ stages:
   amplitude-snr: {like: well-snr, from: amplitude-spectrum, keep: false}
   amplitude-response: {like: well-response, from: amplitudes, group: [A, trial], keep: false}
   by-amplitude: {kind: table, from: amplitude-snr, join: amplitude-response, group: A, aggregate: *means}
-  fig2-5: {kind: plot, from: by-amplitude, x: A, log: x, panels: *both-measures}
+  fig2-5:
+    kind: plot
+    caption: The response of the noisy double well against the amplitude of the signal.
+    from: by-amplitude
+    x: A
+    log: x
+    panels: *both-measures
   fig2-6:
     like: fig2-2
+    caption: The motion for five amplitudes, with noise (left) and without (right).
     where: trial == 1 and t <= 800 and (A == 0.001 or A == 0.01 or A == 0.1 or A == 0.4 or A == 1)
     split: A
     yrange: [-2, 2]
@@ -101,9 +113,14 @@ stages:
   frequency-snr: {like: well-snr, from: frequency-spectrum, keep: false}
   frequency-response: {like: well-response, from: frequencies, group: [f, trial], keep: false}
   by-frequency: {kind: table, from: frequency-snr, join: frequency-response, group: f, aggregate: *means}
-  fig2-7: {like: fig2-5, from: by-frequency, x: f}
+  fig2-7:
+    like: fig2-5
+    caption: The response against the frequency of the signal. The hops cannot follow a fast one.
+    from: by-frequency
+    x: f
   fig2-8:
     like: fig2-2
+    caption: The motion over six periods of the signal, for four frequencies.
     from: frequencies
     where: trial == 1 and t <= 200 + max(6/f, 50) and (f == 1e-3 or f == 0.01 or f == 0.1 or f == 1)
     x: (t - 200)*f
@@ -123,6 +140,9 @@ stages:
   near-half-period: {kind: table, from: stays, group: f, aggregate: {P1: mean(0.25 <= duration*f <= 0.75)}}
   fig2-9:
     kind: plot
+    caption: >-
+      Residence times gather at odd multiples of half a period (a). The share $P_1$ in the first peak is largest at a middle frequency
+      (b).
     panels:
       - {from: stay-lengths, where: f == 0.05 and trial == 1, title: $f$ = 0.05, x: value, y: density, style: histogram, xlabel: residence time in periods}
       - {from: near-half-period, x: f, y: P1, log: x}
@@ -142,6 +162,8 @@ stages:
   map-chaos: {kind: lyapunov, model: cubic-map, sweep: {a: [*gains, 2.8425]}, transient: 1000, duration: 5e4}
   fig2-10:
     kind: plot
+    caption: >-
+      The cubic map: its orbit diagram (a) and its Lyapunov exponent (b).
     x: a
     xrange: [1.8, 3]
     lines: {x: 2.8397513, label: the attractors merge}
@@ -154,7 +176,15 @@ stages:
   merging-stays: {kind: residence, from: merging, variable: x, keep: false}
   merging-switches: {kind: intervals, from: merging-stays}
   densities: {kind: histogram, from: merging, variable: x, range: [-2, 2], bins: 400}
-  fig2-11: {kind: plot, from: densities, x: value, y: density, style: histogram, split: a, xlabel: $x$}
+  fig2-11:
+    kind: plot
+    caption: The density of the cubic map just before and just after its two attractors merge.
+    from: densities
+    x: value
+    y: density
+    style: histogram
+    split: a
+    xlabel: $x$
 
   # ---------------------------------------------------------------- Chaotic resonance in the map (2.12 to 2.15)
   driven:
@@ -185,6 +215,8 @@ stages:
       lambda: mean(lambda1)
   fig2-12:
     kind: plot
+    caption: >-
+      Chaotic resonance: the response of the cubic map to a weak signal is best just after the attractors merge.
     from: by-gain
     x: a
     panels:
@@ -204,6 +236,7 @@ stages:
   by-force: {kind: table, from: forced-snr, join: [forced-best, forced-chaos], group: A, aggregate: *map-means}
   fig2-13:
     kind: plot
+    caption: The response and the exponent of the cubic map against the amplitude of the signal.
     from: by-force
     x: A
     log: x
@@ -223,8 +256,22 @@ stages:
   map-stays: {kind: residence, from: periods, variable: sign(x), keep: false}
   map-stay-lengths: {kind: histogram, from: map-stays, variable: duration, range: [0.5, 200.5], bins: 100, keep: false}
   map-near-half-period: {kind: table, from: map-stays, group: Omega, aggregate: {P1: mean(0.25 <= duration*Omega/2 <= 0.75)}}
-  fig2-14: {kind: plot, from: map-stay-lengths, where: Omega == 0.1, x: value, y: density, style: histogram, xlabel: residence time}
-  fig2-15: {kind: plot, from: map-near-half-period, x: Omega, y: P1, log: x}
+  fig2-14:
+    kind: plot
+    caption: The times that the driven cubic map stays on one side.
+    from: map-stay-lengths
+    where: Omega == 0.1
+    x: value
+    y: density
+    style: histogram
+    xlabel: residence time
+  fig2-15:
+    kind: plot
+    caption: The share $P_1$ of stays that last about half a period, against the frequency of the signal.
+    from: map-near-half-period
+    x: Omega
+    y: P1
+    log: x
 
   slow: {like: driven, set: {Omega: 0.005}, sweep: {}, keep: false}
   slow-lags: {kind: cross-correlation, from: slow, variable: sign(x), with: S, max_lag: 200, keep: false}

@@ -68,6 +68,9 @@ stages:
 
   fig3-21:
     kind: plot
+    caption: >-
+      The settings at which a network resonates at a low rate, by the coherence $K$ of its spikes and by how well it keeps its rhythm
+      ($τ_c$).
     x: K
     y: tau_c
     style: points

@@ -32,6 +32,8 @@ stages:
   behaviour-swings: {kind: intervals, from: behaviours.swing}
   fig3-3:
     kind: plot
+    caption: >-
+      Four behaviours of the olive neuron: its membrane potential $u$ and its low-threshold variable $w$.
     from: behaviours
     where: t <= 600
     x: t
@@ -48,14 +50,27 @@ stages:
     dt: 5e-3
     transient: 500
     duration: 2000
-  fig3-5: {kind: plot, from: chaos-plane, x: alpha, y: beta, z: lambda1, zrange: [0, 0.1]}
+  fig3-5:
+    kind: plot
+    caption: The largest Lyapunov exponent over the plane of $α$ and $β$.
+    from: chaos-plane
+    x: alpha
+    y: beta
+    z: lambda1
+    zrange: [0, 0.1]
 
   chaos-wide:
     like: chaos-plane
     sweep:
       h: {from: -3.5, to: 1, step: 0.02}
     duration: 5000
-  fig3-6: {kind: plot, from: chaos-wide, x: h, y: lambda1, lines: {y: 0}}
+  fig3-6:
+    kind: plot
+    caption: The largest exponent against the coupling $h$. Chaos is confined to a narrow window.
+    from: chaos-wide
+    x: h
+    y: lambda1
+    lines: {y: 0}
 
   chaos-window:
     like: chaos-plane
@@ -64,6 +79,7 @@ stages:
     duration: 1e4
   fig3-7:
     kind: plot
+    caption: The chaotic window, enlarged. Bars are standard errors.
     from: chaos-window
     x: h
     y: lambda1
@@ -81,7 +97,14 @@ stages:
     keep: false
   regime-spikes: {kind: intervals, from: regimes.spike}
   regime-swings: {kind: intervals, from: regimes.swing}
-  fig3-8: {kind: plot, from: regimes, where: t <= 1000, x: t, y: u, split: h}
+  fig3-8:
+    kind: plot
+    caption: The membrane potential without input, from regular firing through chaos to silence.
+    from: regimes
+    where: t <= 1000
+    x: t
+    y: u
+    split: h
 
   # ---------------------------------------------------------------- Chaotic resonance under h (3.9, 3.10)
   driven:
@@ -120,6 +143,8 @@ stages:
       P1: mean(p1)
   fig3-9:
     kind: plot
+    caption: >-
+      With a weak signal: the membrane potential (left), and the spikes by their phase in the signal (right).
     where: trial == 1 and (h == -3.108 or h == -3.106 or h == -3.104 or h == -3.103 or h == -3.102)
     split: h
     columns: 2
@@ -137,6 +162,9 @@ stages:
         y2label: $S$/$A$
   fig3-10:
     kind: plot
+    caption: >-
+      Chaotic resonance. Across the chaotic window: the correlation with the signal, the mutual information, the exponent with the
+      variation $R$ of the intervals, and the spikes for each subthreshold oscillation (FSR).
     from: by-h
     x: h
     panels: &response-panels
@@ -161,7 +189,13 @@ stages:
     join: [amplitude-intervals, amplitude-chaos]
     group: A
     aggregate: *measures
-  fig3-11: {kind: plot, from: by-amplitude, x: A, log: x, panels: *response-panels}
+  fig3-11:
+    kind: plot
+    caption: The same measures against the amplitude of the signal.
+    from: by-amplitude
+    x: A
+    log: x
+    panels: *response-panels
 
   frequencies:
     like: driven
@@ -179,6 +213,7 @@ stages:
     aggregate: {P1: mean(p1), P1_sd: sd(p1), lambda1: mean(lambda1), lambda1_sd: sd(lambda1)}
   fig3-12:
     kind: plot
+    caption: The share $P_1$ of intervals near one period, and the exponent, against the frequency. The peak is there without a signal too.
     from: by-frequency
     x: f
     log: x
@@ -233,6 +268,7 @@ stages:
     aggregate: {C: mean(correlation), FSR: mean(rate)*rhythm, tau_c: mean(mean_square)}
   fig3-13:
     kind: plot
+    caption: The settings that resonate, by their firing (FSR) and by how well they keep their rhythm ($τ_c$).
     where: C > 0.7
     x: FSR
     y: tau_c
@@ -270,6 +306,7 @@ stages:
       spikes: sum(count)
   fig3-14:
     kind: plot
+    caption: Noise destroys the subthreshold rhythm of a single neuron.
     from: by-noise
     x: D
     y: tau_c
@@ -280,6 +317,7 @@ stages:
       - {where: h == -2.8 and (D == 0.001 or D == 0.02 or D == 0.05 or D == 0.1), style: points, label: shown in figure 3.15}
   fig3-15:
     kind: plot
+    caption: The membrane potential at four strengths of noise.
     from: noisy-trace
     where: h == -2.8 and trial == 1 and (D == 0.001 or D == 0.02 or D == 0.05 or D == 0.1) and t <= 800
     x: t
@@ -287,6 +325,8 @@ stages:
     split: D
   fig3-16:
     kind: plot
+    caption: >-
+      Stochastic resonance in a single neuron: its response, rhythm and firing against the noise.
     from: by-noise
     x: D
     log: x
@@ -330,6 +370,8 @@ stages:
   chaos-by-coupling: {kind: table, from: network-chaos, group: [rows, J], aggregate: {lambda1: mean(lambda1)}}
   fig3-17:
     kind: plot
+    caption: >-
+      A ring with weak and with stronger coupling: one neuron's potential, all spikes, and the spikes by their phase in the signal.
     where: rows == 1 and trial == 1 and (J == 1e-5 or J == 4e-4)
     split: J
     columns: 3
@@ -341,6 +383,7 @@ stages:
       - {from: network-cycle, x: phase/f, y: count, style: histogram, xlabel: $t$ mod $T_0$, ylabel: spikes}
   fig3-18:
     kind: plot
+    caption: Chaotic resonance in a ring and a lattice against the coupling $J$. $K$ is the coherence of the neurons' spikes.
     from: by-coupling
     x: J
     log: x
@@ -372,6 +415,7 @@ stages:
     aggregate: *network-measures
   fig3-19:
     like: fig3-18
+    caption: The same measures against the amplitude of the signal.
     from: network-by-amplitude
     x: A
     panels: [*correlation, *information, {y: K}, {y: FSR}, {from: network-amplitude-chaos, y: lambda1}]
@@ -387,6 +431,7 @@ stages:
   network-frequency-intervals: {like: network-intervals, from: network-frequencies.spike}
   fig3-20:
     like: fig3-18
+    caption: The share $P_1$ of intervals near one period, and the exponent, in the networks against the frequency.
     x: f
     panels:
       - {from: network-frequency-intervals, y: p1, ylabel: $P_1$}
@@ -416,17 +461,21 @@ stages:
     aggregate: {<<: *network-measures, FSR: mean(rate)*7.2, tau_c: mean(mean_square)}
   fig3-22:
     like: fig3-14
+    caption: Noise destroys the subthreshold rhythm in a ring too.
     from: network-by-noise
     layers:
       - {where: rows == 1}
       - {where: rows == 1 and (D == 0.001 or D == 0.03 or D == 0.05 or D == 0.1), style: points, label: shown in figure 3.23}
   fig3-23:
     like: fig3-15
+    caption: One neuron of the ring at four strengths of noise.
     from: noisy-network
     where: rows == 1 and trial == 1 and (D == 0.001 or D == 0.03 or D == 0.05 or D == 0.1) and t <= 800
     y: u1
   fig3-24:
     like: fig3-18
+    caption: >-
+      Stochastic resonance in the networks: their response, rhythm, coherence and firing against the noise.
     from: network-by-noise
     x: D
     panels: [*correlation, *information, {y: tau_c, lines: {y: 0.3}}, {y: K}, {y: FSR, lines: {y: 0.2}}]

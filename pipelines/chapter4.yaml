@@ -18,6 +18,7 @@ stages:
     keep: false
   fig4-1:
     kind: plot
+    caption: Two firing patterns of the Izhikevich neuron.
     from: patterns
     x: t
     y: v
@@ -67,6 +68,8 @@ stages:
   exact-v-map: {kind: return-map, from: exact-v-crossings, variable: v}
   fig4-2:
     kind: plot
+    caption: >-
+      Strong chaos at $d$ = −16: the potential, the phase plane with its nullclines, and two return maps.
     where: d == -16
     height: 48
     panels: &portrait
@@ -89,7 +92,10 @@ stages:
         xlabel: $u_n$
         ylabel: $u_{n+1}$
         layers: [{from: grid-u-map, label: *thesis}, {from: exact-u-map, label: exact}]
-  fig4-6: {like: fig4-2, where: d == -11}
+  fig4-6:
+    like: fig4-2
+    caption: The same at $d$ = −11. What the thesis's method scatters is one point when the resets are located.
+    where: d == -11
 
   strong-u: {like: grid-u, sweep: {}, offset: 0.1, duration: 2e4}
   strong-v: {like: grid-v, sweep: {}, offset: 0.1, duration: 2e4}
@@ -106,6 +112,7 @@ stages:
   current-spikes: {kind: intervals, from: current-firing.spike}
   fig4-3:
     kind: plot
+    caption: Exponents against the input current, by the thesis's method of finite offsets (a) and from the tangent equations (b).
     x: I
     lines: {y: 0}
     panels:
@@ -133,6 +140,7 @@ stages:
       d: [*resets, -11.9, -11.8]
   fig4-4:
     kind: plot
+    caption: Orbit diagrams and exponents against the reset $d$.
     x: d
     xrange: [-17.2, -9]
     panels:
@@ -148,6 +156,7 @@ stages:
   grid-intervals: {kind: intervals, from: grid-firing.spike}
   fig4-5:
     kind: plot
+    caption: The variation $R$ of the intervals, and the exponents for a small offset. Above $d$ ≈ −12 only the thesis's method finds chaos.
     x: d
     panels:
       - {y: cv, ylabel: $R$, log: y, layers: [{from: grid-intervals, label: *thesis}, {from: exact-intervals, label: exact}]}
@@ -170,6 +179,7 @@ stages:
   located-exponent: {like: on-grid-exponent, resets: located}
   weak-chaos:
     kind: plot
+    caption: The "weak chaos" comes from rounding each reset to the grid. With located resets the exponent is negative at every step size.
     title: 'Euler''s method at $d$ = −11: a finer step shrinks the jitter, but not the false exponent'
     x: step
     xlabel: step (ms)
@@ -195,9 +205,19 @@ stages:
   driven-trace: {like: driven, sweep: {d: [-16, -11, 5]}, duration: 200, record: {variables: [v]}, keep: false}
   driven-samples: {like: driven-trace, duration: 1e5, record: {every: 1/f}, keep: false}
   strobe: {kind: section, from: driven-samples, period: 1/f, keep: false}
-  fig4-7: {kind: plot, from: strobe, x: v, y: u, style: points, split: d, columns: 3, height: 45}
+  fig4-7:
+    kind: plot
+    caption: The driven neuron's state, taken once in each period of the signal.
+    from: strobe
+    x: v
+    y: u
+    style: points
+    split: d
+    columns: 3
+    height: 45
   fig4-8:
     kind: plot
+    caption: The same sections, enlarged just below the threshold.
     from: strobe
     x: v
     y: u
@@ -213,6 +233,7 @@ stages:
   depth: {kind: table, from: cycle, group: d, aggregate: {depth: sqrt(2*49/50)*sd(count)/mean(count), occupied: sum(count > 0)}}
   fig4-9:
     kind: plot
+    caption: The spikes by their phase in the signal (left), and the potential (right), for three resets.
     where: d == -16 or d == -11 or d == 5
     split: d
     columns: 2
@@ -230,6 +251,7 @@ stages:
       - {from: driven-trace, x: t, y: v, xlabel: *ms}
   fig4-10:
     kind: plot
+    caption: The response to a weak signal against the reset $d$, by both methods.
     x: d
     layers: [{from: response-grid, label: *thesis}, {from: response, label: exact}]
     panels:
@@ -249,6 +271,7 @@ stages:
   locking-exponent: {kind: lyapunov, like: driven, sweep: {d: -12}}
   fig4-11:
     kind: plot
+    caption: Orbit diagrams of the driven neuron around the range in which it locks to the signal.
     x: d
     y: value
     style: points
@@ -262,7 +285,13 @@ stages:
     keep: false
   amplitude-cycle: {like: cycle, from: amplitudes.spike, keep: false}
   amplitude-response: {kind: response, from: amplitude-cycle}
-  fig4-12: {kind: plot, from: amplitude-response, x: A, log: x, panels: [*correlation, *information]}
+  fig4-12:
+    kind: plot
+    caption: The response against the amplitude of the signal.
+    from: amplitude-response
+    x: A
+    log: x
+    panels: [*correlation, *information]
 
   # ---------------------------------------------------------------- The claims
   claims:

@@ -21,6 +21,8 @@ stages:
     keep: false
   fig5-2:
     kind: plot
+    caption: >-
+      The three kinds of neuron: regular spiking (RS), intrinsically bursting (IB) and chattering (CH).
     from: patterns
     x: t
     y: v
@@ -45,6 +47,8 @@ stages:
     keep: false
   fig5-4:
     kind: plot
+    caption: >-
+      The rule of STDP: the change of a weight against the time between the two spikes.
     from: pair.final
     x: delay
     y: w - 10
@@ -79,6 +83,7 @@ stages:
   after: {like: before, transient: 5500*period, keep: false}
   fig5-5:
     kind: plot
+    caption: The potential before and after learning.
     x: t
     y: v
     xlabel: *ms
@@ -102,6 +107,7 @@ stages:
   spike-pairs: {kind: return-map, from: first-trial, variable: t, keep: false}
   fig5-6:
     kind: plot
+    caption: The intervals between spikes as learning goes on.
     from: spike-pairs
     x: t/1000
     y: next - value
@@ -130,6 +136,7 @@ stages:
   weights: {kind: table, from: noise.final, group: [c, D], aggregate: {mean: mean(w), sd: sd(w)}}
   fig5-7:
     kind: plot
+    caption: The weights grow only under a middle strength of noise. Bars are standard deviations.
     from: weights
     x: D
     y: mean
@@ -175,6 +182,9 @@ stages:
   late-successes: {kind: table, from: late-weights, join: late-counts, sort: weight}
   fig5-10:
     kind: plot
+    caption: >-
+      How a packet of spikes changes from layer to layer, in its spread $σ$ and the share $p$ of neurons that fire, at three stages of
+      learning.
     from: layers.layer
     title: RS
     where: c == -65 and trial == 1 and p >= 0.1
@@ -187,8 +197,16 @@ stages:
     split: packets
     columns: 3
     height: 48
-  fig5-11: {like: fig5-10, title: IB, where: c == -55 and trial == 1 and p >= 0.1}
-  fig5-12: {like: fig5-10, title: CH, where: c == -50 and trial == 1 and p >= 0.1}
+  fig5-11:
+    like: fig5-10
+    caption: The same for intrinsically bursting neurons.
+    title: IB
+    where: c == -55 and trial == 1 and p >= 0.1
+  fig5-12:
+    like: fig5-10
+    caption: The same for chattering neurons.
+    title: CH
+    where: c == -50 and trial == 1 and p >= 0.1
 
   one-layer:
     kind: simulate

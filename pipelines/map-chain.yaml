@@ -16,7 +16,14 @@ stages:
       x0: {from: -0.3, to: 1.5, step: 0.002}
     duration: 1
     final: [x]
-  fig1: {kind: plot, from: graph.final, x: x0, y: x, xlabel: $x$($t$), ylabel: $x$($t$ + 1)}
+  fig1:
+    kind: plot
+    caption: The map of one element.
+    from: graph.final
+    x: x0
+    y: x
+    xlabel: $x$($t$)
+    ylabel: $x$($t$ + 1)
 
   # ---------------------------------------------------------------- A pulse (figure 2)
   rest:
@@ -37,7 +44,17 @@ stages:
     keep: false
   moved: {kind: table, from: pulse, join: rest.final, on: [D, k], derive: {step: t - 1, change: abs(x - rest_final_x)}, where: step >= 0, keep: false}
   arrivals: {kind: table, from: moved, group: [D, pulse, k], aggregate: {arrival: "min(if(change > 0.7, step, missing))", largest: max(change), top: max(x)}}
-  fig2: {kind: plot, from: moved, where: D == 0.06 and pulse > 0, x: step, y: k, z: x, zrange: [0.7, 2.3], colors: grey, ylabel: element $k$}
+  fig2:
+    kind: plot
+    caption: A pulse enters the chain at its first element, is reshaped in the two-way middle, and passes on.
+    from: moved
+    where: D == 0.06 and pulse > 0
+    x: step
+    y: k
+    z: x
+    zrange: [0.7, 2.3]
+    colors: grey
+    ylabel: element $k$
 
   # ---------------------------------------------------------------- A chaotic input
   driven:
@@ -58,6 +75,7 @@ stages:
     aggregate: {bits: max(information), lag: "argmax(lag, information)", baseline: max(baseline)}
   delayed-information:
     kind: plot
+    caption: The information that each element holds about a chaotic input, by the lag.
     from: information
     x: lag
     panels:
@@ -66,6 +84,7 @@ stages:
       - {from: peaks, where: J_mid == 1.12 and drive == 0.05, x: k, log: y, ylabel: most bits, layers: [{y: bits, label: input}, {y: baseline, label: shuffled input}]}
   travel-time:
     kind: plot
+    caption: How long information (a) and a pulse (b) take along the chain.
     columns: 2
     panels:
       - {from: peaks, where: drive == 0.05, x: k, y: lag, title: a chaotic input, xlabel: element $k$, ylabel: lag of the most information, style: line}
@@ -89,6 +108,7 @@ stages:
   early-loss: {kind: fit, from: memory, x: lag, y: information, where: 4 <= lag <= 9}
   forgetting:
     kind: plot
+    caption: How the information about a map's past fades, on a linear and on a logarithmic scale.
     from: memory
     x: lag
     y: information

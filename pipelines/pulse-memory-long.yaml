@@ -32,6 +32,8 @@ stages:
       m3: sum((mod(k, 2) - 1/2)*on)/4
   fig6:
     kind: plot
+    caption: >-
+      Sixteen finite modules of theta neurons: the activity of each (a), and the overlap with each pattern (b).
     where: eps_IE == 1.55
     x: t
     width: 175
@@ -62,6 +64,7 @@ stages:
     aggregate: *overlaps
   fig8:
     like: fig6
+    caption: The same with Morris-Lecar neurons.
     where: t > 0
     panels:
       - {from: lecar-peaks, y: k, z: value, ylabel: module, zlabel: peak of $J_E$}

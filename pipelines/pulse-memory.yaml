@@ -39,6 +39,9 @@ stages:
   finite-bursts: {kind: table, from: swings, where: p == 1 and state == 0, group: [active, trial], aggregate: {bursts: count()}}
   fig1:
     kind: plot
+    caption: >-
+      One module of theta neurons, started active (above) and at rest (below): the rates of its density, and the spikes of a finite
+      network.
     split: active
     columns: 3
     order: down
@@ -49,6 +52,7 @@ stages:
       - {from: neurons.spike, where: trial == 1 and p == 1 and t <= 400, x: t, y: i, style: raster, ylabel: excitatory neuron}
   finite-size:
     kind: plot
+    caption: With 1,000 neurons in a population, a module switches between bursts and rest. With 10,000 it stays as it was started.
     x: t
     y: rate
     ylabel: $J_E$
@@ -93,8 +97,29 @@ stages:
     transient: 200
     duration: 5000
   picture-peaks: {kind: envelope, from: pictures, variable: JE, window: 40, keep: false}
-  fig3: {kind: plot, from: picture-peaks, where: m == 1, x: t, y: k, z: value, split: eps_IE, ylabel: module, zlabel: peak of $J_E$, width: 175, height: 40}
-  fig4: {kind: plot, from: wandering, where: trial == 1, x: t, y: overlap, split: m, width: 175, height: 25}
+  fig3:
+    kind: plot
+    caption: Sixteen modules hold a stored pattern (a), and with less inhibition move between patterns (b).
+    from: picture-peaks
+    where: m == 1
+    x: t
+    y: k
+    z: value
+    split: eps_IE
+    ylabel: module
+    zlabel: peak of $J_E$
+    width: 175
+    height: 40
+  fig4:
+    kind: plot
+    caption: The overlap with each of the three patterns over a long run.
+    from: wandering
+    where: trial == 1
+    x: t
+    y: overlap
+    split: m
+    width: 175
+    height: 25
 
   recalled: {kind: table, from: wandering, where: overlap > 0.8, derive: {pattern: m}, sort: [trial, t], keep: false}
   successions: {kind: table, from: recalled, derive: {t: t + 1e6*trial}, keep: false}
@@ -106,6 +131,7 @@ stages:
   fitted: {kind: table, from: stay-lengths, join: power-law, where: count > 0, keep: false}
   fig5:
     kind: plot
+    caption: The times spent in one pattern follow a power law.
     from: fitted
     x: value
     log: [x, y]
@@ -130,7 +156,13 @@ stages:
     duration: 5000
     keep: false
   onset-rates: {kind: intervals, from: onset.spike, pool: true}
-  firing-onset: {kind: plot, from: onset-rates, x: H, y: "if(count == 0, 0, 1/mean)", ylabel: firing rate}
+  firing-onset:
+    kind: plot
+    caption: The Morris-Lecar neuron begins to fire at an arbitrarily low rate, as the theta neuron does.
+    from: onset-rates
+    x: H
+    y: "if(count == 0, 0, 1/mean)"
+    ylabel: firing rate
 
   lecar:
     kind: simulate
@@ -149,6 +181,8 @@ stages:
   lecar-both: {kind: table, from: lecar-rates, group: t, aggregate: {JE: sum(rate*(p == 1)), JI: sum(rate*(p == 2))}, keep: false}
   fig7:
     kind: plot
+    caption: >-
+      One module of Morris-Lecar neurons: its rates and its spikes.
     panels:
       - {from: lecar-both, x: JE, y: JI, xlabel: $J_E$, ylabel: $J_I$}
       - {from: lecar-both, where: t <= 2000, x: t, y: JE, ylabel: $J_E$}

@@ -17,6 +17,7 @@ stages:
   response: {kind: response, from: cycle}
   resonance:
     kind: plot
+    caption: The spikes of a leaky neuron follow a signal below its threshold best at a middle strength of noise.
     from: response
     x: D
     y: correlation

@@ -64,9 +64,20 @@ stages:
       final: mean(if(t == 200, damage, missing))/100
 
   examples: {like: runs, set: {N: 100}, sweep: {n: [2, 3, 10]}, trials: 1, duration: 120, record: {variables: [x]}, keep: false}
-  firing: {kind: plot, from: examples, x: t, y: i, z: x, colors: grey, split: n, ylabel: neuron, zlabel: firing}
+  firing:
+    kind: plot
+    caption: The firing of 100 neurons with $n$ targets each. With few targets the network freezes.
+    from: examples
+    x: t
+    y: i
+    z: x
+    colors: grey
+    split: n
+    ylabel: neuron
+    zlabel: firing
   activity:
     kind: plot
+    caption: The share of neurons that fire (a), and how far one flipped neuron spreads (b).
     from: spreading
     x: t
     series: [n, T0]
@@ -76,12 +87,14 @@ stages:
       - {where: N == 100 and 100 <= t <= 160, x: t - 100, y: damage, style: line, xlabel: steps after the flip, ylabel: neurons that differ}
   cycle-lengths:
     kind: plot
+    caption: The lengths of the cycles in which the networks end, and how they grow with the size.
     columns: 2
     panels:
       - {from: cycles, where: N == 100 and n == 10 and T0 == 0, x: period, style: histogram, series: N, bins: 20, log: x, title: "$N$ = 100, $n$ = 10"}
       - {from: endings, where: n == 10 and T0 == 0, x: N, y: [period, transient], log: [x, y], ylabel: median (steps), title: $n$ = 10}
   phases:
     kind: plot
+    caption: Activity and the spread of a flip, over the number of targets $n$ and the threshold $T_0$.
     from: order-to-chaos
     x: n
     y: T0

@@ -27,6 +27,8 @@ stages:
   waves: {like: responses, duration: 150, record: {variables: [V]}, keep: false}
   locked:
     kind: plot
+    caption: >-
+      A locked response: the potential, stroboscopic sections at four phases, their return maps, and the spectrum.
     title: Locked, with period 3
     where: A == 10 and f == 140
     panels:
@@ -35,8 +37,16 @@ stages:
       - {from: returns, x: value, y: next, style: points, series: phase, xlabel: $V_n$, ylabel: "$V_{n+1}$"}
       - {from: spectra, x: 1000*frequency, y: "max(power, 1e-4)", log: y, xlabel: frequency (Hz), ylabel: "power (mV^2 ms)"}
     height: 48
-  quasi-periodic: {like: locked, title: Quasi-periodic, where: A == 1 and f == 140}
-  chaotic: {like: locked, title: Chaotic, where: A == 8 and f == 140}
+  quasi-periodic:
+    like: locked
+    caption: A quasi-periodic response. Its sections are closed curves.
+    title: Quasi-periodic
+    where: A == 1 and f == 140
+  chaotic:
+    like: locked
+    caption: A chaotic response. Its sections are folded, and its spectrum is broad.
+    title: Chaotic
+    where: A == 8 and f == 140
 
   # ---------------------------------------------------------------- Three routes to chaos
   cascade:
@@ -55,6 +65,8 @@ stages:
   cascade-end: {kind: lyapunov, like: cascade, sweep: {f: 50, A: 5.4}, duration: 5e4}
   period-doubling:
     kind: plot
+    caption: >-
+      The route to chaos by period doubling: the orbit diagram (a) and the exponent (b).
     title: $f$ = 50 Hz
     x: A
     xrange: [4.9, 5.45]
@@ -70,6 +82,8 @@ stages:
   laminar-lengths: {kind: table, from: laminar, where: state == 0, group: A, aggregate: {length: mean(duration), phases: count(duration)}}
   intermittency:
     kind: plot
+    caption: >-
+      The route by intermittency: the locked stretches lengthen as the amplitude rises.
     title: $f$ = 140 Hz
     from: third-returns
     where: t <= 11000
@@ -83,7 +97,16 @@ stages:
   torus: {like: bursts, sweep: {f: 100, A: [1.5, 2.5, 3, 3.5]}, record: {variables: [V, h], every: 1000/f}, keep: false}
   torus-periods: {like: periods, from: torus}
   torus-exponents: {kind: lyapunov, like: torus}
-  torus-break-up: {kind: plot, title: $f$ = 100 Hz, from: torus, x: V, y: h, style: points, split: A, xlabel: *mV}
+  torus-break-up:
+    kind: plot
+    caption: The route by the break-up of a torus, in stroboscopic sections.
+    title: $f$ = 100 Hz
+    from: torus
+    x: V
+    y: h
+    style: points
+    split: A
+    xlabel: *mV
 
   # ---------------------------------------------------------------- Locking and chaos alternate
   plane:
@@ -100,6 +123,7 @@ stages:
   alternations: {kind: return-map, from: regimes, variable: chaotic, keep: false}
   exponent-map:
     kind: plot
+    caption: The largest exponent over the frequency and amplitude of the current (a), and along one line (b).
     x: f
     xlabel: $f$ (Hz)
     height: 55
@@ -126,7 +150,16 @@ stages:
   pulse-exponents: {kind: lyapunov, like: pulses}
   pulse-periods: {like: periods, from: pulses}
   pulse-returns: {kind: return-map, from: pulses, variable: V, keep: false}
-  pulse-map: {kind: plot, from: pulse-returns, x: value, y: next, style: points, series: height, xlabel: $V_n$ (mV), ylabel: "$V_{n+1}$ (mV)"}
+  pulse-map:
+    kind: plot
+    caption: Return maps of the membrane under a train of pulses.
+    from: pulse-returns
+    x: value
+    y: next
+    style: points
+    series: height
+    xlabel: $V_n$ (mV)
+    ylabel: "$V_{n+1}$ (mV)"
 
   # ---------------------------------------------------------------- Weak noise
   noisy:
@@ -148,6 +181,7 @@ stages:
   noisy-scatter: {kind: table, from: noisy-blocks, group: [A, D], aggregate: {scatter: mean(spread), error: sem(spread), highest: max(top)}}
   noise:
     kind: plot
+    caption: Weak noise spreads a locked response ($A$ = 8.5) over the neighbouring chaotic attractor, while its exponent stays negative.
     columns: 2
     panels:
       - {from: noisy, where: t <= 55000 and (D == 0 or D == 0.3), x: V, y: h, style: points, series: A, split: [A, D], xlabel: *mV}

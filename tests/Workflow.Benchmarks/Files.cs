@@ -2,10 +2,10 @@ using System.Globalization;
 
 namespace Workflow.Benchmarks;
 
-/// <summary>Users' own recordings.</summary>
+/// <summary>Large files: users' own recordings, and archives.</summary>
 internal static class Files
 {
-    /// <summary>The whole command counts: starting, hashing the file before and after, and writing the table to the cache.</summary>
+    /// <summary>The whole command counts: starting, hashing the file, and writing the table to the cache.</summary>
     public static void LoadCsv(Bench bench)
     {
         foreach (double megabytes in new[] { 100, 1000 })
@@ -32,5 +32,24 @@ internal static class Files
                 $"{megabytes / costs[0].Seconds:F0} MB/s in {costs[0].Mebibytes:F0} MiB; with its copy in the results, {megabytes / costs[1].Seconds:F0} MB/s in {costs[1].Mebibytes:F0} MiB",
                 megabytes < 1000 ? "" : "100 MB/s and 500 MiB");
         }
+    }
+
+    /// <summary>Random numbers do not compress, so the archive is as large as its one table. It takes 16 GB of disk.</summary>
+    public static void Archive(Bench bench)
+    {
+        bench.Cold("""
+            stages:
+              noise:
+                kind: simulate
+                model: {indices: {i: 8}, initial: {"x[i]": 0}, equations: "x[i](t+1) = rand()"}
+                record: {variables: {a: "x[1]", b: "x[2]", c: "x[3]", d: "x[4]", e: "x[5]", f: "x[6]", g: "x[7]", h: "x[8]"} }
+                duration: 7.6e7
+            """);
+        (Cost writing, Cost checking) = (bench.Workflow("archive", "study.yaml", "-o", "study.zip"), bench.Workflow("verify", "study.zip"));
+        Bench.Report(
+            $"An archive of {new FileInfo(Path.Combine(bench.Folder, "study.zip")).Length / 1e9:F1} GB",
+            $"written in {writing.Seconds:F0} s and {writing.Mebibytes:F0} MiB; verified in {checking.Seconds:F0} s and {checking.Mebibytes:F0} MiB",
+            "500 MiB",
+            Math.Max(writing.Mebibytes, checking.Mebibytes) < 500);
     }
 }

@@ -20,7 +20,9 @@ Dictionary<string, (Action<Bench> Run, string Packages)> parts = new()
     ["scaling"] = (Networks.Scaling, ""),
     ["stdp"] = (Networks.Plasticity, ""),
     ["load"] = (Files.LoadCsv, ""),
-    ["studies"] = (Studies.ColdAndCached, ""),
+    ["archive"] = (Files.Archive, ""),
+    ["installed"] = (Studies.Installed, ""),
+    ["studies"] = (Studies.Cold, ""),
 };
 
 if (args.Except(parts.Keys).Any())

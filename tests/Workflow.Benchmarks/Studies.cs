@@ -9,7 +9,6 @@ internal static class Studies
     [
         ("quickstart", "3 s"),
         ("chapter2", Chapter),
-        ("chapter3", $"{Chapter}; then 1 s"),
         ("chapter4", Chapter),
         ("chapter5", Chapter),
         ("pulse-memory", Other),
@@ -19,14 +18,35 @@ internal static class Studies
         ("random-network", Other),
     ];
 
-    public static void ColdAndCached(Bench bench)
+    public static void Cold(Bench bench)
     {
         foreach ((string name, string goal) in All)
         {
-            Cost Run() => bench.Workflow("run", Bench.Beside($"pipelines/{name}.yaml"), "--jobs", "2");
             bench.ClearCache();
-            (Cost cold, Cost cached) = (Run(), Bench.Race(Run)[0]);
-            Bench.Report($"{name}.yaml", $"{cold.Seconds:F1} s and {cold.Mebibytes:F0} MiB cold; {cached.Seconds:F2} s with nothing to do", goal);
+            Cost cold = bench.Workflow("run", Bench.Beside($"pipelines/{name}.yaml"), "--jobs", "2");
+            Bench.Report($"{name}.yaml, cold", $"{cold.Seconds:F1} s and {cold.Mebibytes:F0} MiB", goal);
         }
+    }
+
+    /// <summary>The tool is packed and installed first, and takes the study from its own package.</summary>
+    public static void Installed(Bench bench)
+    {
+        bench.Run("dotnet", "pack", Bench.Beside("../../../../src/Workflow.Cli"), "--no-build", "--output", "package");
+        bench.Run("dotnet", "tool", "install", "workflow", "--source", "package", "--tool-path", "bin");
+        bench.Run("bin/workflow", "new", ".", "--from", "chapter3");
+        string pipeline = Path.Combine(bench.Folder, "chapter3.yaml");
+        (string text, int edits) = (File.ReadAllText(pipeline), 0);
+        Cost Run() => bench.Run("bin/workflow", "run", "chapter3.yaml", "--jobs", "2");
+        Cost Edited()
+        {
+            File.WriteAllText(pipeline, text.Replace("  fig3-10:\n", $"  fig3-10:\n    title: Edit {++edits}\n", StringComparison.Ordinal));
+            return Run();
+        }
+
+        Cost cold = Run();
+        Cost[] costs = Bench.Race(Edited, Run);
+        Bench.Report("chapter3.yaml, cold, by the installed tool", $"{cold.Seconds:F1} s and {cold.Mebibytes:F0} MiB", Chapter);
+        Bench.Report("The same with nothing to do", $"{costs[1].Seconds:F2} s", "about 0.4 s", costs[1].Seconds < 0.5);
+        Bench.Report("The same after a plot edit", $"{costs[0].Seconds:F2} s", "about 1 s", costs[0].Seconds < 1.25);
     }
 }

@@ -26,18 +26,19 @@ public partial class DocsTests
         Assert.Equal(1, study.Column("s.final", "t")[0]);
     }
 
-    /// <summary>An example with stages is a pipeline, and any other a model. One that names its file in examples/ is run from there.</summary>
+    /// <summary>An example is a pipeline, more stages for a new study, or a model. One that names its file in examples/ is run from there.</summary>
     [Fact]
     public void EveryExampleInTheDocsRuns()
     {
         string[] pages = [Path.Combine(Study.Repository, "README.md"), .. Directory.GetFiles(Path.Combine(Study.Repository, "docs"), "*.md")];
         string[] examples = [.. pages.SelectMany(page => YamlBlock().Matches(File.ReadAllText(page))).Select(block => block.Groups[1].Value)];
+        string starter = File.ReadAllText(Path.Combine(Study.Repository, "src", "Workflow.Cli", "study.yaml"));
         Assert.True(examples.Length > 3);
         ILookup<bool, string> byShipped = examples.ToLookup(example => example.StartsWith("# examples/", StringComparison.Ordinal));
         Assert.All(byShipped[true], example => Assert.Equal(File.ReadAllText(Path.Combine(Study.Repository, example.Split('\n')[0][2..])), example));
         Assert.All(byShipped[false], example =>
         {
-            using var study = new Study(example.Contains("stages:", StringComparison.Ordinal) ? example : "stages: {s: {kind: simulate, model: model.yaml, method: euler, dt: 0.01, duration: 2} }");
+            using var study = new Study(example.StartsWith("# more stages", StringComparison.Ordinal) ? starter + example : example.Contains("stages:", StringComparison.Ordinal) ? example : "stages: {s: {kind: simulate, model: model.yaml, method: euler, dt: 0.01, duration: 2} }");
             File.WriteAllText(study.PathOf("model.yaml"), example);
             study.Run().Succeeded();
         });

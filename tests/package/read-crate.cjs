@@ -1,11 +1,13 @@
-// Reads an unpacked archive with the npm package ro-crate. Its check of the context is left out, since that needs the network.
+// Reads an unpacked archive with the npm package ro-crate. It is given its own copy of the context, so that it fetches nothing.
 const assert = require('node:assert');
 const fs = require('node:fs');
 const path = require('node:path');
 const { ROCrate, Validator } = require('ro-crate');
 
 const folder = process.argv[2];
-const text = fs.readFileSync(path.join(folder, 'ro-crate-metadata.json'), 'utf8');
+const metadata = JSON.parse(fs.readFileSync(path.join(folder, 'ro-crate-metadata.json'), 'utf8'));
+assert.strictEqual(metadata['@context'][0], 'https://w3id.org/ro/crate/1.1/context');
+const text = JSON.stringify({ ...metadata, '@context': require('./node_modules/ro-crate/lib/context.json')['@context'] });
 const files = fs.readdirSync(folder, { recursive: true }).filter(file => fs.statSync(path.join(folder, file)).isFile());
 
 const validator = new Validator();
@@ -14,7 +16,12 @@ validator.rootDataEntity();
 validator.checkFiles(Object.fromEntries(files.map(file => [encodeURI(file), { exists: true }])));
 assert.deepStrictEqual(validator.results.filter(result => ['error', 'warning'].includes(result.status)), []);
 
-const root = new ROCrate(JSON.parse(text), { array: true, link: true }).rootDataset;
+// sha256 is a term of the profile's own context.
+const crate = new ROCrate(JSON.parse(text), { array: true, link: true });
+const terms = metadata['@graph'].flatMap(entity => Object.keys(entity).concat(entity['@type']));
+assert.deepStrictEqual(terms.filter(term => !term.startsWith('@') && term !== 'sha256' && !crate.resolveTerm(term)), []);
+
+const root = crate.rootDataset;
 const [workflow] = root.mainEntity;
 const [run] = root.mentions;
 assert(root.conformsTo.some(profile => profile.name[0] === 'Workflow Run Crate'));

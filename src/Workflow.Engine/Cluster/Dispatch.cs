@@ -118,7 +118,7 @@ internal sealed class Dispatch(SlurmExecutor executor, Pipeline pipeline, StageR
         {
             string[] own = [$"--job-name={submission.JobName}", $"--array=0-{size - 1}", $"--chdir={submission.Folder}", $"--output={submission.Folder.Replace("%", "%%", StringComparison.Ordinal)}/%a.log", "--open-mode=append", "--ntasks=1"];
             SbatchAnswer answer = await Slurm.SubmitAsync([.. executor.Profile.Arguments, .. own, submission.Script], cancellation).ConfigureAwait(false);
-            (array.JobId, array.Complaint) = answer.IsRefusal ? throw new StageException($"{answer.Complaint}. Check the partition, account, time, memory and cpus") : (answer.JobId, answer.Complaint);
+            (array.JobId, array.Complaint) = answer.IsRefusal ? throw new StageException($"{answer.Complaint}. Check the partition, account, time, memory and cpus, and the profile's max_jobs") : (answer.JobId, answer.Complaint);
             if (answer.Cluster is not null)
             {
                 submission.Cluster = answer.Cluster;

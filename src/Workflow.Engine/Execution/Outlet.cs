@@ -18,7 +18,7 @@ internal sealed class Outlet(Pipeline pipeline, RunOptions options, Store store,
         Publication[] files = [.. run.Stage.Published.Select(output => new Publication(run, output, store, stage => runs[stage]))];
         if (options.DryRun)
         {
-            Array.ForEach(options.Report is null ? [] : files, file => found[file.Name] = results.Current(file.Name, file.Origin));
+            Array.ForEach(options.Report is null ? [] : files, file => found[file.Name] = results.Current(file.Name, file.Origin)?.Hash);
             return [];
         }
 
@@ -49,7 +49,7 @@ internal sealed class Outlet(Pipeline pipeline, RunOptions options, Store store,
         {
             if (options.Report is not null && !found.Values.Contains(null))
             {
-                Try(errors, () => found[RunOptions.ReportName] = Digest.Of(options.Report(view)) is var page && page == results.HashOf(RunOptions.ReportName) ? page : null);
+                Try(errors, () => found[RunOptions.ReportName] = Digest.Of(options.Report(view)) is var page && page == results.Look(RunOptions.ReportName)?.Hash ? page : null);
             }
 
             return report with { Found = found };

@@ -14,28 +14,31 @@ internal sealed class ResultsFolder(string folder, Journal journal, Store store)
 
     public IReadOnlyList<string> Removed => [.. removed];
 
-    /// <summary>The hash of a file that was made from this origin and is still as we left it; else null.</summary>
-    public Digest? Current(string name, Digest origin) =>
-        journal.Files.TryGetValue(name, out Published? before) && before.Origin == origin && manifest.Lists(name, before.File.Hash) && HashOf(name) == before.File.Hash ? before.File.Hash : null;
+    /// <summary>A file that was made from this origin and is still as we left it; else null.</summary>
+    public KnownFile? Current(string name, Digest origin) =>
+        journal.Files.TryGetValue(name, out Published? before) && before.Origin == origin && manifest.Lists(name, before.File.Hash) && Look(name) is { } file && file.Hash == before.File.Hash ? file : null;
 
-    /// <summary>Null if there is no such file.</summary>
-    public Digest? HashOf(string name) =>
-        journal.Files.TryGetValue(name, out Published? known) && known.File.Stamp == Stamp.Of(PathOf(name)) ? known.File.Hash
-        : File.Exists(PathOf(name)) ? Digest.OfFile(PathOf(name))
-        : null;
+    /// <summary>Null if there is no such file. The stamp is taken first, so that it cannot vouch for a later edit.</summary>
+    public KnownFile? Look(string name)
+    {
+        Stamp stamp = Stamp.Of(PathOf(name));
+        return journal.Files.TryGetValue(name, out Published? known) && known.File.Stamp == stamp ? known.File
+            : File.Exists(PathOf(name)) ? new KnownFile(stamp, Digest.OfFile(PathOf(name)))
+            : null;
+    }
 
     /// <param name="origin">A hash of all that goes into the file.</param>
     public void Publish(string name, Digest origin, Action<Stream> write)
     {
-        Digest hash = Current(name, origin) ?? Write(name, write, made => manifest.Add(name, made));
-        journal.Files[name] = new Published(origin, new KnownFile(Stamp.Of(PathOf(name)), hash));
-        manifest.Settle(name, hash);
+        KnownFile file = Current(name, origin) ?? Write(name, write, hash => manifest.Add(name, hash));
+        journal.Files[name] = new Published(origin, file);
+        manifest.Settle(name, file.Hash);
     }
 
     /// <summary>Takes away a file that is no longer current, unless somebody has changed it.</summary>
     public void Withdraw(string name)
     {
-        if (manifest.Names.Contains(name) && HashOf(name) is { } hash && manifest.Lists(name, hash))
+        if (manifest.Names.Contains(name) && Look(name) is { } file && manifest.Lists(name, file.Hash))
         {
             StorageException.Guard(folder, () => File.Delete(PathOf(name)));
             removed.Enqueue(name);
@@ -62,7 +65,7 @@ internal sealed class ResultsFolder(string folder, Journal journal, Store store)
         {
             StorageException.Guard(folder, () => File.Delete(PathOf(Manifest.Name)));
         }
-        else if (list.Length > 0 && HashOf(Manifest.Name) != Digest.Of(list))
+        else if (list.Length > 0 && Look(Manifest.Name)?.Hash != Digest.Of(list))
         {
             Write(Manifest.Name, file => file.Write(list), _ => { });
         }
@@ -71,7 +74,7 @@ internal sealed class ResultsFolder(string folder, Journal journal, Store store)
     private string PathOf(string name) => Path.Combine(folder, name);
 
     /// <summary>A file that has these bytes already is left alone.</summary>
-    private Digest Write(string name, Action<Stream> write, Action<Digest> announce) => StorageException.Guard(folder, () =>
+    private KnownFile Write(string name, Action<Stream> write, Action<Digest> announce) => StorageException.Guard(folder, () =>
     {
         store.TryLease();
         string part = CacheFolder.Prepare(PathOf($".{name}.{store.Name}{Unfinished}"));
@@ -84,12 +87,13 @@ internal sealed class ResultsFolder(string folder, Journal journal, Store store)
 
             Digest hash = Digest.OfFile(part);
             announce(hash);
-            if (Stamp.Of(PathOf(name)).Length != Stamp.Of(part).Length || HashOf(name) != hash)
+            if (Stamp.Of(PathOf(name)).Length == Stamp.Of(part).Length && Look(name) is { } old && old.Hash == hash)
             {
-                File.Move(part, PathOf(name), overwrite: true);
+                return old;
             }
 
-            return hash;
+            File.Move(part, PathOf(name), overwrite: true);
+            return new KnownFile(Stamp.Of(PathOf(name)), hash);
         }
         finally
         {

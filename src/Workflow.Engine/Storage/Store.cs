@@ -22,6 +22,7 @@ internal sealed class Store : IDisposable
     private readonly Packs packs;
     private readonly ConcurrentDictionary<Blob, bool> checkedFiles = [], damaged = [];
     private readonly ConcurrentDictionary<string, bool> suspect = [];
+    private readonly ConcurrentDictionary<string, Lazy<bool>> sought = [];
     private readonly Lazy<Lease> lease;
     private readonly Lazy<Appender> data, records;
     private int scratches;
@@ -54,7 +55,22 @@ internal sealed class Store : IDisposable
     public void Load(Func<string, bool>? wanted = null) => packs.Load(wanted ?? (_ => true));
 
     /// <summary>Null unless the record's files seem to be there.</summary>
-    public Record? Find(Digest key) => packs[key] is { } record && IsWhole(record) ? record : null;
+    public Record? Find(Digest key)
+    {
+        Record? record = packs[key];
+        if (record is not null && !packs.Hold(record.Recipe))
+        {
+            // gc may have moved its pack since the run began.
+            _ = sought.GetOrAdd(record.Recipe.Pack, _ => new Lazy<bool>(() =>
+            {
+                Load(pack => pack != Name);
+                return true;
+            })).Value;
+            record = packs[key];
+        }
+
+        return record is not null && IsWhole(record) ? record : null;
+    }
 
     public bool IsWhole(Record record) => Array.TrueForAll(record.Files, file => IsThere(file.Blob));
 

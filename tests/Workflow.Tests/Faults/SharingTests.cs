@@ -1,3 +1,5 @@
+using Workflow.Engine.Storage;
+
 namespace Workflow.Tests.Faults;
 
 /// <summary>Several runs, and gc, on one cache.</summary>
@@ -33,6 +35,20 @@ public class SharingTests
         Child.Run(study.Program("gc", "--cache", "cache")).Succeeded();
         Directory.Delete(study.ResultOf(""), recursive: true);
         Assert.Contains(": 0 points computed", Overnight.Finish(study).Messages);
+    }
+
+    [Fact]
+    public void ARunFindsWhatGcHasMovedSinceItBegan()
+    {
+        using Study study = Study.Of(Small);
+        var cache = new CacheFolder(study.PathOf("cache"));
+        study.Edit("count()", "max(x)").Run().Succeeded();
+        Digest key = Journal.Read(Directory.GetFiles(cache.Journals, "*.journal")[0]).KeysOf("orbit")![""];
+        using var running = new Store(cache);
+        running.Load();
+
+        Assert.StartsWith("Removed 1 point and kept 2", Gc(study));
+        Assert.NotNull(running.TryRead(running.Find(key)!.Files[0].Blob));
     }
 
     [Fact]
