@@ -41,7 +41,7 @@ internal sealed class Bench : IDisposable
 
     /// <summary>A row for a race that we should win by some factor.</summary>
     public static void ReportLead(string what, string peer, double ours, double theirs, string unit, double? goal) =>
-        Report(what, $"{theirs / ours:F1} times as fast as {peer} ({Brief(ours)} against {Brief(theirs)} {unit})", goal is null ? "" : $"{goal} or more", !(theirs / ours < goal));
+        Report(what, $"{Brief(theirs / ours)} times as fast as {peer} ({Brief(ours)} against {Brief(theirs)} {unit})", goal is null ? "" : $"{goal} or more", !(theirs / ours < goal));
 
     /// <summary>A row for a time that should stay within some factor of another.</summary>
     public static void ReportCost(string what, string other, double ours, double theirs, string unit, double goal) =>

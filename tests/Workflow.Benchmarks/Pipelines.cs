@@ -6,11 +6,14 @@ internal static class Pipelines
     public static void AgainstSnakemake(Bench bench)
     {
         const string Work = "1,000 small points through two stages and a summary";
-        Cost Snakemake() => bench.Run("snakemake", "--snakefile", Bench.Beside("Peers/Snakefile"), "--cores", "2", "--scheduler", "greedy", "--quiet");
+        string[] call = ["--snakefile", Bench.Beside("Peers/Snakefile"), "--cores", "2", "--quiet"];
+        Cost Snakemake() => bench.Run("snakemake", [.. call, "--scheduler", "greedy"]);
+        Cost untuned = bench.RunIn(Directory.CreateDirectory(Path.Combine(bench.Folder, "untuned")).FullName, "snakemake", call);
         (Cost theirs, Cost ours) = (Snakemake(), Bench.Race(() => bench.Cold(Small(1000), jobs: 2))[0]);
         Bench.Agree(bench.Column("summary", "crossings")[0], theirs with { Output = File.ReadAllText(Path.Combine(bench.Folder, "summary.txt")) }, 0);
         Cost[] idle = Bench.Race(() => Again(bench), Snakemake);
         Bench.ReportLead($"{Work}, cold", "Snakemake", ours.Seconds, theirs.Seconds, "s", 100);
+        Bench.ReportLead($"{Work}, cold", "Snakemake with its default scheduler", ours.Seconds, untuned.Seconds, "s", null);
         Bench.ReportLead("The same with nothing to do", "Snakemake", idle[0].Seconds, idle[1].Seconds, "s", 5);
     }
 
