@@ -52,6 +52,10 @@ public static class ClusterTask
 
         Job[] failed = Array.FindAll(all, job => job.Failure is not null);
         store.FlushToDisk();
+
+        // A program that died of the signal that ends this job has not failed by its own fault.
+        cancellation.WaitHandle.WaitOne(failed.Length > 0 ? TimeSpan.FromSeconds(1) : TimeSpan.Zero);
+        cancellation.ThrowIfCancellationRequested();
         submission.WriteFailures(index, [.. failed.Select(job => (job.Recipe.Key, job.Failure!))], store);
         return [.. failed.Select(job => $"{job.Stage.Name} at {job.Point}: {job.Failure}")];
     }

@@ -68,10 +68,14 @@ public class SlurmTests
         Site.Slurm("scancel", ids[0]);
         Site.Slurm("scontrol", "requeue", ids[1]);
         run.WaitUntil(() => Site.StateOf(ids[1]) == "PENDING");
+
+        // Slurm would wait two minutes. A node refuses a job in the second in which it has revoked its credential.
+        Thread.Sleep(2000);
         Site.Slurm("scontrol", "update", $"JobId={ids[1]}", "StartTime=now");
         run.WaitUntil(() => site.Starts.Length == 4);
         site.OpenGate();
-        Assert.Matches(@"1 point will be sent again, since job \d+_\d was cancelled", run.Wait().Succeeded().Messages);
+        Assert.Contains($"since job {ids[0]} was cancelled", run.Wait().Succeeded().Messages);
+        Assert.True(!run.Messages.Contains($"since job {ids[1]} ", StringComparison.Ordinal), run.Messages);
         Assert.Equal(("x,y|1,1|2,2", 2, 3), (site.Study.Csv("work"), site.Lines("sbatch").Length, site.Starts.DistinctBy(start => start[1]).Count()));
     }
 
