@@ -10,10 +10,10 @@ namespace Workflow.Engine.Cluster;
 /// <summary>How jobs are to run on a cluster: from a file, and from flags that win over it. None of it is in a key.</summary>
 public sealed partial class Profile
 {
-    public static readonly Setting Partition = new("partition", Shape.Text, "Slurm's partition. Without it, the cluster's default.");
+    public static readonly Setting Partition = new("partition", Shape.Text, "The partition. Without it, the cluster's default.");
     public static readonly Setting Account = new("account", Shape.Text, "The account to charge.");
-    public static readonly Setting Time = new("time", new TextShape("minutes, H:MM:SS or D-H"), "The time limit of each job.");
-    public static readonly Setting Memory = new("memory", new TextShape("a size such as 800M or 4G"), "The memory of each job.");
+    public static readonly Setting Time = new("time", new TextShape("minutes, H:MM:SS or D-H"), "The time limit of each job, such as 90 (minutes) or 2:00:00.");
+    public static readonly Setting Memory = new("memory", new TextShape("a size such as 800M or 4G"), "The memory of each job, such as 4G.");
     public static readonly Setting Cpus = new("cpus", Shape.Whole(1, 1024), "The cores of each job.") { Default = "1" };
     public static readonly Setting JobLength = new("job_length", new TextShape("minutes, H:MM:SS or D-H"), "How long a job should work, by an estimate; at most a third of `time`. A job has at least one batch for each core.") { Default = "5" };
     public static readonly Setting Retries = new("retries", Shape.Whole(0, 100), "How often the unfinished points of a job that failed, was cancelled or timed out are sent again.") { Default = "2" };
