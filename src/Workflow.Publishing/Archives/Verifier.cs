@@ -35,9 +35,12 @@ public sealed class Verifier : IDisposable
             : hash != listed ? $"changed: its SHA-256 is {hash}, not {listed}"
             : null;
         Finding[] findings = [.. Sums.Keys.Union(present).Select(path => FaultOf(path) is { } fault ? new Finding(path, false, fault) : new Finding(path, true, "as listed"))];
+        if (Array.TrueForAll(findings, finding => finding.IsGood))
+        {
+            // This refuses a later format, which may mean something else by its sums.
+            Contents.Parse(archive.ReadText(Contents.Name));
+        }
 
-        // An archive of a later format may mean something else by all this.
-        _ = Array.TrueForAll(findings, finding => finding.IsGood) ? Contents.Parse(archive.ReadText(Contents.Name)) : null;
         return findings;
     }
 
