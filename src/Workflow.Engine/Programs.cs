@@ -1,9 +1,19 @@
 namespace Workflow.Engine;
 
+/// <summary>What is common to running any other program.</summary>
 public static class Programs
 {
+    private const int ShownLines = 15;
+
     /// <summary>A program's file, as a shell would find it; null if there is none. Left to itself, .NET looks in the current folder first.</summary>
     public static string? OnPath(string name) => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
         .Select(folder => Path.GetFullPath(Path.Combine(folder, OperatingSystem.IsWindows() ? $"{name}.exe" : name)))
         .FirstOrDefault(path => File.Exists(path) && (OperatingSystem.IsWindows() || (File.GetUnixFileMode(path) & (UnixFileMode.UserExecute | UnixFileMode.OtherExecute)) != 0));
+
+    public static string QuoteForShell(string word) => $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
+
+    /// <summary>The last lines that a program printed, set off for a message; null if there are none.</summary>
+    public static string? QuoteEndOfLog(string log) => log.Split(['\n', '\r'], StringSplitOptions.RemoveEmptyEntries) is [_, ..] lines
+        ? string.Concat(lines.TakeLast(ShownLines).Select(line => $"\n  | {line}"))
+        : null;
 }

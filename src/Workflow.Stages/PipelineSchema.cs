@@ -1,6 +1,5 @@
-using System.Text.Encodings.Web;
-using System.Text.Json;
 using System.Text.Json.Nodes;
+using Workflow.Engine;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Stages.Models;
@@ -22,7 +21,7 @@ public static class PipelineSchema
         root["definitions"] = new JsonObject([
             .. Shared.Select(shared => KeyValuePair.Create(shared.Name, (JsonNode?)Written(shared.Shape))),
             .. kinds.Select(kind => KeyValuePair.Create($"kind-{kind.Name}", (JsonNode?)Kind(kind)))]);
-        return root.ToJsonString(new JsonSerializerOptions { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }) + "\n";
+        return root.ToJsonString(ReadableJson.Options) + "\n";
     }
 
     private static JsonObject Stage(IReadOnlyList<StageKind> kinds) => new()

@@ -1,6 +1,5 @@
-using System.Text.Encodings.Web;
-using System.Text.Json;
 using System.Text.Json.Nodes;
+using Workflow.Engine;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Sweeps;
 
@@ -9,8 +8,6 @@ namespace Workflow.Cli.Reporting;
 /// <summary>What <c>run --json</c> prints.</summary>
 internal static class JsonReport
 {
-    private static readonly JsonSerializerOptions Readable = new() { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
-
     public static string Of(RunReport report) => new JsonObject
     {
         ["results"] = report.ResultsFolder,
@@ -26,7 +23,7 @@ internal static class JsonReport
                 .. stage.Failures.Select(failure => Message("error", failure.Point, failure.Message)),
                 .. stage.Remarks.Select(entry => Message(entry.Remark.Severity.ToString().ToLowerInvariant(), entry.Point, entry.Remark.Text))]),
         })]),
-    }.ToJsonString(Readable);
+    }.ToJsonString(ReadableJson.Options);
 
     private static JsonObject Message(string kind, SweepPoint point, string text) => new()
     {

@@ -16,7 +16,7 @@ namespace Workflow.Engine.Cluster;
 /// </summary>
 internal sealed class Submission(string folder) : IDisposable
 {
-    private const int LogLines = 15, LogBytes = 8192;
+    private const int LogBytes = 8192;
 
     /// <summary>No job stays in a queue for longer.</summary>
     private static readonly TimeSpan LongestQueued = TimeSpan.FromDays(60);
@@ -57,9 +57,8 @@ internal sealed class Submission(string folder) : IDisposable
     /// <param name="command">The words that start this program on a node.</param>
     public static Submission Create(Store store, Brief brief, IEnumerable<Order[]> tasks, IEnumerable<string> command) => StorageException.Guard(store.Folder.Name, () =>
     {
-        static string Quoted(string word) => $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
         var made = new Submission(Path.Combine(store.Folder.Jobs, Store.NewName()));
-        File.WriteAllText(CacheFolder.Prepare(made.Script), $"#!/bin/sh\nexec {string.Join(' ', command.Append(made.Folder).Select(Quoted))} \"$SLURM_ARRAY_TASK_ID\"\n");
+        File.WriteAllText(CacheFolder.Prepare(made.Script), $"#!/bin/sh\nexec {string.Join(' ', command.Append(made.Folder).Select(Programs.QuoteForShell))} \"$SLURM_ARRAY_TASK_ID\"\n");
         made.Hold();
         store.Replace(made.TasksFile, tasks.Select(orders => Binary.Write(writer => writer.WriteList(orders, order => order.Write(writer)))).Prepend(Binary.Write(brief.Write)).Select(Numbered));
         return made;
@@ -116,8 +115,9 @@ internal sealed class Submission(string folder) : IDisposable
     {
         using FileStream? file = File.Exists(LogOf(task)) ? new FileStream(LogOf(task), FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete) : null;
         file?.Seek(-Math.Min(file.Length, LogBytes), SeekOrigin.End);
-        string[] lines = file is null ? [] : new StreamReader(file).ReadToEnd().Split(['\n', '\r'], StringSplitOptions.RemoveEmptyEntries);
-        return lines.Length == 0 ? "It left no log; check that the nodes can reach the cache" : $"Its log, {LogOf(task)}, ends:{string.Concat(lines.TakeLast(LogLines).Select(line => $"\n  | {line}"))}";
+        return file is not null && Programs.QuoteEndOfLog(new StreamReader(file).ReadToEnd()) is { } end
+            ? $"Its log, {LogOf(task)}, ends:{end}"
+            : "It left no log; check that the nodes can reach the cache";
     }
 
     /// <summary>Removes all but these tasks' logs. What cannot be removed now is left to gc.</summary>

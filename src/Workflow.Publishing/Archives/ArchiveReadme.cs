@@ -1,4 +1,5 @@
 using System.Globalization;
+using Workflow.Engine;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 
@@ -32,5 +33,5 @@ internal static class ArchiveReadme
         return string.Join("\n\n", paragraphs.Where(paragraph => !string.IsNullOrEmpty(paragraph))) + "\n";
     }
 
-    private static string Quoted(string word) => word.All(letter => char.IsLetterOrDigit(letter) || "=./_-+".Contains(letter, StringComparison.Ordinal)) ? word : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
+    private static string Quoted(string word) => word.All(letter => char.IsLetterOrDigit(letter) || "=./_-+".Contains(letter, StringComparison.Ordinal)) ? word : Programs.QuoteForShell(word);
 }

@@ -1,6 +1,6 @@
-using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Workflow.Engine;
 
 namespace Workflow.Publishing.Archives;
 
@@ -31,8 +31,6 @@ internal sealed record Contents(string Version, string Pipeline, IReadOnlyList<s
 
     public static string ThisVersion { get; } = typeof(Contents).Assembly.GetName().Version!.ToString(3);
 
-    public static JsonSerializerOptions Readable { get; } = new() { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
-
     public static Contents Parse(string text)
     {
         try
@@ -62,5 +60,5 @@ internal sealed record Contents(string Version, string Pipeline, IReadOnlyList<s
         ["overrides"] = new JsonArray([.. Overrides.Select(text => JsonValue.Create(text))]),
         ["seed"] = Seed,
         ["left_out"] = new JsonArray([.. LeftOut.Select(file => new JsonObject { ["path"] = file.Path, ["sha256"] = file.Sha256, ["bytes"] = file.Length })]),
-    }.ToJsonString(Readable) + "\n";
+    }.ToJsonString(ReadableJson.Options) + "\n";
 }

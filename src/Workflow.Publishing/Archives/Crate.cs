@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using Workflow.Engine;
 using Workflow.Engine.Planning;
 using Workflow.Numerics;
 
@@ -86,7 +87,7 @@ internal sealed class Crate(Pipeline pipeline, DateOnly date)
         {
             ["@context"] = new JsonArray("https://w3id.org/ro/crate/1.1/context", "https://w3id.org/ro/terms/workflow-run/context"),
             ["@graph"] = new JsonArray([.. graph.Values]),
-        }.ToJsonString(Contents.Readable) + "\n";
+        }.ToJsonString(ReadableJson.Options) + "\n";
     }
 
     private static string IdOf(string path) => string.Join('/', path.Split('/').Select(Uri.EscapeDataString));

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Workflow.Engine;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Yaml;
 
@@ -72,7 +73,7 @@ internal sealed class StudyFiles
         string text = SourceFile.Decode(bytes, pipeline.Path).Text;
         foreach (NamedFile file in rooted.DistinctBy(file => file.Mention.Place.Start).OrderByDescending(file => file.Mention.Place.Start))
         {
-            text = text.Remove(file.Mention.Place.Start, file.Mention.Place.Length).Insert(file.Mention.Place.Start, JsonSerializer.Serialize(Path.GetFileName(file.Name), Contents.Readable));
+            text = text.Remove(file.Mention.Place.Start, file.Mention.Place.Length).Insert(file.Mention.Place.Start, JsonSerializer.Serialize(Path.GetFileName(file.Name), ReadableJson.Options));
         }
 
         string user = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile) + Path.DirectorySeparatorChar;

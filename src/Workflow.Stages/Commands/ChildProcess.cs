@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Text;
+using Workflow.Engine;
 using Workflow.Engine.Execution;
 using Workflow.Numerics;
 
@@ -9,7 +10,7 @@ namespace Workflow.Stages.Commands;
 /// <summary>Runs a program to its end, and keeps the last of what it prints.</summary>
 internal sealed class ChildProcess
 {
-    private const int KeptCharacters = 4000, ShownLines = 15;
+    private const int KeptCharacters = 4000;
 
     private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(50), Grace = TimeSpan.FromMilliseconds(500);
 
@@ -52,8 +53,7 @@ internal sealed class ChildProcess
     {
         lock (log)
         {
-            string[] lines = log.ToString().Split(['\n', '\r'], StringSplitOptions.RemoveEmptyEntries);
-            return new StageException(lines.Length == 0 ? $"{what}, and printed nothing" : $"{what}. Its log ends:{string.Concat(lines.TakeLast(ShownLines).Select(line => $"\n  | {line}"))}");
+            return new StageException(Programs.QuoteEndOfLog(log.ToString()) is { } end ? $"{what}. Its log ends:{end}" : $"{what}, and printed nothing");
         }
     }
 
