@@ -14,7 +14,8 @@ internal sealed class Precompiled(string folder) : AssemblyLoadContext
     public static Func<string[], int>? FindMain()
     {
         Assembly self = typeof(Precompiled).Assembly;
-        string folder = Path.Combine(Path.GetDirectoryName(self.Location)!, "precompiled", RuntimeInformation.RuntimeIdentifier), copy = Path.Combine(folder, Path.GetFileName(self.Location));
+        string folder = Path.Combine(Path.GetDirectoryName(self.Location)!, "precompiled", RuntimeInformation.RuntimeIdentifier);
+        string copy = Path.Combine(folder, Path.GetFileName(self.Location));
         return File.Exists(copy) ? new Precompiled(folder).LoadFromAssemblyPath(copy).EntryPoint!.CreateDelegate<Func<string[], int>>() : null;
     }
 

@@ -8,7 +8,10 @@ public sealed record Terminal(TextWriter Output, TextWriter Messages, bool IsInt
 
 internal static class ExitCode
 {
-    public const int Done = 0, Failed = 1, Invalid = 2, Interrupted = 130;
+    public const int Done = 0;
+    public const int Failed = 1;
+    public const int Invalid = 2;
+    public const int Interrupted = 130;
 }
 
 /// <summary>A call that cannot be carried out as it was made. The message ends with the remedy.</summary>

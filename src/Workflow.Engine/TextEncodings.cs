@@ -7,7 +7,8 @@ namespace Workflow.Engine;
 /// <summary>The encodings in which people save text.</summary>
 public static class TextEncodings
 {
-    private const int ShiftJis = 932, Western = 1252;
+    private const int ShiftJis = 932;
+    private const int Western = 1252;
 
     public static IReadOnlyList<string> Names => ["utf-8", "utf-16", "shift-jis", "windows-1252"];
 

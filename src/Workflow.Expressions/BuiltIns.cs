@@ -19,23 +19,40 @@ public static class BuiltIns
         Function? function = Functions.Find(name);
         if (function is null && name != "if")
         {
-            string remedy = name == "ln" ? "The natural logarithm is 'log'." : Wording.Suggest(name, others.Concat(FunctionNames), "functions");
+            string remedy =
+                name == "ln"
+                    ? "The natural logarithm is 'log'."
+                    : Wording.Suggest(name, others.Concat(FunctionNames), "functions");
             mistakes.Add(call.Function.Place, $"unknown function '{name}'", remedy);
             return false;
         }
 
-        return (function is Function.Min or Function.Max && call.Arguments.Count > 2) || CheckArity(call, function?.Arity() ?? 3, mistakes);
-    }
-
-    public static bool CheckArity(Call call, int arity, Mistakes mistakes)
-    {
-        if (call.Arguments.Count != arity)
+        bool takesAnyNumber = function is Function.Min or Function.Max;
+        if (takesAnyNumber && call.Arguments.Count > 2)
         {
-            string name = call.Function.Text;
-            string arguments = name == "if" ? "condition, then, else" : string.Join(", ", Enumerable.Range(0, arity).Select(i => (char)('a' + i)));
-            mistakes.Add(call.Place, $"'{name}' takes {Wording.Count(arity, "argument")}, not {call.Arguments.Count}", $"Write {name}({arguments}).");
+            return true;
         }
 
-        return call.Arguments.Count == arity;
+        const int ArityOfIf = 3;
+        return CheckArity(call, function?.Arity() ?? ArityOfIf, mistakes);
+    }
+
+    /// <summary>Reports a call with the wrong number of arguments. True if the number is right.</summary>
+    public static bool CheckArity(Call call, int arity, Mistakes mistakes)
+    {
+        if (call.Arguments.Count == arity)
+        {
+            return true;
+        }
+
+        string name = call.Function.Text;
+        IEnumerable<char> letters = Enumerable.Range(0, arity).Select(i => (char)('a' + i));
+        string arguments = name == "if" ? "condition, then, else" : string.Join(", ", letters);
+        mistakes.Add(
+            call.Place,
+            $"'{name}' takes {Wording.Count(arity, "argument")}, not {call.Arguments.Count}",
+            $"Write {name}({arguments})."
+        );
+        return false;
     }
 }

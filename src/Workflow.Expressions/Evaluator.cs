@@ -5,8 +5,8 @@ using Workflow.Numerics;
 namespace Workflow.Expressions;
 
 /// <summary>
-/// Turns an expression into a function of a <typeparamref name="TInput"/>: a sweep point for a setting, a row for a table.
-/// True is 1 and false is 0. NaN stands for a missing value, and a comparison with it is missing too, as in SQL.
+/// Turns an expression into a function of a <typeparamref name="TInput"/>: a sweep point for a setting, a row for a
+/// table. True is 1 and false is 0. NaN stands for a missing value, and a comparison with it is missing too, as in SQL.
 /// </summary>
 public abstract class Evaluator<TInput>(Mistakes mistakes)
 {
@@ -14,6 +14,7 @@ public abstract class Evaluator<TInput>(Mistakes mistakes)
 
     protected Mistakes Mistakes { get; } = mistakes;
 
+    /// <summary>The functions that a subclass adds, for the suggestion after a misspelt one.</summary>
     protected virtual IEnumerable<string> OwnFunctions => [];
 
     public Func<TInput, double> Compile(Expression expression)
@@ -26,18 +27,26 @@ public abstract class Evaluator<TInput>(Mistakes mistakes)
                 return BuiltIns.IsPi(name.Text) ? _ => Math.PI : Resolve(name);
             case Unary unary:
                 Func<TInput, double> operand = Compile(unary.Operand);
-                return unary.Operator == "-" ? x => -operand(x) : x => Truth(operand(x) == 0, operand(x), 0);
+                return unary.Operator == "-" ? x => -operand(x) : x => TruthValue(operand(x) == 0, operand(x), 0);
             case Binary { Operator: "^" } power:
                 return Power(power.Left, power.Right);
-            case Binary { Operator: "==" or "!=", Left: Name or Quoted, Right: Name or Quoted } texts when texts.Children.Any(side => side is Quoted):
+            case Binary texts when ComparesText(texts):
                 return Combine(texts.Operator, CodeOf(texts.Left), CodeOf(texts.Right));
             case Quoted quoted:
-                Mistakes.Add(quoted.Place, "text in quotes can only be compared with a column", "Write  file == \"a.csv\", or leave the quotes out of a name or a number.");
+                Mistakes.Add(
+                    quoted.Place,
+                    "text in quotes can only be compared with a column",
+                    "Write  file == \"a.csv\", or leave the quotes out of a name or a number."
+                );
                 return Missing;
             case Binary binary:
                 return Combine(binary.Operator, Compile(binary.Left), Compile(binary.Right));
             case Element element:
-                Mistakes.Add(element.Place, "subscripts belong in a model's equations", $"In a table, an index is a column: write '{element.Array}' and pick rows with 'where'.");
+                Mistakes.Add(
+                    element.Place,
+                    "subscripts belong in a model's equations",
+                    $"In a table, an index is a column: write '{element.Array}' and pick rows with 'where'."
+                );
                 return Missing;
             default:
                 return CompileCall((Call)expression);
@@ -61,22 +70,47 @@ public abstract class Evaluator<TInput>(Mistakes mistakes)
 
         return Functions.Find(call.Function.Text) switch
         {
-            null => x => arguments[0](x) switch { double.NaN => double.NaN, 0 => arguments[2](x), _ => arguments[1](x) },
+            null => Conditional(arguments[0], arguments[1], arguments[2]),
             Function.Pow => Power(call.Arguments[0], call.Arguments[1]),
             Function function when arguments.Length == 1 => x => function.Of(arguments[0](x)),
             Function function => arguments.Aggregate((a, b) => x => function.Of(a(x), b(x))),
         };
     }
 
+    private static bool ComparesText(Binary binary) =>
+        binary.Operator is "==" or "!="
+        && binary.Children.All(side => side is Name or Quoted)
+        && binary.Children.Any(side => side is Quoted);
+
+    /// <summary><c>if(condition, then, else)</c>, which is missing where its condition is.</summary>
+    private static Func<TInput, double> Conditional(
+        Func<TInput, double> condition,
+        Func<TInput, double> whenTrue,
+        Func<TInput, double> whenFalse
+    ) =>
+        x =>
+            condition(x) switch
+            {
+                double.NaN => double.NaN,
+                0 => whenFalse(x),
+                _ => whenTrue(x),
+            };
+
     private Func<TInput, double> CodeOf(Expression side)
     {
-        double code = Quoted.CodeOf((side as Quoted)?.Text);
-        return side is Name name ? ResolveText(name) : _ => code;
+        if (side is Name name)
+        {
+            return ResolveText(name);
+        }
+
+        double code = Quoted.CodeOf(((Quoted)side).Text);
+        return _ => code;
     }
 
     private Func<TInput, double> Power(Expression left, Expression right)
     {
-        (Func<TInput, double> a, Func<TInput, double> b) = (Compile(left), Compile(right));
+        Func<TInput, double> a = Compile(left);
+        Func<TInput, double> b = Compile(right);
         return right is Number { Value: var n } && Functions.IsSmallWhole(n)
             ? x => Exponentials.WholePower<Real>(a(x), (int)n).Value
             : x => Function.Pow.Of(a(x), b(x));
@@ -90,17 +124,27 @@ public abstract class Evaluator<TInput>(Mistakes mistakes)
             "-" => (a, b) => a - b,
             "*" => (a, b) => a * b,
             "/" => (a, b) => a / b,
-            "<" => (a, b) => Truth(a < b, a, b),
-            "<=" => (a, b) => Truth(a <= b, a, b),
-            ">" => (a, b) => Truth(a > b, a, b),
-            ">=" => (a, b) => Truth(a >= b, a, b),
-            "==" => (a, b) => Truth(a == b, a, b),
-            "!=" => (a, b) => Truth(a != b, a, b),
-            "and" => (a, b) => a == 0 || b == 0 ? 0 : Truth(true, a, b),
-            _ => (a, b) => Math.Abs(a) > 0 || Math.Abs(b) > 0 ? 1 : Truth(false, a, b),
+            "<" => (a, b) => TruthValue(a < b, a, b),
+            "<=" => (a, b) => TruthValue(a <= b, a, b),
+            ">" => (a, b) => TruthValue(a > b, a, b),
+            ">=" => (a, b) => TruthValue(a >= b, a, b),
+            "==" => (a, b) => TruthValue(a == b, a, b),
+            "!=" => (a, b) => TruthValue(a != b, a, b),
+            // One false side decides 'and', and one true side decides 'or', even if the other is missing.
+            "and" => (a, b) => a == 0 || b == 0 ? 0 : TruthValue(true, a, b),
+            _ => (a, b) => Math.Abs(a) > 0 || Math.Abs(b) > 0 ? 1 : TruthValue(false, a, b),
         };
         return x => apply(left(x), right(x));
     }
 
-    private static double Truth(bool holds, double a, double b) => double.IsNaN(a) || double.IsNaN(b) ? double.NaN : holds ? 1 : 0;
+    /// <summary>1 or 0, or missing if an operand is.</summary>
+    private static double TruthValue(bool holds, double a, double b)
+    {
+        if (double.IsNaN(a) || double.IsNaN(b))
+        {
+            return double.NaN;
+        }
+
+        return holds ? 1 : 0;
+    }
 }

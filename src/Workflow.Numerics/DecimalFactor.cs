@@ -1,14 +1,33 @@
 namespace Workflow.Numerics;
 
-/// <summary>Multiplies by a number as it was typed. 3 times 0.1 is then 0.3, so times land on the edges of bins where they should.</summary>
+/// <summary>
+/// Multiplies by a number as it was typed. 3 times 0.1 is then 0.3, so times land on the edges of bins where they
+/// should.
+/// </summary>
 public readonly struct DecimalFactor
 {
-    private readonly double numerator, denominator = 1;
+    // 1e22 is the largest power of ten that a double holds exactly.
+    private const int SmallestExponent = -22;
+
+    // A number with more digits was computed, not typed.
+    private const long MostDigits = 1_000_000;
+
+    private readonly double numerator;
+    private readonly double denominator = 1;
 
     public DecimalFactor(double factor)
     {
         (long digits, int exponent) = Numbers.ToDecimal(factor);
-        (numerator, denominator) = exponent is < 0 and >= -22 && Math.Abs(digits) < 1_000_000 ? ((double)digits, Numbers.Parse($"1e{-exponent}")) : (factor, 1.0);
+        bool isShortDecimal = exponent is < 0 and >= SmallestExponent && Math.Abs(digits) < MostDigits;
+        if (isShortDecimal)
+        {
+            numerator = digits;
+            denominator = Numbers.Parse($"1e{-exponent}");
+        }
+        else
+        {
+            numerator = factor;
+        }
     }
 
     public double Times(double value) => value * numerator / denominator;

@@ -2,7 +2,8 @@ namespace Workflow.Numerics;
 
 /// <summary>
 /// The operations that IEEE 754 or integer arithmetic fix to the bit on every processor. A function written over this
-/// interface is written once: <see cref="Real"/> computes it, and the kernel compiler turns the same text into vector code.
+/// interface is written once: <see cref="Real"/> computes it, and the kernel compiler turns the same text into vector
+/// code.
 /// </summary>
 /// <remarks>A comparison gives a mask, a value whose 64 bits are all set or all clear.</remarks>
 public interface IReal<T>

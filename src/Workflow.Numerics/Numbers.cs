@@ -14,7 +14,8 @@ public static class Numbers
     public static double Round(double value, int digits) =>
         double.IsFinite(value) ? Parse(value.ToString($"E{digits - 1}", CultureInfo.InvariantCulture)) : value;
 
-    public static double Parse(ReadOnlySpan<char> text) => double.Parse(text, NumberStyles.Float, CultureInfo.InvariantCulture);
+    public static double Parse(ReadOnlySpan<char> text) =>
+        double.Parse(text, NumberStyles.Float, CultureInfo.InvariantCulture);
 
     /// <summary>The decimal that a user types to get this finite double: Digits * 10^Exponent.</summary>
     public static (long Digits, int Exponent) ToDecimal(double value)
@@ -26,11 +27,15 @@ public static class Numbers
         return (digits, point < 0 ? exponent : exponent - (parts[0].Length - point - 1));
     }
 
-    private static string Tidy(string text) => text.Split('E') switch
-    {
-        [var digits, var exponent] => string.Create(CultureInfo.InvariantCulture, $"{digits}e{int.Parse(exponent, CultureInfo.InvariantCulture)}"),
-        ["Infinity"] => "inf",
-        ["-Infinity"] => "-inf",
-        _ => text,
-    };
+    private static string Tidy(string text) =>
+        text.Split('E') switch
+        {
+            [var digits, var exponent] => string.Create(
+                CultureInfo.InvariantCulture,
+                $"{digits}e{int.Parse(exponent, CultureInfo.InvariantCulture)}"
+            ),
+            ["Infinity"] => "inf",
+            ["-Infinity"] => "-inf",
+            _ => text,
+        };
 }

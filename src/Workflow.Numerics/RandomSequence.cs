@@ -1,14 +1,15 @@
 namespace Workflow.Numerics;
 
-/// <summary>Draws one after another, for code that is not vectorised. Sequences with the same key and number give the same draws.</summary>
+/// <summary>
+/// Uniform random numbers one after another, for code that is not vectorised. Sequences with the same key and number
+/// give the same draws.
+/// </summary>
 public sealed class RandomSequence((Real, Real) key, double number)
 {
     private double drawn;
 
     public RandomSequence(UInt128 key, double number)
-        : this((Real.FromBits((ulong)key), Real.FromBits((ulong)(key >> 64))), number)
-    {
-    }
+        : this((Real.FromBits((ulong)key), Real.FromBits((ulong)(key >> 64))), number) { }
 
     /// <summary>From [0, 1).</summary>
     public double Next() => Threefry.Uniforms<Real>(key, (number, drawn++)).Item1.Value;

@@ -1,6 +1,8 @@
 namespace Workflow.Numerics;
 
-/// <summary>One double, computed on the spot.</summary>
+/// <summary>
+/// A double as an <see cref="IReal{T}"/>: generic functions called with it compute their value at once.
+/// </summary>
 public readonly record struct Real(double Value) : IReal<Real>
 {
     public ulong Bits => BitConverter.DoubleToUInt64Bits(Value);

@@ -59,7 +59,8 @@ internal sealed class Bench : IDisposable
     /// <param name="pipeline">Gives the pipeline for a share of the work.</param>
     public Func<Cost> Net(Func<double, string> pipeline, int jobs = 1) => () =>
     {
-        (Cost brief, Cost whole) = (Cold(pipeline(0.002), jobs), Cold(pipeline(1.002), jobs));
+        Cost brief = Cold(pipeline(0.002), jobs);
+        Cost whole = Cold(pipeline(1.002), jobs);
         return whole with { Seconds = whole.Seconds - brief.Seconds };
     };
 
@@ -92,7 +93,8 @@ internal sealed class Bench : IDisposable
         var start = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", peak, program, .. arguments]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
         long began = Stopwatch.GetTimestamp();
         using Process process = Process.Start(start)!;
-        (Task<string> output, Task<string> messages) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        Task<string> output = process.StandardOutput.ReadToEndAsync();
+        Task<string> messages = process.StandardError.ReadToEndAsync();
         process.WaitForExit();
         double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
         return process.ExitCode == 0

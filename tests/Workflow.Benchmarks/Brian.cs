@@ -14,7 +14,8 @@ internal sealed class Brian
     /// <param name="flags">For gcc, in place of Brian2's own.</param>
     public Brian(Bench bench, string model, double steps, params string[] flags)
     {
-        (this.bench, folder) = (bench, Path.Combine(bench.Folder, Guid.NewGuid().ToString("N")));
+        this.bench = bench;
+        folder = Path.Combine(bench.Folder, Guid.NewGuid().ToString("N"));
         Answer = bench.Run(Python, [Bench.Beside("Peers/brian.py"), model, $"{steps}", folder, .. flags]);
     }
 

@@ -10,7 +10,9 @@ internal static class Files
     {
         foreach (double megabytes in new[] { 100, 1000 })
         {
-            (string path, var random, long rows) = (Path.Combine(bench.Folder, "trace.csv"), new Random(1), 0);
+            string path = Path.Combine(bench.Folder, "trace.csv");
+            var random = new Random(1);
+            long rows = 0;
             using (var file = new StreamWriter(path))
             {
                 for (file.WriteLine("t,v,i,w"); rows % 1000 != 0 || file.BaseStream.Position < megabytes * 1e6; rows++)
@@ -45,7 +47,8 @@ internal static class Files
                 record: {variables: {a: "x[1]", b: "x[2]", c: "x[3]", d: "x[4]", e: "x[5]", f: "x[6]", g: "x[7]", h: "x[8]"} }
                 duration: 7.6e7
             """);
-        (Cost writing, Cost checking) = (bench.Workflow("archive", "study.yaml", "-o", "study.zip"), bench.Workflow("verify", "study.zip"));
+        Cost writing = bench.Workflow("archive", "study.yaml", "-o", "study.zip");
+        Cost checking = bench.Workflow("verify", "study.zip");
         Bench.Report(
             $"An archive of {new FileInfo(Path.Combine(bench.Folder, "study.zip")).Length / 1e9:F1} GB",
             $"written in {writing.Seconds:F0} s and {writing.Mebibytes:F0} MiB; verified in {checking.Seconds:F0} s and {checking.Mebibytes:F0} MiB",

@@ -4,13 +4,17 @@ namespace Workflow.Benchmarks;
 internal static class Olive
 {
     private const int Points = 64;
-    private const double Steps = 8e6, SlowSteps = 4e5, XppautSteps = 2e6;
-    private const string Work = "Olive neuron, 64 points, RK4", Plain = "kind: simulate, final: [u]";
+    private const double Steps = 8e6;
+    private const double SlowSteps = 4e5;
+    private const double XppautSteps = 2e6;
+    private const string Work = "Olive neuron, 64 points, RK4";
+    private const string Plain = "kind: simulate, final: [u]";
 
     public static void AgainstPeers(Bench bench)
     {
         string[] vectorised = [bench.Compile("olive-vector.c", Bench.Vectorising), bench.Compile("olive-vector.c", [.. Bench.Vectorising, "-DSTAGED"])];
-        (string scalar, string gsl) = (bench.Compile("olive-scalar.c", Bench.Vectorising), bench.Compile("olive-gsl.c", [.. Bench.Vectorising, "-lgsl"]));
+        string scalar = bench.Compile("olive-scalar.c", Bench.Vectorising);
+        string gsl = bench.Compile("olive-gsl.c", [.. Bench.Vectorising, "-lgsl"]);
         var brian = new Brian(bench, "olive", SlowSteps, Bench.Vectorising);
         Cost[] costs = Bench.Race(
             bench.Net(Sweep(Plain)),

@@ -9,7 +9,8 @@ internal static class Pipelines
         string[] call = ["--snakefile", Bench.Beside("Peers/Snakefile"), "--cores", "2", "--quiet"];
         Cost Snakemake() => bench.Run("snakemake", [.. call, "--scheduler", "greedy"]);
         Cost untuned = bench.RunIn(Directory.CreateDirectory(Path.Combine(bench.Folder, "untuned")).FullName, "snakemake", call);
-        (Cost theirs, Cost ours) = (Snakemake(), Bench.Race(() => bench.Cold(Small(1000), jobs: 2))[0]);
+        Cost theirs = Snakemake();
+        Cost ours = Bench.Race(() => bench.Cold(Small(1000), jobs: 2))[0];
         Bench.Agree(bench.Column("summary", "crossings")[0], theirs with { Output = File.ReadAllText(Path.Combine(bench.Folder, "summary.txt")) }, 0);
         Cost[] idle = Bench.Race(() => Again(bench), Snakemake);
         Bench.ReportLead($"{Work}, cold", "Snakemake", ours.Seconds, theirs.Seconds, "s", 100);
@@ -27,7 +28,8 @@ internal static class Pipelines
         }
 
         (Cost Cold, Cost Cached, int Files) Measure(int points) => (bench.Cold(Small(points), jobs: 2), Bench.Race(LookUp)[0], bench.CacheFiles().Length);
-        var (few, many) = (Measure(10_000), Measure(100_000));
+        var few = Measure(10_000);
+        var many = Measure(100_000);
         void Report(string what, Cost before, Cost after) => Bench.Report(
             $"From 10,000 to 100,000 such points, {what}",
             $"{after.Seconds / before.Seconds:F1} times the time and {after.Mebibytes / before.Mebibytes:F1} times the memory ({after.Seconds:F1} s and {after.Mebibytes:F0} MiB)",
@@ -49,7 +51,8 @@ internal static class Pipelines
               cycle: {kind: cycle-histogram, from: spikes, period: 100}
               response: {kind: response, from: cycle}
             """, jobs: 2), bench.CacheFiles().Sum(file => file.Length) / 1e6, bench.Column("spikes", "t"));
-        var (streamed, stored) = (Run("stream: true"), Run("keep: false"));
+        var streamed = Run("stream: true");
+        var stored = Run("keep: false");
         if (streamed.Answer.Length == 0 || !streamed.Answer.SequenceEqual(stored.Answer))
         {
             throw new InvalidOperationException("The streamed trace gives other spikes than the stored one.");
@@ -69,7 +72,8 @@ internal static class Pipelines
               memory: {kind: correlation-time, from: trace, variable: u, max_lag: 10}
               peak: {kind: table, from: trace, aggregate: {u: max(u)} }
             """);
-        (Cost brief, Cost whole) = (Run(4e6), Run(4e7));
+        Cost brief = Run(4e6);
+        Cost whole = Run(4e7);
         Bench.Report("A trace of 40 million rows against 4 million, through three stages", $"{whole.Mebibytes / brief.Mebibytes:F2} times the memory ({whole.Mebibytes:F0} MiB against {brief.Mebibytes:F0})", "about 1");
     }
 

@@ -1,6 +1,7 @@
 using Workflow.Benchmarks;
 
-const string Gcc = "gcc", BrianPackages = "python3-brian g++ make";
+const string Gcc = "gcc";
+const string BrianPackages = "python3-brian g++ make";
 
 // Each part, with the Debian packages that it needs.
 Dictionary<string, (Action<Bench> Run, string Packages)> parts = new()

@@ -3,7 +3,8 @@ namespace Workflow.Benchmarks;
 /// <summary>The shipped pipelines, on two cores.</summary>
 internal static class Studies
 {
-    private const string Chapter = "4 min and 1 GiB", Other = "5 min and 1 GiB";
+    private const string Chapter = "4 min and 1 GiB";
+    private const string Other = "5 min and 1 GiB";
 
     private static readonly (string Name, string Goal)[] All =
     [
@@ -35,7 +36,8 @@ internal static class Studies
         bench.Run("dotnet", "tool", "install", "workflow", "--source", "package", "--tool-path", "bin");
         bench.Run("bin/workflow", "new", ".", "--from", "chapter3");
         string pipeline = Path.Combine(bench.Folder, "chapter3.yaml");
-        (string text, int edits) = (File.ReadAllText(pipeline), 0);
+        string text = File.ReadAllText(pipeline);
+        int edits = 0;
         Cost Run() => bench.Run("bin/workflow", "run", "chapter3.yaml", "--jobs", "2");
         Cost Edited()
         {

@@ -9,7 +9,8 @@ internal sealed class Child : IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
     private readonly Process process;
-    private readonly StringBuilder output = new(), messages = new();
+    private readonly StringBuilder output = new();
+    private readonly StringBuilder messages = new();
     private readonly Thread[] listeners;
 
     public Child(ProcessStartInfo start)

@@ -8,7 +8,8 @@ internal static class Near
 
     public static void Equal(IEnumerable<double> expected, IEnumerable<double> actual, double tolerance)
     {
-        (double[] wanted, double[] found) = ([.. expected], [.. actual]);
+        double[] wanted = [.. expected];
+        double[] found = [.. actual];
         Assert.Equal(wanted.Length, found.Length);
         Assert.All(wanted.Zip(found), pair => Equal(pair.First, pair.Second, tolerance));
     }

@@ -15,7 +15,11 @@ internal sealed class PublicDataFactAttribute : FactAttribute
 [AttributeUsage(AttributeTargets.Method)]
 internal sealed class ProgramFactAttribute : FactAttribute
 {
-    public ProgramFactAttribute(string program = "sh") => (Program, Skip) = (program, Programs.OnPath(program) is null ? $"There is no {program}." : null);
+    public ProgramFactAttribute(string program = "sh")
+    {
+        Program = program;
+        Skip = Programs.OnPath(program) is null ? $"There is no {program}." : null;
+    }
 
     public string Program { get; }
 }

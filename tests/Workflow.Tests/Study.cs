@@ -30,7 +30,11 @@ internal sealed record Ending(int Code, string Output, string Messages)
 internal sealed class Study : IDisposable
 {
     /// <param name="name">How the folder's name begins.</param>
-    public Study(string pipeline = "", string name = "workflow-test") => (Folder, Text) = (Directory.CreateTempSubdirectory(name).FullName, pipeline);
+    public Study(string pipeline = "", string name = "workflow-test")
+    {
+        Folder = Directory.CreateTempSubdirectory(name).FullName;
+        Text = pipeline;
+    }
 
     public static string Repository { get; } = FindRepository(AppContext.BaseDirectory);
 
@@ -82,7 +86,8 @@ internal sealed class Study : IDisposable
 
     public Ending Call(params string[] args)
     {
-        using StringWriter output = new() { NewLine = "\n" }, messages = new() { NewLine = "\n" };
+        using StringWriter output = new() { NewLine = "\n" };
+        using StringWriter messages = new() { NewLine = "\n" };
         int code = Task.Run(() => Application.RunAsync(args, new Terminal(output, messages, IsInteractive: false))).GetAwaiter().GetResult();
         return new Ending(code, output.ToString(), messages.ToString().Replace(Folder + Path.DirectorySeparatorChar, "", StringComparison.Ordinal));
     }

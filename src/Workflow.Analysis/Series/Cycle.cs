@@ -1,6 +1,6 @@
 namespace Workflow.Analysis.Series;
 
-/// <summary>The cycle on which a sequence of states ends, in states.</summary>
+/// <summary>The periodic orbit on which a sequence of states ends. Its period is counted in states.</summary>
 /// <param name="Transient">How many states come before it.</param>
 public readonly record struct Cycle(int Period, int Transient)
 {

@@ -4,47 +4,45 @@ using Workflow.Numerics;
 
 namespace Workflow.Analysis.Series;
 
-/// <summary>The discrete Fourier transform. It is ours because a library's takes its sines from the platform, and their bits differ.</summary>
+/// <summary>
+/// The discrete Fourier transform. It is ours because a library's takes its sines from the platform, and their bits
+/// differ.
+/// </summary>
 public static class Fourier
 {
-    private const int LargestRemembered = 1 << 16;
+    private const int LargestCachedLength = 1 << 16;
 
-    private static readonly ConcurrentDictionary<int, Complex[]> Remembered = new();
+    private static readonly ConcurrentDictionary<int, Complex[]> CachedRoots = new();
 
-    /// <summary>X[k] = sum of x[n] exp(-2 pi i k n / N), in place, for a length that is a power of two.</summary>
+    /// <summary>
+    /// X[k] = sum of x[n] exp(-2 pi i k n / N), in place, for a length that is a power of two (Cooley and Tukey's
+    /// radix-2 method).
+    /// </summary>
     public static void Transform(Span<Complex> x)
     {
         int n = x.Length;
-        for (int i = 1, reversed = 0; i < n; i++)
-        {
-            int bit = n >> 1;
-            for (; (reversed & bit) != 0; bit >>= 1)
-            {
-                reversed ^= bit;
-            }
+        ReorderByReversedBits(x);
 
-            reversed |= bit;
-            if (i < reversed)
-            {
-                (x[i], x[reversed]) = (x[reversed], x[i]);
-            }
-        }
-
-        Complex[] roots = n <= LargestRemembered ? Remembered.GetOrAdd(n, RootsOf) : RootsOf(n);
+        Complex[] roots = n <= LargestCachedLength ? CachedRoots.GetOrAdd(n, RootsOf) : RootsOf(n);
         for (int half = 1, stride = n / 2; half < n; half *= 2, stride /= 2)
         {
             for (int start = 0; start < n; start += 2 * half)
             {
                 for (int k = 0; k < half; k++)
                 {
-                    (Complex even, Complex odd) = (x[start + k], x[start + k + half] * roots[k * stride]);
-                    (x[start + k], x[start + k + half]) = (even + odd, even - odd);
+                    Complex even = x[start + k];
+                    Complex odd = x[start + k + half] * roots[k * stride];
+                    x[start + k] = even + odd;
+                    x[start + k + half] = even - odd;
                 }
             }
         }
     }
 
-    /// <summary>The same transform for any length, as a convolution with a chirp (Bluestein's method).</summary>
+    /// <summary>
+    /// The same transform for any length, by Bluestein's method: since 2 k n = k^2 + n^2 - (k - n)^2, it is a
+    /// convolution with the chirp exp(-pi i n^2 / N).
+    /// </summary>
     public static Complex[] OfAnyLength(Complex[] x)
     {
         if (BitOperations.IsPow2(x.Length))
@@ -54,12 +52,15 @@ public static class Fourier
         }
 
         int size = (int)BitOperations.RoundUpToPowerOf2((uint)(2 * x.Length - 1));
-        (Complex[] chirp, Complex[] a, Complex[] b) = (new Complex[x.Length], new Complex[size], new Complex[size]);
+        Complex[] chirp = new Complex[x.Length];
+        Complex[] a = new Complex[size];
+        Complex[] b = new Complex[size];
         for (long n = 0; n < x.Length; n++)
         {
-            chirp[n] = Turn(n * n % (2L * x.Length) / (2.0 * x.Length));
+            chirp[n] = Phasor(n * n % (2L * x.Length) / (2.0 * x.Length));
             a[n] = x[n] * chirp[n];
-            b[n] = b[-n & (size - 1)] = Complex.Conjugate(chirp[n]);
+            b[n] = Complex.Conjugate(chirp[n]);
+            b[-n & (size - 1)] = b[n];
         }
 
         Transform(a);
@@ -85,11 +86,32 @@ public static class Fourier
     }
 
     /// <summary>exp(-2 pi i turns).</summary>
-    internal static Complex Turn(double turns)
+    internal static Complex Phasor(double turns)
     {
         (Real sin, Real cos) = Trigonometry.SinCos<Real>(Math.Tau * turns);
         return new Complex(cos.Value, -sin.Value);
     }
 
-    private static Complex[] RootsOf(int n) => [.. Enumerable.Range(0, n / 2).Select(k => Turn((double)k / n))];
+    private static void ReorderByReversedBits(Span<Complex> x)
+    {
+        int reversed = 0;
+        for (int i = 1; i < x.Length; i++)
+        {
+            // Adds 1 to the reversed number: the carry runs from the highest bit down.
+            int bit = x.Length >> 1;
+            while ((reversed & bit) != 0)
+            {
+                reversed ^= bit;
+                bit >>= 1;
+            }
+
+            reversed |= bit;
+            if (i < reversed)
+            {
+                (x[i], x[reversed]) = (x[reversed], x[i]);
+            }
+        }
+    }
+
+    private static Complex[] RootsOf(int n) => [.. Enumerable.Range(0, n / 2).Select(k => Phasor((double)k / n))];
 }

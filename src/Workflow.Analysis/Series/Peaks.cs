@@ -1,19 +1,34 @@
 namespace Workflow.Analysis.Series;
 
-/// <summary>Finds the local maxima of a series: samples to which it has risen, and from which it then falls, by more than a margin.</summary>
+/// <summary>
+/// Finds the local maxima of a series: samples to which it has risen, and from which it then falls, by more than a
+/// margin.
+/// </summary>
 public struct PeakDetector(double margin)
 {
     private (double Time, double Value) extreme = (0, double.PositiveInfinity);
     private bool rising;
 
-    /// <summary>Takes the next sample, and gives the peak that it confirms. Of a flat top that is the first sample.</summary>
+    /// <summary>
+    /// Takes the next sample, and gives the peak that it confirms. Of a flat top that is the first sample.
+    /// </summary>
     public (double Time, double Value)? Next(double time, double value)
     {
-        (double, double)? peak = rising && value < extreme.Value - margin ? extreme : null;
-        bool turns = peak is not null || (!rising && value > extreme.Value + margin);
-        rising ^= turns;
-        extreme = turns || (rising ? value > extreme.Value : value < extreme.Value) ? (time, value) : extreme;
-        return peak;
+        (double Time, double Value) before = extreme;
+        bool turns = rising ? value < extreme.Value - margin : value > extreme.Value + margin;
+        bool goesFurther = rising ? value > extreme.Value : value < extreme.Value;
+        bool confirmsPeak = rising && turns;
+        if (turns)
+        {
+            rising = !rising;
+        }
+
+        if (turns || goesFurther)
+        {
+            extreme = (time, value);
+        }
+
+        return confirmsPeak ? before : null;
     }
 }
 

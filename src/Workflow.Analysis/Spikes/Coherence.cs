@@ -1,12 +1,15 @@
 namespace Workflow.Analysis.Spikes;
 
 /// <summary>
-/// How often units fire together: for each pair, the bins in which both fire over the geometric mean of the bins in which each
-/// does, averaged over all pairs. A pair with a silent unit counts as 0.
+/// How often units fire together: for each pair, the bins in which both fire over the geometric mean of the bins in
+/// which each does, averaged over all pairs (Wang and Buzsáki, "Gamma oscillation by synaptic inhibition in a
+/// hippocampal interneuronal network model"). A pair with a silent unit counts as 0.
 /// </summary>
 public static class Coherence
 {
-    /// <summary>The sum over pairs in a bin is a square less its diagonal, so this costs the spikes and not the pairs.</summary>
+    /// <summary>
+    /// The sum over pairs in a bin is a square less its diagonal, so this costs the spikes and not the pairs.
+    /// </summary>
     public static double Of(IReadOnlyList<IReadOnlyList<double>> trains, double start, double binWidth)
     {
         SortedDictionary<double, (double Sum, double Pairs)> bins = [];
@@ -21,6 +24,7 @@ public static class Coherence
             }
         }
 
-        return bins.Count == 0 ? double.NaN : bins.Values.Sum(bin => bin.Pairs) / (trains.Count * (trains.Count - 1.0) / 2);
+        double pairCount = trains.Count * (trains.Count - 1.0) / 2;
+        return bins.Count == 0 ? double.NaN : bins.Values.Sum(bin => bin.Pairs) / pairCount;
     }
 }

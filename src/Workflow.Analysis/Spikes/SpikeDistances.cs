@@ -1,44 +1,109 @@
 namespace Workflow.Analysis.Spikes;
 
 /// <summary>
-/// Two measures without a time scale, after Kreuz and others: "Measuring spike train synchrony" (2007) and "SPIKY: a graphical user
-/// interface for monitoring spike train synchrony" (2015). Trains are sorted, and lie within the observed time.
+/// Two measures without a time scale, after Kreuz and others: "Measuring spike train synchrony" (2007) and "SPIKY: a
+/// graphical user interface for monitoring spike train synchrony" (2015). Trains are sorted, and lie within the
+/// observed time.
 /// </summary>
 public static class SpikeDistances
 {
-    /// <summary>The mean over time of |a - b| / max(a, b), where a and b are the intervals that the two trains are in.</summary>
+    /// <summary>
+    /// The ISI-distance: the mean over time of |a - b| / max(a, b), where a and b are the intervals that the two trains
+    /// are in.
+    /// </summary>
     public static double Interval(IReadOnlyList<double> a, IReadOnlyList<double> b, double start, double end)
     {
-        double sum = 0, now = start;
-        for (int i = 0, j = 0; now < end;)
+        double sum = 0;
+        double now = start;
+        int i = 0;
+        int j = 0;
+        while (now < end)
         {
-            (double nextA, double nextB) = (i < a.Count ? a[i] : end, j < b.Count ? b[j] : end);
-            (double x, double y, double next) = (IntervalBefore(a, i, start, end), IntervalBefore(b, j, start, end), Math.Min(nextA, nextB));
-            sum += next > now ? (next - now) * Math.Abs(x - y) / Math.Max(x, y) : 0;
-            (now, i, j) = (next, i + (nextA == next ? 1 : 0), j + (nextB == next ? 1 : 0));
+            double nextA = i < a.Count ? a[i] : end;
+            double nextB = j < b.Count ? b[j] : end;
+            double x = IntervalBefore(a, i, start, end);
+            double y = IntervalBefore(b, j, start, end);
+            double next = Math.Min(nextA, nextB);
+            if (next > now)
+            {
+                sum += (next - now) * Math.Abs(x - y) / Math.Max(x, y);
+            }
+
+            now = next;
+            if (nextA == next)
+            {
+                i++;
+            }
+
+            if (nextB == next)
+            {
+                j++;
+            }
         }
 
         return sum / (end - start);
     }
 
-    /// <summary>How many spikes of the two trains have a partner in the other that is nearer than half of every interval beside the two.</summary>
+    /// <summary>
+    /// For SPIKE-synchronization: how many spikes of the two trains have a partner in the other that is nearer than
+    /// half of every interval beside the two.
+    /// </summary>
     public static int Coincidences(IReadOnlyList<double> a, IReadOnlyList<double> b, double span)
     {
-        double Room(IReadOnlyList<double> train, int n) => Math.Min(n > 0 ? train[n] - train[n - 1] : span, n + 1 < train.Count ? train[n + 1] - train[n] : span);
         int pairs = 0;
-        for (int i = 0, j = 0; i < a.Count && j < b.Count;)
+        int i = 0;
+        int j = 0;
+        while (i < a.Count && j < b.Count)
         {
-            pairs += Math.Abs(a[i] - b[j]) < Math.Min(Room(a, i), Room(b, j)) / 2 ? 1 : 0;
-            (i, j) = a[i] < b[j] ? (i + 1, j) : (i, j + 1);
+            double window = Math.Min(ShortestBeside(a, i, span), ShortestBeside(b, j, span)) / 2;
+            if (Math.Abs(a[i] - b[j]) < window)
+            {
+                pairs++;
+            }
+
+            if (a[i] < b[j])
+            {
+                i++;
+            }
+            else
+            {
+                j++;
+            }
         }
 
         return 2 * pairs;
     }
 
-    /// <summary>An interval that an end of the observation cuts is taken to be at least as long as its neighbour.</summary>
-    private static double IntervalBefore(IReadOnlyList<double> train, int n, double start, double end) =>
-        train.Count == 0 ? end - start
-        : n == 0 ? Math.Max(train[0] - start, train.Count > 1 ? train[1] - train[0] : 0)
-        : n >= train.Count ? Math.Max(end - train[^1], train.Count > 1 ? train[^1] - train[^2] : 0)
-        : train[n] - train[n - 1];
+    /// <summary>
+    /// The shorter of the intervals on both sides of a spike. One that is not there counts as the whole span.
+    /// </summary>
+    private static double ShortestBeside(IReadOnlyList<double> train, int n, double span)
+    {
+        double before = n > 0 ? train[n] - train[n - 1] : span;
+        double after = n + 1 < train.Count ? train[n + 1] - train[n] : span;
+        return Math.Min(before, after);
+    }
+
+    /// <summary>
+    /// An interval that an end of the observation cuts is taken to be at least as long as its neighbour.
+    /// </summary>
+    private static double IntervalBefore(IReadOnlyList<double> train, int n, double start, double end)
+    {
+        if (train.Count == 0)
+        {
+            return end - start;
+        }
+
+        if (n == 0)
+        {
+            return Math.Max(train[0] - start, train.Count > 1 ? train[1] - train[0] : 0);
+        }
+
+        if (n >= train.Count)
+        {
+            return Math.Max(end - train[^1], train.Count > 1 ? train[^1] - train[^2] : 0);
+        }
+
+        return train[n] - train[n - 1];
+    }
 }

@@ -11,12 +11,14 @@ namespace Workflow.Cli.Commands;
 internal sealed class ArchiveCommand : PipelineCommand
 {
     // A zip can hold no other years.
-    private const int FirstYear = 1980, LastYear = 2107;
+    private const int FirstYear = 1980;
+    private const int LastYear = 2107;
 
     private readonly Option<string> output = new("--output", "-o") { HelpName = "FILE.zip", Description = "The archive to write.", Required = true };
     private readonly Option<string> leaveOut = new("--leave-out") { HelpName = "SIZE", Description = "Keeps only the hash of each table that is larger, such as 50M." };
     private readonly Option<string> date = new("--date") { HelpName = "YYYY-MM-DD", Description = "The date of publication. Without it, that of SOURCE_DATE_EPOCH, or today's." };
-    private readonly Option<string> results = CommonOptions.Results(), cache = CommonOptions.Cache();
+    private readonly Option<string> results = CommonOptions.Results();
+    private readonly Option<string> cache = CommonOptions.Cache();
 
     public ArchiveCommand(Planner planner, Terminal terminal)
         : base("archive", "Writes a pipeline, all that it reads and its current results into one zip, to deposit with a paper.", planner, terminal) =>

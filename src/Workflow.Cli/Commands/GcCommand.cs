@@ -17,7 +17,9 @@ internal sealed class GcCommand : Command
         Array.ForEach<Option>([maxSize, dryRun, cache], Add);
         SetAction((call, cancellation) =>
         {
-            (string folder, long? limit, bool dry) = (call.Folder(cache), call.Size(maxSize), call.GetValue(dryRun));
+            string folder = call.Folder(cache);
+            long? limit = call.Size(maxSize);
+            bool dry = call.GetValue(dryRun);
             Harvest harvest = Collector.Collect(folder, limit ?? 0, dry, cancellation);
             terminal.Messages.WriteLine(harvest.Before == 0
                 ? $"There is nothing in the cache {folder}."

@@ -7,7 +7,9 @@ namespace Workflow.Cli.Commands;
 
 internal sealed class NewCommand : Command
 {
-    private const string Shipped = "pipelines/", Starter = "study", SchemaFile = "workflow.schema.json";
+    private const string Shipped = "pipelines/";
+    private const string Starter = "study";
+    private const string SchemaFile = "workflow.schema.json";
 
     private readonly Argument<string> folder = new("DIR") { Description = "The study's folder. It is made if need be." };
     private readonly Option<string> from = new("--from") { HelpName = "STUDY", Description = $"Copies a shipped study: {string.Join(", ", Studies)}." };
@@ -19,8 +21,10 @@ internal sealed class NewCommand : Command
         Add(from);
         SetAction(call =>
         {
-            (string path, string? study) = (call.GetRequiredValue(folder), call.GetValue(from) is { } given ? Path.GetFileNameWithoutExtension(given) : null);
-            string name = $"{study ?? Starter}.yaml", pipeline = Path.Combine(path, name);
+            string path = call.GetRequiredValue(folder);
+            string? study = call.GetValue(from) is { } given ? Path.GetFileNameWithoutExtension(given) : null;
+            string name = $"{study ?? Starter}.yaml";
+            string pipeline = Path.Combine(path, name);
             using Stream text = typeof(NewCommand).Assembly.GetManifestResourceStream(study is null ? name : Shipped + name)
                 ?? throw new UsageException($"there is no shipped study '{study}'. {Wording.Suggest(study!, Studies, "studies")}");
             if (path.Length == 0 || File.Exists(path) || Path.Exists(pipeline))

@@ -14,7 +14,8 @@ internal abstract class PipelineCommand : Command
     protected PipelineCommand(string name, string description, Planner planner, Terminal terminal)
         : base(name, description)
     {
-        (Terminal, this.planner) = (terminal, planner);
+        Terminal = terminal;
+        this.planner = planner;
         Add(file);
         Add(set);
         SetAction((call, cancellation) =>

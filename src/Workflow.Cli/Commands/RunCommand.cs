@@ -29,7 +29,8 @@ internal sealed class RunCommand : PipelineCommand
 
     protected override async Task<int> RunAsync(ParseResult call, CancellationToken cancellation)
     {
-        (RunOptions options, long start) = (ReadOptions(call), Stopwatch.GetTimestamp());
+        RunOptions options = ReadOptions(call);
+        long start = Stopwatch.GetTimestamp();
         RunReport report = Receipt.Replay(PathOf(call), OverridesOf(call), options) ?? await RunAsync(Plan(call), options, cancellation);
         Tell(report.Doubts);
         Summary.Write(Terminal.Messages, report, options.DryRun, Stopwatch.GetElapsedTime(start));

@@ -18,7 +18,8 @@ internal sealed class VerifyCommand : Command
     public VerifyCommand(Planner planner, Terminal terminal)
         : base("verify", "Checks an archive against its sums, or against a fresh run.")
     {
-        (this.planner, this.terminal) = (planner, terminal);
+        this.planner = planner;
+        this.terminal = terminal;
         Add(file);
         Array.ForEach<Option>([rerun, allowCommands, jobs], Add);
         SetAction(async (call, cancellation) =>

@@ -36,9 +36,12 @@ internal static class Summary
             messages.WriteLine($"Removed from the results, since they are no longer current: {Some([.. report.Removed.Order(StringComparer.Ordinal)])}.");
         }
 
-        (int computed, int cached, int failed) = (report.Stages.Sum(s => s.Computed), report.Stages.Sum(s => s.Cached), report.Stages.Sum(s => s.Failures.Count));
+        int computed = report.Stages.Sum(s => s.Computed);
+        int cached = report.Stages.Sum(s => s.Cached);
+        int failed = report.Stages.Sum(s => s.Failures.Count);
         string[] files = [.. report.Stages.SelectMany(stage => stage.Files)];
-        (int tables, int figures) = (files.Count(file => Path.GetExtension(file) == ".parquet"), files.Count(file => Path.GetExtension(file) == ".svg"));
+        int tables = files.Count(file => Path.GetExtension(file) == ".parquet");
+        int figures = files.Count(file => Path.GetExtension(file) == ".svg");
         string outcome = report.Interrupted ? "Interrupted" : report.Succeeded ? "Done" : "Failed";
         messages.WriteLine(dryRun
             ? $"Dry run: up to {Wording.Count(computed, "point")} to compute, {cached} cached."

@@ -1,153 +1,205 @@
-using Workflow.Dynamics.Running;
+using Workflow.Dynamics.Interpreting;
+using Workflow.Dynamics.Kernels;
+using Workflow.Dynamics.Runtime;
 
 namespace Workflow.Dynamics.Events;
 
-internal interface IFiringListener
-{
-    void Fired(int lane, int index, long element, double position, ReadOnlySpan<double> records);
-}
-
 /// <summary>
-/// Settles a step in which events fired, one point at a time. Where an event acts, the step is cut: the whole point is stepped
-/// to the crossing, the event acts, and the rest of the step is taken from there. So a reset keeps the order of the method,
-/// and costs a few steps of its network.
+/// Handles a step in which events fired, one point at a time. Where an event acts, the step is cut: the whole point is
+/// stepped to the crossing, the event acts, and the rest of the step is taken from there. So a reset keeps the order of
+/// the method, and costs a few steps of its network.
 /// </summary>
 internal sealed class EventLoop
 {
-    private readonly Machine machine;
-    private readonly Trigger[] triggers;
-    private readonly Locator locator;
-    private readonly Actions actions;
+    private readonly BatchState batch;
+    private readonly EventRoutines routines;
+    private readonly IStepInterior stepper;
+    private readonly EventTracker[] trackers;
+    private readonly EventLocator locator;
+    private readonly ActionRunner actions;
     private readonly IFiringListener? listener;
-    private readonly Routine watchOne, moveOrigin;
-    private readonly List<(Trigger Trigger, long Element)> firings = [], resets = [];
+    private readonly Routine detectInLane;
+    private readonly List<Firing> firings = [];
+    private readonly List<Firing> mayHaveBounced = [];
     private readonly List<long> elements = [];
     private readonly long mostRounds;
     private long rounds;
 
-    public EventLoop(Machine machine, IFiringListener? listener)
+    public EventLoop(Kernel kernel, BatchState batch, IStepInterior stepper, IFiringListener? listener)
     {
-        (this.machine, this.listener) = (machine, listener);
-        triggers = [.. machine.Kernel.System.Events.Select((e, index) => new Trigger(e, index, machine))];
-        (locator, actions) = (new Locator(machine, triggers), new Actions(machine, triggers));
-        (watchOne, moveOrigin) = (new Routine(machine.Kernel.WatchOne, machine), new Routine(machine.Kernel.MoveOrigin, machine));
-        mostRounds = 1000 + 4 * triggers.Sum(trigger => trigger.Event.Space.Size);
-        ForEachLane(lane => Array.ForEach(triggers, trigger => trigger.Timers?[lane].RefreshAll(0)));
+        this.batch = batch;
+        this.stepper = stepper;
+        this.listener = listener;
+        routines = kernel.Events;
+        trackers = [.. kernel.System.Events.Select((e, index) => new EventTracker(e, index, routines, batch))];
+        locator = new EventLocator(routines, batch, stepper, trackers);
+        actions = new ActionRunner(kernel, batch, trackers);
+        detectInLane = new Routine(routines.DetectInLane, batch);
+
+        // In one step, every element may fire a few times. Far more rounds than that will never end.
+        mostRounds = 1000 + 4 * trackers.Sum(tracker => tracker.Event.Space.Size);
+        ForEachLane(StartTimers);
     }
 
     /// <summary>The position at which the next timer of any point is due.</summary>
     public double NextDue { get; private set; }
 
-    public string? NoticeFor(int lane) => locator.Notices[lane];
-
-    public void Settle() => ForEachLane(Settle);
+    /// <summary>Locates and carries out what fired in each lane's last step.</summary>
+    public void HandleFirings() => ForEachLane(HandleFirings);
 
     private void ForEachLane(Action<int> work)
     {
         NextDue = double.PositiveInfinity;
-        for (int lane = 0; lane < machine.Points.Count; lane++)
+        for (int lane = 0; lane < batch.Count; lane++)
         {
+            if (!batch.IsRunning(lane))
+            {
+                continue;
+            }
+
             try
             {
-                if (machine.IsRunning(lane))
-                {
-                    machine.Interpreter.Lane = lane;
-                    work(lane);
-                    foreach (Trigger trigger in triggers)
-                    {
-                        NextDue = trigger.Timers?[lane].Next < NextDue ? trigger.Timers[lane].Next : NextDue;
-                    }
-                }
+                batch.Interpreter.Lane = lane;
+                work(lane);
+                NoteNextDue(lane);
             }
-            catch (PointFailedException failed)
+            catch (PointFailedException failure)
             {
-                machine.Stop(lane, failed.Failure);
+                batch.Stop(lane, failure);
             }
         }
     }
 
-    private void Settle(int lane)
+    private void StartTimers(int lane)
     {
-        rounds = 0;
-        for (double from = 0, to; machine.IsRunning(lane) && Collect(lane, machine.Step); from = to)
+        foreach (EventTracker tracker in trackers)
         {
-            to = machine.Kernel.CutsSteps ? locator.Cut(lane, from) : 1;
-            if (machine.Kernel.CutsSteps)
+            tracker.Timers?[lane].RefreshAll(0);
+        }
+    }
+
+    private void NoteNextDue(int lane)
+    {
+        foreach (EventTracker tracker in trackers)
+        {
+            if (tracker.Timers is { } timers && timers[lane].Next < NextDue)
             {
-                Collect(lane, machine.Step - 1 + to);
+                NextDue = timers[lane].Next;
+            }
+        }
+    }
+
+    private void HandleFirings(int lane)
+    {
+        StepSpan step = stepper.LastStep(lane);
+        rounds = 0;
+        double from = 0;
+        while (batch.IsRunning(lane))
+        {
+            Collect(lane, step.End);
+            if (firings.Count == 0)
+            {
+                return;
             }
 
-            Fire(lane, from, to);
+            double to = 1;
+            if (routines.CutsSteps)
+            {
+                to = locator.CutAtFirstEvent(lane, from);
+                Collect(lane, step.PositionAt(to));
+            }
+
+            FireUntilQuiet(lane, step, from, to);
             if (to == 1)
             {
                 return;
             }
 
-            machine.Supervision.Cancellation.ThrowIfCancellationRequested();
-            machine.RunAlone(moveOrigin, lane, machine.Step - 1 + to);
-            locator.StepPart(lane, to, 1);
-            machine.RunAlone(watchOne, lane, machine.Step);
+            batch.Cancellation.ThrowIfCancellationRequested();
+            stepper.Restart(lane, to);
+            batch.RunInLane(detectInLane, lane, step.End);
+            from = to;
         }
     }
 
-    /// <summary>Lets the collected events act, then those that they set off, until all is quiet.</summary>
-    private void Fire(int lane, double from, double to)
+    /// <summary>Lets the collected events act, then those that they set off, until none is left.</summary>
+    private void FireUntilQuiet(int lane, StepSpan step, double from, double to)
     {
-        double now = machine.Step - 1 + to;
+        double now = step.PositionAt(to);
         actions.Begin(lane, now);
-        resets.Clear();
-        for (bool first = true, disturbed = true; disturbed && (first || Collect(lane, now)); first = false)
+        mayHaveBounced.Clear();
+        bool isConsequence = false;
+        while (firings.Count > 0)
         {
-            if (firings.Count > 0 && ++rounds > mostRounds)
+            rounds++;
+            if (rounds > mostRounds)
             {
-                throw firings[0].Trigger.Endless(lane);
+                throw firings[0].Tracker.Endless(lane, step);
             }
 
-            disturbed = false;
-            foreach ((Trigger trigger, long element) in firings)
+            bool needsRecheck = false;
+            foreach (Firing firing in firings)
             {
-                double position = first && machine.Kernel.Locates ? trigger.Crossing(lane, element, from, to) : now;
-                if (trigger.Accept(lane, element, position))
-                {
-                    listener?.Fired(lane, trigger.Index, element, position, actions.Record(trigger, element));
-                    if (trigger.Event.Actions.Count > 0)
-                    {
-                        if (first && trigger.MayBounce)
-                        {
-                            resets.Add((trigger, element));
-                        }
-
-                        actions.Act(trigger, element, setOff: !first);
-                        disturbed |= trigger.Disturbs;
-                    }
-                }
+                bool isLocated = routines.Locates && !isConsequence;
+                double position = isLocated ? firing.Tracker.Crossing(lane, firing.Element, step, from, to) : now;
+                bool hasActed = Fire(lane, firing, position, isConsequence);
+                needsRecheck |= hasActed && firing.Tracker.NeedsRecheck;
             }
 
-            if (disturbed)
+            if (!needsRecheck)
             {
-                machine.RunAlone(watchOne, lane, now);
+                break;
             }
+
+            batch.RunInLane(detectInLane, lane, now);
+            Collect(lane, now);
+            isConsequence = true;
         }
 
         actions.End();
-        foreach ((Trigger trigger, long element) in resets)
+        foreach ((EventTracker tracker, long element) in mayHaveBounced)
         {
-            trigger.RearmIfBounced(lane, element);
+            tracker.RearmIfBounced(lane, element);
         }
     }
 
-    private bool Collect(int lane, double now)
+    /// <summary>
+    /// Reports one firing and carries out its actions. False if it has none, or falls into a dead time.
+    /// </summary>
+    private bool Fire(int lane, Firing firing, double position, bool isConsequence)
     {
-        firings.Clear();
-        foreach (Trigger trigger in triggers)
+        (EventTracker tracker, long element) = firing;
+        bool counts = tracker.Accept(lane, element, position);
+        if (!counts)
         {
-            trigger.FindFired(lane, now, elements);
-            foreach (long element in elements)
-            {
-                firings.Add((trigger, element));
-            }
+            return false;
         }
 
-        return firings.Count > 0;
+        listener?.Fired(lane, tracker.Index, element, position, actions.Record(tracker.Event, element));
+        if (tracker.Event.Actions.Count == 0)
+        {
+            return false;
+        }
+
+        if (!isConsequence && tracker.MayBounce)
+        {
+            mayHaveBounced.Add(firing);
+        }
+
+        actions.Act(tracker, element, isConsequence);
+        return true;
+    }
+
+    private void Collect(int lane, double now)
+    {
+        firings.Clear();
+        foreach (EventTracker tracker in trackers)
+        {
+            tracker.FindFired(lane, now, elements);
+            foreach (long element in elements)
+            {
+                firings.Add(new Firing(tracker, element));
+            }
+        }
     }
 }

@@ -1,13 +1,13 @@
 using Workflow.Dynamics.Integration;
+using Workflow.Dynamics.Interpreting;
 using Workflow.Dynamics.Models;
-using Workflow.Dynamics.Running;
 using Workflow.Dynamics.Terms;
 
 namespace Workflow.Dynamics.Events;
 
 /// <summary>
-/// When each element of an event <c>t &gt;= due</c> fires, for one point. A tournament tree gives the earliest, so that a
-/// synapse costs a logarithm for each of its spikes and nothing for a step.
+/// When each element of an event <c>t &gt;= due</c> fires, for one point. A tournament tree gives the earliest, so that
+/// a synapse costs a logarithm for each of its spikes and nothing for a step.
 /// </summary>
 internal sealed class TimerQueue(Event timed, Term due, Clock clock, Interpreter interpreter)
 {
@@ -62,7 +62,8 @@ internal sealed class TimerQueue(Event timed, Term due, Clock clock, Interpreter
             return time < 0 ? time : Never;
         }
 
-        double position = clock.Steps(time), grid = Math.Round(position);
+        double position = clock.Steps(time);
+        double grid = Math.Round(position);
         bool holdsThere = timed.Condition.Op == Op.Less ? time < clock.TimeAt(grid) : time <= clock.TimeAt(grid);
         return holdsThere ? Math.Min(position, grid) : Math.Max(position, Math.BitIncrement(grid));
     }
@@ -70,9 +71,12 @@ internal sealed class TimerQueue(Event timed, Term due, Clock clock, Interpreter
     private void Set(long element, double position)
     {
         long node = armed.Length + element;
-        for (tree[node] = position; node > 1; node /= 2)
+        tree[node] = position;
+        while (node > 1)
         {
-            tree[node / 2] = Math.Min(tree[node], tree[node ^ 1]);
+            long sibling = node ^ 1;
+            tree[node / 2] = Math.Min(tree[node], tree[sibling]);
+            node /= 2;
         }
     }
 

@@ -4,16 +4,21 @@ using Workflow.Numerics;
 namespace Workflow.Dynamics.Integration;
 
 /// <summary>
-/// Turns a position, counted in steps, into a time. The step is kept as the decimal fraction that the user typed, so that three
-/// steps of 0.1 end at the double 0.3, and no error gathers over a long run.
+/// Turns a position, counted in steps, into a time. The step is kept as the decimal fraction that the user typed, so
+/// that three steps of 0.1 end at the double 0.3, and no error gathers over a long run.
 /// </summary>
 public readonly struct Clock
 {
-    internal static readonly Term Position = Term.Stored("(position)", Space.Scalar, Pace.Step);
+    internal static readonly Term Position = Term.Stored("(position)", Space.Scalar, Variability.PerStep);
     internal static readonly Term Dt = Term.Input("(dt)", Space.Scalar);
     internal static readonly Term Numerator = Term.Input("(dt numerator)", Space.Scalar);
     internal static readonly Term Denominator = Term.Input("(dt denominator)", Space.Scalar);
     internal static readonly Term Time = Position * Numerator / Denominator;
+
+    /// <summary>
+    /// A count of steps that is this close to a whole number, relative to its size, differs from it by rounding alone.
+    /// </summary>
+    private const double RoundingSlack = 1e-12;
 
     private readonly double numerator;
     private readonly double denominator;
@@ -22,14 +27,17 @@ public readonly struct Clock
     {
         (long digits, int exponent) = Numbers.ToDecimal(dt);
         Step = dt;
-        (numerator, denominator) = digits < 1_000_000 && exponent is < 0 and > -16
-            ? ((double)digits, Exponentials.WholePower<Real>(10, -exponent).Value)
-            : (dt, 1.0);
+
+        // A step with more digits was computed, not typed; and 1e15 is still a whole number to a double.
+        bool isShortDecimal = digits < 1_000_000 && exponent is < 0 and >= -15;
+        numerator = isShortDecimal ? digits : dt;
+        denominator = isShortDecimal ? Exponentials.WholePower<Real>(10, -exponent).Value : 1;
     }
 
     public double Step { get; }
 
-    internal IEnumerable<(Term Input, double Value)> Inputs => [(Dt, Step), (Numerator, numerator), (Denominator, denominator)];
+    internal IEnumerable<(Term Input, double Value)> Inputs =>
+        [(Dt, Step), (Numerator, numerator), (Denominator, denominator)];
 
     public double TimeAt(double position) => position * numerator / denominator;
 
@@ -37,7 +45,8 @@ public readonly struct Clock
     public double Steps(double time)
     {
         double steps = time * denominator / numerator;
-        return Math.Abs(steps - Math.Round(steps)) <= 1e-12 * Math.Abs(steps) ? Math.Round(steps) : steps;
+        double whole = Math.Round(steps);
+        return Math.Abs(steps - whole) <= RoundingSlack * Math.Abs(steps) ? whole : steps;
     }
 
     /// <inheritdoc cref="Steps(double)"/>
@@ -45,6 +54,7 @@ public readonly struct Clock
     {
         Term steps = time * Denominator / Numerator;
         Term whole = Term.Call(Function.Round, steps);
-        return Term.Select(Term.LessOrEqual(Term.Call(Function.Abs, steps - whole), steps * 1e-12), whole, steps);
+        Term isWhole = Term.LessOrEqual(Term.Call(Function.Abs, steps - whole), steps * RoundingSlack);
+        return Term.Select(isWhole, whole, steps);
     }
 }

@@ -3,32 +3,87 @@ using Workflow.Dynamics.Terms;
 namespace Workflow.Dynamics.Integration;
 
 /// <summary>
-/// An explicit Runge-Kutta method, as its Butcher tableau. White noise is held over the step as N(0,1)/sqrt(dt), which makes
-/// <see cref="Euler"/> the Euler-Maruyama scheme (Ito) and <see cref="Heun"/> the stochastic Heun scheme (Stratonovich).
+/// An explicit Runge-Kutta method, as its Butcher tableau. White noise is held over the step as N(0,1)/sqrt(dt), which
+/// makes <see cref="Euler"/> the Euler-Maruyama scheme (Ito) and <see cref="Heun"/> the stochastic Heun scheme
+/// (Stratonovich).
 /// </summary>
+/// <remarks>
+/// k[i] = f(t + c[i] h, x + h sum(a[i][j] k[j])) with c[i] = sum(a[i]), and the step ends at x + h sum(b[i] k[i]). See
+/// Hairer, Nørsett and Wanner, "Solving Ordinary Differential Equations I", and for the noise Kloeden and Platen,
+/// "Numerical Solution of Stochastic Differential Equations".
+/// </remarks>
 public sealed class Method
 {
-    public static readonly Method Euler = new("euler", a: [[]], b: [1]);
-    public static readonly Method Heun = new("heun", a: [[], [1]], b: [0.5, 0.5]);
-    public static readonly Method Rk4 = new("rk4", a: [[], [0.5], [0, 0.5], [0, 0, 1]], b: [1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6]);
+    public static readonly Method Euler = new(
+        "euler",
+        a:
+        [
+            [],
+        ],
+        b: [1]
+    );
+    public static readonly Method Heun = new(
+        "heun",
+        a:
+        [
+            [],
+            [1],
+        ],
+        b: [0.5, 0.5]
+    );
+    public static readonly Method Rk4 = new(
+        "rk4",
+        a:
+        [
+            [],
+            [0.5],
+            [0, 0.5],
+            [0, 0, 1],
+        ],
+        b: [1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6]
+    );
 
     private readonly double[][] a;
     private readonly double[] b;
 
-    private Method(string name, double[][] a, double[] b) => (Name, this.a, this.b) = (name, a, b);
+    private Method(string name, double[][] a, double[] b)
+    {
+        Name = name;
+        this.a = a;
+        this.b = b;
+    }
 
     public static IReadOnlyList<Method> All => [Euler, Heun, Rk4];
 
     public string Name { get; }
 
-    /// <summary>One step from <paramref name="start"/> at <paramref name="position"/>, over <paramref name="length"/> steps of dt.</summary>
-    internal (List<Term[]> Slopes, Term[] End) Step(Term[] variables, Term[] rates, Term[] start, Term position, Term length)
+    /// <summary>
+    /// One step from <paramref name="start"/> at <paramref name="position"/>, over <paramref name="length"/> steps of
+    /// dt.
+    /// </summary>
+    internal (List<Term[]> Slopes, Term[] End) Step(
+        Term[] variables,
+        Term[] rates,
+        Term[] start,
+        Term position,
+        Term length
+    )
     {
         Term h = length * Clock.Dt;
         List<Term[]> slopes = [];
-        Term[] Advance(double[] weights) => [.. start.Select((x, v) => weights
-            .Select((weight, stage) => (weight, stage))
-            .Aggregate(x, (sum, next) => next.weight == 0 ? sum : Term.Fma(h * next.weight, slopes[next.stage][v], sum)))];
+        Term[] Advance(double[] weights)
+        {
+            Term[] state = [.. start];
+            foreach ((int stage, double weight) in weights.Index().Where(entry => entry.Item != 0))
+            {
+                for (int v = 0; v < state.Length; v++)
+                {
+                    state[v] = Term.Fma(h * weight, slopes[stage][v], state[v]);
+                }
+            }
+
+            return state;
+        }
 
         foreach (double[] row in a)
         {

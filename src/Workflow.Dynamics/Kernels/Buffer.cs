@@ -2,7 +2,9 @@ using Workflow.Dynamics.Terms;
 
 namespace Workflow.Dynamics.Kernels;
 
-/// <summary>The memory of one value in a frame. Offsets are in doubles, and known once the <see cref="Layout"/> is fixed.</summary>
+/// <summary>
+/// The memory of one value in a frame. Offsets are in doubles, and known once the <see cref="Layout"/> is fixed.
+/// </summary>
 internal sealed class Buffer(Space space, bool shared = false)
 {
     private (int Order, long Stride)[] strides = [];
@@ -37,20 +39,37 @@ internal sealed class Buffer(Space space, bool shared = false)
     public double Place(long offset, int pitch)
     {
         long margin = Layout.WholeVectors(Halo * pitch);
-        (Pitch, Start, RowLength) = (pitch, offset + margin, Layout.WholeVectors((long)Columns * pitch) + 2 * margin);
+        Pitch = pitch;
+        Start = offset + margin;
+        RowLength = Layout.WholeVectors((long)Columns * pitch) + 2 * margin;
 
         strides = new (int, long)[Space.Axes.Count];
         long stride = RowLength;
         for (int i = strides.Length - 1; i >= 0; i--)
         {
-            strides[i] = (Space.Axes[i].Order, i == strides.Length - 1 ? pitch : stride);
-            stride *= i == strides.Length - 1 ? 1 : Space.Axes[i].Size;
+            Axis axis = Space.Axes[i];
+            bool isInner = i == strides.Length - 1;
+            strides[i] = (axis.Order, isInner ? pitch : stride);
+            if (!isInner)
+            {
+                stride *= axis.Size;
+            }
         }
 
         return (double)RowLength * (Rows + (HasZeroRow ? 1 : 0));
     }
 
-    public long OffsetOf(long element) => element < Columns ? Start + element * Pitch : Start + element / Columns * RowLength + element % Columns * Pitch;
+    public long OffsetOf(long element)
+    {
+        // The first row needs no division, and most buffers have no other.
+        if (element < Columns)
+        {
+            return Start + element * Pitch;
+        }
+
+        (long row, long column) = Math.DivRem(element, Columns);
+        return Start + row * RowLength + column * Pitch;
+    }
 
     public long OffsetAt(ReadOnlySpan<int> indices)
     {

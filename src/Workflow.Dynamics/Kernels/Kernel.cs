@@ -1,211 +1,169 @@
-using System.Collections.Concurrent;
-using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 using Workflow.Dynamics.Integration;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Terms;
 
 namespace Workflow.Dynamics.Kernels;
 
-/// <summary>How a system is stepped. Only the method and the resets have a say in the numbers.</summary>
-public sealed record KernelOptions(Method Method)
-{
-    /// <summary>Whether events are placed within the step, or left on the grid.</summary>
-    public bool LocateEvents { get; init; } = true;
-
-    public Lanes Lanes { get; init; }
-
-    /// <summary>How many points a machine will have at most. The code is tuned for that, and right for any number.</summary>
-    public int Points { get; init; } = Kernel.MostPoints;
-
-    /// <summary>512, 256 or 128. The runtime prefers 256 on some processors that have 512, but these kernels gain from them.</summary>
-    public int VectorBits { get; init; } = Avx512F.IsSupported ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
-
-    /// <summary>The scalar inputs that have one value at all the points to be run. See <see cref="Running.PointInputs.Common"/>.</summary>
-    public IReadOnlySet<string> CommonInputs { get; init; } = new HashSet<string>();
-}
-
-/// <summary>A system's routines, scheduled and laid out. Their passes are compiled when first needed, and serve every thread.</summary>
+/// <summary>
+/// A system, compiled: its routines and the layout of its memory. One kernel serves any number of machines, on any
+/// threads.
+/// </summary>
 public sealed class Kernel
 {
-    internal const int MostPoints = 8 * Layout.Vector;
-
-    /// <summary>Set in the lanes that the routines for single points may change.</summary>
-    internal static readonly Term Active = Term.Stored("(active)", Space.Scalar);
-
-    /// <summary>For the routines for single points: where the lane is, where its part of a step starts, and how long that is.</summary>
-    internal static readonly Term Here = Term.Stored("(here)", Space.Scalar), From = Term.Stored("(from)", Space.Scalar), Length = Term.Stored("(length)", Space.Scalar);
-
-    private readonly ConcurrentDictionary<Pass, Lazy<PassCode>> code = new(ReferenceEqualityComparer.Instance);
-    private readonly Dictionary<Term, bool> shared = [];
     private double? vectorOperations;
 
     public Kernel(DynamicalSystem system, KernelOptions options)
     {
         // A point or two need no wide vectors, whose divisions take longer.
-        options = options with { VectorBits = options.Lanes == Lanes.Points && options.Points <= 2 ? 128 : options.VectorBits };
-        (System, Options, Layout) = (system, options, new Layout(options.Lanes, constant => constant.Space.IsScalar && IsCommon(constant)));
-        DueTimes = system.Events.Where(e => e.DueTime(system) is not null).ToDictionary(e => e.Name, e => e.DueTime(system)!);
-        Sensors = [.. system.Events.Where(e => !DueTimes.ContainsKey(e.Name)).Select(e => new Sensor(e, system))];
-        Locates = options.LocateEvents && !system.IsMap;
-        CutsSteps = Locates && system.Events.Any(e => e.NeedsState);
-        Disturbing = [.. system.Events.Where(e => Locates || DueTimes.Count > 0 || !e.KeepsToItself(system)).Select(e => e.Name)];
+        bool isNarrow = options.Lanes == Lanes.Points && options.Points <= 2;
+        System = system;
+        Options = isNarrow ? options with { VectorBits = 128 } : options;
+        Compiler = new RoutineCompiler(
+            new VectorTarget(Options.Lanes, Options.Points, Options.VectorBits, Options.CommonInputs)
+        );
 
-        Variable[] moving = [.. system.Variables.Where(variable => variable.Law is not null)];
-        Term[] x = [.. moving.Select(variable => variable.Symbol)];
-        Term[] origin = [.. x.Select(symbol => Term.Stored($"(origin) {symbol.Name}", symbol.Space))];
-        Term[] laws = system.IsMap ? [.. system.Laws] : Lowering.Contract([.. system.Laws]);
-        (List<Term[]> slopes, Term[] next) = system.IsMap ? ([laws], laws) : options.Method.Step(x, laws, x, Clock.Position, 1.0);
-        Step = Routine().Assign(x.Zip(next).Concat(CutsSteps ? origin.Zip(x) : []), slopes, NotFinite(x, next));
+        bool locates = options.LocateEvents && !system.IsMap;
+        bool cutsSteps = locates && system.Events.Any(e => e.NeedsState);
+        Stepping = new FixedStepRoutines(system, options.Method, cutsSteps, Compiler);
+        Events = new EventRoutines(system, locates, cutsSteps, Compiler);
 
-        (Term Target, Term Value)[] Readings(bool commit) => [.. Sensors.SelectMany(sensor => sensor.Read(commit, Locates, CutsSteps))];
-        (Term Target, Term Value)[] watched = Readings(commit: true);
-        IEnumerable<Term> firing = Sensors.Select(sensor => watched.First(store => store.Target.Equals(sensor.Fired)).Value & Live(sensor.Event.Space));
-        Watch = Routine().Assign(watched, alarms: firing);
-        WatchOne = ForActiveLanes(watched);
-        SenseOne = ForActiveLanes(CutsSteps ? Readings(commit: false) : []);
-        MoveOrigin = ForActiveLanes(CutsSteps ? origin.Zip(x) : []);
-        (List<Term[]> partSlopes, Term[] partEnd) = CutsSteps ? options.Method.Step(x, laws, origin, From, Length) : ([], []);
-        PartStep = Routine(forOnePoint: true).Assign(Masked(x.Zip(partEnd)), partSlopes);
+        Observed = [.. system.Observables.Select(StorageFor)];
+        var observations = Observed.Zip(system.Observables, (stored, observable) => (Target: stored, observable.Value));
+        Observe = Compiler.ForAllLanes(observations.Where(store => !store.Target.Equals(store.Value)));
 
-        Term[] draws = [.. Walk.Leaves(system.AllTerms, Op.Stored).Where(Draws.IsDraw)];
-        Term Spare(Term draw) => Term.Stored($"(spare) {draw.Name}", draw.Space);
-        DrawPair = Routine().Assign(draws.Zip(draws.Select(Draws.Pair)).SelectMany(d => new[] { (d.First, d.Second.Now), (Spare(d.First), d.Second.Next) }));
-        DrawSpare = Routine().Assign(draws.Select(draw => (draw, Spare(draw))));
-
-        Observed = [.. system.Observables.Select((o, n) => o.Value.Op == Op.Stored && !o.Value.Equals(Clock.Position) ? o.Value : Term.Stored($"(observed {n})", o.Value.Space))];
-        Observe = Routine().Assign(Observed.Zip(system.Observables.Select(o => o.Value)).Where(store => !store.First.Equals(store.Second)));
-
-        Orthonormalise = [.. system.Tangents?.Orthonormalisation.SelectMany(ForActiveLanes) ?? []];
-        SlideTangents = ForActiveLanes(system.Tangents?.Slide ?? []);
-
-        // What only the host touches needs its place too.
-        foreach (Term stored in Walk.Leaves([Active, Here, From, Length, Clock.Position, Draws.Firings, .. system.AllTerms, .. system.Variables.Select(v => v.Symbol), .. system.Tangents?.Delays ?? []], Op.Stored))
+        if (system.Tangents is { } tangents)
         {
-            _ = Layout[stored];
+            Orthonormalise = [.. tangents.Orthonormalisation.SelectMany(Compiler.AtLanePosition)];
+            SlideTangents = Compiler.AtLanePosition(tangents.Slide);
         }
 
-        LiveMasks = [.. x.Select(symbol => symbol.Space).Concat(Sensors.Select(sensor => sensor.Event.Space)).Distinct().Select(Live)];
-        Layout.Fix();
+        Compiler.Finish([
+            FixedStepRoutines.PartStart,
+            FixedStepRoutines.PartLength,
+            Draws.Firings,
+            .. system.AllTerms,
+            .. system.Variables.Select(variable => variable.Symbol),
+            .. system.Tangents?.Delays ?? [],
+        ]);
     }
 
     public DynamicalSystem System { get; }
 
     public KernelOptions Options { get; }
 
-    /// <summary>How many points one machine should run. Arrays give the processor enough to do with one frame.</summary>
-    public int PointsPerMachine => Options.Lanes == Lanes.Points && Operations.All(o => o is Pass { Space.IsScalar: true }) ? MostPoints : Layout.LanesPerFrame;
+    /// <summary>
+    /// How many points one machine should run. Arrays give the processor enough to do with one frame.
+    /// </summary>
+    public int PointsPerMachine
+    {
+        get
+        {
+            bool isScalar = Operations.All(operation => operation is Pass { Space.IsScalar: true });
+            return Options.Lanes == Lanes.Points && isScalar ? VectorTarget.MostPoints : Layout.LanesPerFrame;
+        }
+    }
 
     /// <summary>The memory of a machine with one frame.</summary>
-    public double Bytes => sizeof(double) * (Layout.FrameLength + Operations.OfType<Gather>().Sum(gather => 2.0 * gather.Target.Space.Size * Layout.LanesPerFrame));
+    public double Bytes
+    {
+        get
+        {
+            // A gather keeps two offsets for each element and lane.
+            double offsets = Operations
+                .OfType<Gather>()
+                .Sum(gather => 2.0 * gather.Target.Space.Size * Layout.LanesPerFrame);
+            return sizeof(double) * (Layout.FrameLength + offsets);
+        }
+    }
 
     /// <summary>The most weights that one sum must compute to find those that are not zero.</summary>
-    public double LargestMatrix => Operations.OfType<Pass>().Select(pass => pass.WeightedSum is null ? 0 : pass.Space.Size).DefaultIfEmpty().Max();
+    public double LargestMatrix =>
+        Operations
+            .OfType<Pass>()
+            .Where(pass => pass.WeightedSum is not null)
+            .Select(pass => pass.Space.Size)
+            .DefaultIfEmpty()
+            .Max();
 
-    internal Layout Layout { get; }
+    internal RoutineCompiler Compiler { get; }
 
-    internal Sensor[] Sensors { get; }
+    internal Layout Layout => Compiler.Layout;
 
-    /// <summary>By name, the events that need no sensor because they wait for a time.</summary>
-    internal Dictionary<string, Term> DueTimes { get; }
+    internal FixedStepRoutines Stepping { get; }
 
-    /// <summary>The events after whose actions the sensors must be read again. On the grid, a plain reset needs no second look.</summary>
-    internal HashSet<string> Disturbing { get; }
+    internal EventRoutines Events { get; }
 
-    internal bool Locates { get; }
-
-    internal bool CutsSteps { get; }
-
+    /// <summary>For each observable, the stored value that holds it after <see cref="Observe"/>.</summary>
     internal Term[] Observed { get; }
-
-    internal Term[] LiveMasks { get; }
-
-    /// <summary>Raises its alarm where a variable is no longer finite.</summary>
-    internal List<Operation> Step { get; }
-
-    /// <summary>Commits and reads the sensors, and raises its alarm where an event fired.</summary>
-    internal List<Operation> Watch { get; }
-
-    internal List<Operation> DrawPair { get; }
-
-    internal List<Operation> DrawSpare { get; }
 
     internal List<Operation> Observe { get; }
 
-    /// <summary>As <see cref="Watch"/>. This and the routines below change the <see cref="Active"/> lanes only.</summary>
-    internal List<Operation> WatchOne { get; }
+    /// <summary>For the active lanes.</summary>
+    internal List<Operation> Orthonormalise { get; } = [];
 
-    /// <summary>Reads the sensors without committing: a trial.</summary>
-    internal List<Operation> SenseOne { get; }
+    /// <summary>For the active lanes.</summary>
+    internal List<Operation> SlideTangents { get; } = [];
 
-    /// <summary>Steps from the origin over a part of dt.</summary>
-    internal List<Operation> PartStep { get; }
+    private IEnumerable<Operation> EveryStep => [.. Stepping.Step, .. Events.Detect, .. Stepping.DrawPair];
 
-    internal List<Operation> MoveOrigin { get; }
+    private IEnumerable<Operation> Operations =>
+        [.. EveryStep, .. Observe, .. Stepping.PartStep, .. Orthonormalise, .. SlideTangents];
 
-    internal List<Operation> Orthonormalise { get; }
-
-    internal List<Operation> SlideTangents { get; }
-
-    private IEnumerable<Operation> Operations => [.. Step, .. Watch, .. DrawPair, .. Observe, .. PartStep, .. Orthonormalise, .. SlideTangents];
-
-    /// <summary>The better use of the lanes for so many points of a system.</summary>
+    /// <summary>
+    /// The better use of the lanes for so many points of a system. The thresholds are tuning: they change no number.
+    /// </summary>
     public static Lanes BestLanes(DynamicalSystem system, int points)
     {
-        Space largest = Walk.PostOrder(system.Laws, term => !term.IsConstant).Select(term => term.Space).MaxBy(space => space.Size) ?? Space.Scalar;
+        IEnumerable<Space> spaces = Walk.PostOrder(system.RightHandSides, term => !term.IsConstant)
+            .Select(term => term.Space);
+        Space largest = spaces.MaxBy(space => space.Size) ?? Space.Scalar;
+
+        // With units in the lanes, this share of them does real work. The rest pads the rows.
         double filled = (largest.Inner?.Size ?? 0) / (double)Layout.WholeVectors(largest.Inner?.Size ?? 1);
+
+        // With points in the lanes, every array is eight times as large.
         bool outgrowsCache = largest.Size >= 200 && filled > 0.6;
-        return outgrowsCache || largest.Size >= 100_000 || filled * Layout.Vector > points * 1.5 ? Lanes.Units : Lanes.Points;
+        bool outgrowsMemory = largest.Size >= 100_000;
+        bool hasTooFewPoints = filled * Layout.VectorLength > points * 1.5;
+        return outgrowsCache || outgrowsMemory || hasTooFewPoints ? Lanes.Units : Lanes.Points;
     }
 
-    /// <summary>A rough guess, from the operations of a step: a quarter of a nanosecond for each on a vector, and more for each pass.</summary>
-    public double SecondsOfAStep(int points) => 1e-9 * (10 * Step.Count + 0.25 * (vectorOperations ??= Step.Concat(Watch).Concat(DrawPair).OfType<Pass>()
-        .Sum(pass => (pass.Size + 1.0) * Math.Ceiling((double)pass.Space.Size * Layout.LanesPerFrame / Layout.Vector))) * Math.Ceiling((double)points / Layout.LanesPerFrame));
+    /// <summary>A rough guess at the time of one step, from its operations. It serves to share work out.</summary>
+    public double SecondsOfAStep(int points)
+    {
+        const double NanosecondsPerPass = 10;
+        const double NanosecondsPerVectorOperation = 0.25;
+        vectorOperations ??= EveryStep.OfType<Pass>().Sum(VectorOperationsOf);
+        double frames = Math.Ceiling((double)points / Layout.LanesPerFrame);
+        double arithmetic = NanosecondsPerVectorOperation * vectorOperations.Value * frames;
+        return 1e-9 * (NanosecondsPerPass * Stepping.Step.Count + arithmetic);
+    }
 
-    /// <summary>How many of so many points to give to one machine: whole frames, and enough batches for every worker.</summary>
+    /// <summary>
+    /// How many of so many points to give to one machine: whole frames, and enough batches for every worker.
+    /// </summary>
     public int BatchSize(int points, int workers)
     {
-        int frames = (points + Layout.LanesPerFrame - 1) / Layout.LanesPerFrame;
-        int batches = ((points + PointsPerMachine - 1) / PointsPerMachine + workers - 1) / workers * workers;
-        return (frames + batches - 1) / batches * Layout.LanesPerFrame;
+        static int DivideUp(int a, int b) => (a + b - 1) / b;
+        int frames = DivideUp(points, Layout.LanesPerFrame);
+        int machines = DivideUp(points, PointsPerMachine);
+        int batches = DivideUp(machines, workers) * workers;
+        return DivideUp(frames, batches) * Layout.LanesPerFrame;
     }
 
-    internal PassCode CodeOf(Pass pass) => code.GetOrAdd(pass, _ => new Lazy<PassCode>(() => PassEmitter.Compile(pass, Layout, Options))).Value;
-
-    /// <summary>Set in the real elements of the lanes that are still running: padding may hold anything.</summary>
-    private static Term Live(Space space) => Term.Stored($"(live) {space}", space);
-
-    private static IEnumerable<Term> NotFinite(Term[] variables, Term[] values) => variables.Zip(values).GroupBy(pair => pair.First.Space, pair => pair.Second).Select(group =>
+    /// <summary>
+    /// A variable is read where it is. The shared clock and every expression need a buffer of their own.
+    /// </summary>
+    private static Term StorageFor(Observable observable, int number)
     {
-        Term total = Term.Total(group);
-        return ~Term.Equal(total - total, 0.0) & Live(group.Key);
-    });
-
-    private static IEnumerable<(Term, Term)> Masked(IEnumerable<(Term Target, Term Value)> stores) =>
-        stores.Select(store => (store.Target, Term.Select(Active, store.Value, store.Target)));
-
-    private List<Operation> ForActiveLanes(IEnumerable<(Term Target, Term Value)> stores)
-    {
-        (Term Target, Term Value)[] all = [.. stores];
-        Term[] values = Walk.Substitute([.. all.Select(store => store.Value)], new Dictionary<Term, Term> { [Clock.Position] = Here });
-        return Routine(forOnePoint: true).Assign(Masked(all.Select(store => store.Target).Zip(values)));
+        Term value = observable.Value;
+        bool isInPlace = value.Op == Op.Stored && !value.Equals(Clock.Position);
+        return isInPlace ? value : Term.Stored($"(observed {number})", value.Space);
     }
 
-    private Scheduler Routine(bool forOnePoint = false) =>
-        new(Layout, term => term.Pace == Pace.Step && term.Space.IsScalar && IsCommon(term), forOnePoint || Options.Points <= Options.VectorBits / 64);
-
-    private bool IsCommon(Term root)
+    private double VectorOperationsOf(Pass pass)
     {
-        foreach (Term term in Walk.PostOrder([root], term => !shared.ContainsKey(term)).Where(term => !shared.ContainsKey(term)))
-        {
-            shared[term] = term.Op switch
-            {
-                Op.Input => Options.CommonInputs.Contains(term.Name),
-                Op.Stored => term.Equals(Clock.Position),
-                _ => term.Op < Op.Subscript && term.Args.All(arg => shared[arg]),
-            };
-        }
-
-        return shared[root];
+        double vectors = Math.Ceiling((double)pass.Space.Size * Layout.LanesPerFrame / Layout.VectorLength);
+        return (pass.Size + 1.0) * vectors;
     }
 }

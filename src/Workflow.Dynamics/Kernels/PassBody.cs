@@ -4,16 +4,18 @@ using Workflow.Dynamics.Terms;
 namespace Workflow.Dynamics.Kernels;
 
 /// <summary>
-/// Writes the arithmetic of a pass, and decides what its registers hold. A processor loads fewer vectors in a cycle than it can
-/// combine, and waits some cycles for each result. So invariants stay in registers, and two turns of the loop are interleaved
-/// where there is room. Neither changes an operation or its operands.
+/// Writes the arithmetic of a pass, and decides what its registers hold. A processor loads fewer vectors in a cycle
+/// than it can combine, and waits some cycles for each result. So invariants stay in registers, and two turns of the
+/// loop are interleaved where there is room. Neither changes an operation or its operands.
 /// </summary>
 internal sealed class PassBody
 {
     /// <summary>Of the 32, those that the JIT does not need within an expression.</summary>
     private const int Registers = 28;
 
-    /// <summary>The JIT keeps the order of statements but not that within one, so deeper expressions go through locals.</summary>
+    /// <summary>
+    /// The JIT keeps the order of statements but not that within one, so deeper expressions go through locals.
+    /// </summary>
     private const int TallestTree = 5;
 
     /// <summary>In terms. The JIT keeps only so many locals in registers.</summary>
@@ -23,7 +25,7 @@ internal sealed class PassBody
     private readonly ILGenerator il;
     private readonly VectorInstructions vector;
     private readonly LocalBuilder alarm;
-    private readonly Loop loop;
+    private readonly IInnerLoop loop;
     private readonly List<Term> order;
     private readonly Dictionary<Term, int> uses;
     private readonly ILookup<Term, Operand> targets;
@@ -31,9 +33,13 @@ internal sealed class PassBody
     private readonly Term[] hoisted;
     private readonly Dictionary<(Term Term, int Turn), LocalBuilder> locals = [];
 
-    public PassBody(Pass pass, ILGenerator il, VectorInstructions vector, LocalBuilder alarm, Loop loop)
+    public PassBody(Pass pass, ILGenerator il, VectorInstructions vector, LocalBuilder alarm, IInnerLoop loop)
     {
-        (this.pass, this.il, this.vector, this.alarm, this.loop) = (pass, il, vector, alarm, loop);
+        this.pass = pass;
+        this.il = il;
+        this.vector = vector;
+        this.alarm = alarm;
+        this.loop = loop;
 
         // The alarm comes first, so that it takes in each new value as that is stored.
         Term[] roots = [.. pass.Stores.Select(store => store.Value).Prepend(pass.Alarm).OfType<Term>()];
@@ -43,28 +49,42 @@ internal sealed class PassBody
         readers = pass.Operands.ToLookup(operand => operand.Value.Buffer, operand => operand.Key);
 
         int live = MostLive();
-        TurnsAtOnce = loop.Turns >= 2 && 2 * live <= Registers && order.Count <= LargestInterleaved ? 2 : 1;
-        hoisted = [.. order.Where(IsInvariant).OrderByDescending(term => uses[term]).Take(loop.Turns >= 2 * TurnsAtOnce ? Registers - TurnsAtOnce * live : 0)];
+        bool hasRoomForTwo = 2 * live <= Registers && order.Count <= LargestInterleaved;
+        TurnsAtOnce = loop.Turns >= 2 && hasRoomForTwo ? 2 : 1;
+
+        // Hoisting pays only in a loop that goes round more than once.
+        int spareRegisters = loop.Turns >= 2 * TurnsAtOnce ? Registers - TurnsAtOnce * live : 0;
+        hoisted = [.. order.Where(IsInvariant).OrderByDescending(term => uses[term]).Take(spareRegisters)];
     }
 
     public int TurnsAtOnce { get; }
 
     /// <summary>Before the innermost loop.</summary>
-    public void EmitInvariants() => Array.ForEach(hoisted, term => Remember(term, 1));
+    public void EmitInvariants()
+    {
+        foreach (Term term in hoisted)
+        {
+            KeepInLocal(term, 1);
+        }
+    }
 
+    /// <summary>The body of the loop, for so many turns at once.</summary>
     public void Emit(int turns)
     {
-        locals.Keys.Where(local => !hoisted.Contains(local.Term)).ToList().ForEach(local => locals.Remove(local));
+        foreach ((Term, int) stale in locals.Keys.Where(local => !hoisted.Contains(local.Term)).ToList())
+        {
+            locals.Remove(stale);
+        }
+
         Dictionary<Term, int> heights = [];
         foreach (Term term in order)
         {
-            // A comparison stays within its expression, where the JIT can leave it in a mask register.
             int height = IsComputed(term) ? 1 + term.Args.Max(arg => heights[arg]) : 0;
-            bool isKept = IsComputed(term) ? uses[term] > 1 || (height >= TallestTree && term.Op is not (Op.Less or Op.LessOrEqual or Op.Equal)) : IsLoadedOnce(term);
+            bool isKept = NeedsLocal(term, height);
             heights[term] = isKept ? 0 : height;
             if (isKept)
             {
-                Remember(term, turns);
+                KeepInLocal(term, turns);
             }
 
             foreach (Operand target in targets[term])
@@ -73,31 +93,71 @@ internal sealed class PassBody
             }
         }
 
-        for (int turn = 0; turn < turns && pass.Alarm is not null; turn++)
+        if (pass.Alarm is not null)
+        {
+            EmitAlarm(pass.Alarm, turns);
+        }
+    }
+
+    private void EmitAlarm(Term mask, int turns)
+    {
+        for (int turn = 0; turn < turns; turn++)
         {
             il.Emit(OpCodes.Ldloc, alarm);
-            Push(pass.Alarm, turn);
+            Push(mask, turn);
             vector.Apply(Op.Or, 0);
             il.Emit(OpCodes.Stloc, alarm);
         }
     }
 
+    private bool NeedsLocal(Term term, int height)
+    {
+        if (!IsComputed(term))
+        {
+            return IsLoadedOnce(term);
+        }
+
+        // A comparison stays within its expression, where the JIT can leave it in a mask register.
+        return uses[term] > 1 || (height >= TallestTree && !term.Op.IsComparison());
+    }
+
     private bool IsComputed(Term term) => !pass.Operands.ContainsKey(term) && !term.Equals(Pass.Weight);
 
-    private bool IsInvariant(Term term) => pass.Operands.TryGetValue(term, out Operand? operand) && loop.IsInvariant(operand) && !pass.Writes.Contains(operand.Buffer);
+    private bool IsInvariant(Term term) =>
+        pass.Operands.TryGetValue(term, out Operand? operand)
+        && loop.IsInvariant(operand)
+        && !pass.Writes.Contains(operand.Buffer);
 
     private bool IsLoadedOnce(Term operand) => uses[operand] > 1 && !IsInvariant(operand);
 
     /// <summary>The most values that one turn holds at a time.</summary>
     private int MostLive()
     {
-        (Dictionary<Term, int> left, HashSet<Term> live, int most) = (new(uses), [], 1);
+        Dictionary<Term, int> usesLeft = new(uses);
+        HashSet<Term> live = [];
+        void Use(Term term, int times)
+        {
+            usesLeft[term] -= times;
+            if (usesLeft[term] == 0)
+            {
+                live.Remove(term);
+            }
+        }
+
+        int most = 1;
         foreach (Term term in order.Where(term => IsComputed(term) || IsLoadedOnce(term)))
         {
-            live.ExceptWith(IsComputed(term) ? term.Args.Where(arg => --left[arg] == 0) : []);
+            if (IsComputed(term))
+            {
+                foreach (Term arg in term.Args)
+                {
+                    Use(arg, 1);
+                }
+            }
+
             live.Add(term);
             most = Math.Max(most, live.Count);
-            live.ExceptWith((left[term] -= targets[term].Count()) == 0 ? [term] : []);
+            Use(term, targets[term].Count());
         }
 
         return most;
@@ -106,7 +166,11 @@ internal sealed class PassBody
     /// <summary>What is overwritten is loaded first, since a later expression may still want it.</summary>
     private void Store(Term value, Operand target, int turns)
     {
-        readers[target.Buffer].ToList().ForEach(old => Remember(old, turns));
+        foreach (Term overwritten in readers[target.Buffer])
+        {
+            KeepInLocal(overwritten, turns);
+        }
+
         for (int turn = 0; turn < turns; turn++)
         {
             loop.Address(target, turn);
@@ -115,12 +179,14 @@ internal sealed class PassBody
         }
     }
 
-    private void Remember(Term term, int turns)
+    private void KeepInLocal(Term term, int turns)
     {
         for (int turn = 0; turn < turns && !locals.ContainsKey((term, turn)); turn++)
         {
             Push(term, turn);
-            il.Emit(OpCodes.Stloc, locals[(term, turn)] = il.DeclareLocal(vector.Vector));
+            LocalBuilder local = il.DeclareLocal(vector.Vector);
+            locals[(term, turn)] = local;
+            il.Emit(OpCodes.Stloc, local);
         }
     }
 
@@ -148,9 +214,20 @@ internal sealed class PassBody
             vector.Apply(term.Op, term.Detail);
         }
     }
+}
 
-    /// <summary>What the body needs of the innermost loop.</summary>
-    /// <param name="Turns">How many it usually takes.</param>
-    /// <param name="Load">Pushes an operand, or else the weight, as it is some turns ahead.</param>
-    internal sealed record Loop(long Turns, Func<Operand, bool> IsInvariant, Action<Operand?, int> Load, Action<Operand, int> Address);
+/// <summary>What the body of a pass needs of the innermost loop around it.</summary>
+internal interface IInnerLoop
+{
+    /// <summary>How many turns it usually takes.</summary>
+    long Turns { get; }
+
+    /// <summary>Whether an operand is the same in every turn.</summary>
+    bool IsInvariant(Operand operand);
+
+    /// <summary>Pushes an operand as it is some turns ahead. Null stands for the weight of a weighted sum.</summary>
+    void Load(Operand? operand, int turn);
+
+    /// <summary>Pushes the address from which <see cref="Load"/> would load.</summary>
+    void Address(Operand? operand, int turn);
 }

@@ -3,63 +3,154 @@ using System.Reflection.Emit;
 namespace Workflow.Dynamics.Kernels;
 
 /// <summary>Runs a pass over some lanes and rows, and gives 0 unless its alarm was raised.</summary>
-/// <param name="rows">For each row its length, then an offset for each of <see cref="Pass.Pointers"/>, then that of its weights; in bytes.</param>
+/// <param name="rows">
+/// For each row its length, then an offset for each of <see cref="Pass.Pointers"/>, then that of its weights; in bytes.
+/// </param>
 internal unsafe delegate int PassCode(double* memory, nint firstLane, nint endLane, long* rows, long* rowsEnd);
 
 /// <summary>Compiles a pass: the loops over lanes, rows and columns around its <see cref="PassBody"/>.</summary>
-internal sealed class PassEmitter
+internal sealed class PassEmitter : IInnerLoop
 {
+    // The places of the arguments of PassCode, after the delegate's own target and the memory.
+    private const byte FirstLaneArgument = 2;
+    private const byte EndLaneArgument = 3;
+    private const byte RowsArgument = 4;
+    private const byte RowsEndArgument = 5;
+
     private readonly Pass pass;
     private readonly Layout layout;
     private readonly int width;
     private readonly ILGenerator il;
     private readonly VectorInstructions vector;
     private readonly PassBody body;
-    private readonly LocalBuilder frame, column, alarm;
+    private readonly LocalBuilder frame;
+    private readonly LocalBuilder column;
+    private readonly LocalBuilder alarm;
     private readonly Dictionary<string, LocalBuilder> pointers = [];
     private readonly bool hasRows;
 
-    private PassEmitter(Pass pass, Layout layout, KernelOptions options, ILGenerator il)
+    private PassEmitter(Pass pass, Layout layout, VectorTarget target, ILGenerator il)
     {
-        (this.pass, this.layout, width, this.il, vector) = (pass, layout, options.VectorBits / 64, il, new VectorInstructions(il, options.VectorBits));
-        (frame, column, alarm) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)), il.DeclareLocal(vector.Vector));
+        this.pass = pass;
+        this.layout = layout;
+        width = target.Width;
+        this.il = il;
+        vector = new VectorInstructions(il, target.VectorBits);
+        frame = il.DeclareLocal(typeof(nint));
+        column = il.DeclareLocal(typeof(nint));
+        alarm = il.DeclareLocal(vector.Vector);
         hasRows = pass.Pointers().Count > 0;
 
         // Only the widest vectors come with registers to spare.
-        long turns = pass.IsShared ? 1 : hasRows ? (long)(pass.Along?.Size ?? 1) * layout.LanesPerFrame / Layout.Vector : Math.Min(options.Points, Kernel.MostPoints) / Layout.Vector;
-        body = new PassBody(pass, il, vector, alarm, new PassBody.Loop(width == Layout.Vector ? turns : 1, IsInvariant, Load, Address));
+        Turns = width == Layout.VectorLength ? UsualTurns(target) : 1;
+        body = new PassBody(pass, il, vector, alarm, this);
     }
+
+    public long Turns { get; }
 
     private bool LanesAreUnits => layout.LanesPerFrame == 1;
 
     /// <summary>The bytes from one turn of the innermost loop to the next.</summary>
-    private long Stride => (!hasRows ? (long)layout.FrameLength : LanesAreUnits ? width : Layout.Vector) * sizeof(double);
+    private long Stride
+    {
+        get
+        {
+            // Without rows, the innermost loop goes from frame to frame.
+            if (!hasRows)
+            {
+                return (long)layout.FrameLength * sizeof(double);
+            }
 
-    public static PassCode Compile(Pass pass, Layout layout, KernelOptions options)
+            return (LanesAreUnits ? width : Layout.VectorLength) * sizeof(double);
+        }
+    }
+
+    public static PassCode Compile(Pass pass, Layout layout, VectorTarget target)
     {
         // The unused first argument makes the delegate a closed one, which is called without a thunk.
         Type[] parameters = [typeof(object), typeof(double*), typeof(nint), typeof(nint), typeof(long*), typeof(long*)];
-        var method = new DynamicMethod("Pass", typeof(int), parameters, typeof(PassEmitter).Module, skipVisibility: true);
-        new PassEmitter(pass, layout, options, method.GetILGenerator()).EmitMethod();
+        var method = new DynamicMethod(
+            "Pass",
+            typeof(int),
+            parameters,
+            typeof(PassEmitter).Module,
+            skipVisibility: true
+        );
+        new PassEmitter(pass, layout, target, method.GetILGenerator()).EmitMethod();
         return method.CreateDelegate<PassCode>(pass);
+    }
+
+    public bool IsInvariant(Operand operand) =>
+        operand.Buffer.IsShared || (hasRows && (!operand.Streams || pass.Space.IsScalar));
+
+    public void Load(Operand? operand, int turn)
+    {
+        Address(operand, turn);
+        if (LanesAreUnits && operand is { Streams: false })
+        {
+            vector.Broadcast();
+        }
+        else
+        {
+            vector.Load();
+        }
+    }
+
+    public void Address(Operand? operand, int turn)
+    {
+        if (operand is { Buffer.IsShared: true })
+        {
+            il.Emit(OpCodes.Ldarg_1);
+        }
+        else if (operand is { Buffer.Space.IsScalar: true })
+        {
+            il.Emit(OpCodes.Ldloc, frame);
+        }
+        else
+        {
+            il.Emit(OpCodes.Ldloc, pointers[operand?.RowKey ?? Pass.Weight.Name]);
+        }
+
+        bool moves = operand is null || !IsInvariant(operand);
+        if (moves && hasRows)
+        {
+            il.Emit(OpCodes.Ldloc, column);
+            il.Emit(OpCodes.Add);
+        }
+
+        long start = operand is null ? 0 : operand.Buffer.Start + (long)operand.Shift * operand.Buffer.Pitch;
+        long ahead = moves ? turn * Stride : 0;
+        Constant(start * sizeof(double) + ahead);
+        il.Emit(OpCodes.Add);
+    }
+
+    private long UsualTurns(VectorTarget target)
+    {
+        if (pass.IsShared)
+        {
+            return 1;
+        }
+
+        long doubles = hasRows
+            ? (long)(pass.Along?.Size ?? 1) * layout.LanesPerFrame
+            : Math.Min(target.Points, VectorTarget.MostPoints);
+        return doubles / Layout.VectorLength;
     }
 
     private void EmitMethod()
     {
-        LocalBuilder lane = il.DeclareLocal(typeof(nint));
-        il.Emit(OpCodes.Ldarg_2);
-        il.Emit(OpCodes.Stloc, lane);
+        LocalBuilder lane = FromArgument(FirstLaneArgument);
+        LocalBuilder endLane = FromArgument(EndLaneArgument);
         if (hasRows)
         {
-            Loop(lane, width, 1, () => il.Emit(OpCodes.Ldarg_3), () =>
-            {
-                FindFrame(lane);
-                EmitRows();
-            });
+            LoopLabels lanes = BeginLoop();
+            FindFrame(lane);
+            EmitRows();
+            EndLoop(lanes, lane, width, steps: 1, end: endLane);
         }
         else
         {
-            InnermostLoop(lane, width, () => il.Emit(OpCodes.Ldarg_3), () => FindFrame(lane));
+            InnermostLoop(lane, width, endLane);
         }
 
         il.Emit(OpCodes.Ldloc, alarm);
@@ -78,86 +169,79 @@ internal sealed class PassEmitter
 
     private void EmitRows()
     {
-        string[] keys = [.. pass.Pointers().Select(operand => operand.RowKey), .. pass.WeightedSum is null ? [] : new[] { Pass.Weight.Name }];
-        (LocalBuilder row, LocalBuilder length) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)));
-        il.Emit(OpCodes.Ldarg_S, (byte)4);
-        il.Emit(OpCodes.Stloc, row);
-        Loop(row, (keys.Length + 1) * sizeof(long), 1, () => il.Emit(OpCodes.Ldarg_S, (byte)5), () =>
+        List<string> keys = [.. pass.Pointers().Select(operand => operand.RowKey)];
+        if (pass.WeightedSum is not null)
         {
-            LoadEntry(row, 0);
-            il.Emit(OpCodes.Stloc, length);
-            foreach ((int index, string key) in keys.Index())
-            {
-                il.Emit(OpCodes.Ldloc, frame);
-                LoadEntry(row, index + 1);
-                il.Emit(OpCodes.Add);
-                il.Emit(OpCodes.Stloc, pointers[key] = il.DeclareLocal(typeof(nint)));
-            }
+            keys.Add(Pass.Weight.Name);
+        }
 
-            Constant(0);
-            il.Emit(OpCodes.Stloc, column);
-            InnermostLoop(column, Stride, () => il.Emit(OpCodes.Ldloc, length), () => { });
-        });
+        LocalBuilder row = FromArgument(RowsArgument);
+        LocalBuilder rowsEnd = FromArgument(RowsEndArgument);
+        LocalBuilder length = il.DeclareLocal(typeof(nint));
+
+        LoopLabels rows = BeginLoop();
+        LoadEntry(row, 0);
+        il.Emit(OpCodes.Stloc, length);
+        foreach ((int index, string key) in keys.Index())
+        {
+            pointers[key] = il.DeclareLocal(typeof(nint));
+            il.Emit(OpCodes.Ldloc, frame);
+            LoadEntry(row, index + 1);
+            il.Emit(OpCodes.Add);
+            il.Emit(OpCodes.Stloc, pointers[key]);
+        }
+
+        Constant(0);
+        il.Emit(OpCodes.Stloc, column);
+        InnermostLoop(column, Stride, length);
+        EndLoop(rows, row, (keys.Count + 1) * sizeof(long), steps: 1, end: rowsEnd);
     }
 
-    /// <summary>Takes as many turns at once as the body can, and then the rest singly.</summary>
-    private void InnermostLoop(LocalBuilder counter, long step, Action end, Action beginTurn)
+    /// <summary>
+    /// Takes as many turns at once as the body can, and then the rest singly. It counts columns, or lanes where there
+    /// are no rows.
+    /// </summary>
+    private void InnermostLoop(LocalBuilder counter, long step, LocalBuilder end)
     {
         body.EmitInvariants();
-        foreach (int turns in new[] { body.TurnsAtOnce, 1 }.Distinct())
+        for (int turns = body.TurnsAtOnce; turns >= 1; turns--)
         {
-            Loop(counter, step, turns, end, () =>
+            LoopLabels loop = BeginLoop();
+            if (!hasRows)
             {
-                beginTurn();
-                body.Emit(turns);
-            });
+                FindFrame(counter);
+            }
+
+            body.Emit(turns);
+            EndLoop(loop, counter, step, turns, end);
         }
     }
 
-    private bool IsInvariant(Operand operand) => operand.Buffer.IsShared || (hasRows && (!operand.Streams || pass.Space.IsScalar));
-
-    /// <param name="operand">Null for the weight of a weighted sum.</param>
-    private void Load(Operand? operand, int turn)
+    private LoopLabels BeginLoop()
     {
-        Address(operand, turn);
-        (LanesAreUnits && operand is { Streams: false } ? vector.Broadcast : (Action)vector.Load)();
-    }
-
-    private void Address(Operand? operand, int turn)
-    {
-        if (operand is { Buffer.IsShared: true })
-        {
-            il.Emit(OpCodes.Ldarg_1);
-        }
-        else
-        {
-            il.Emit(OpCodes.Ldloc, operand is { Buffer.Space.IsScalar: true } ? frame : pointers[operand?.RowKey ?? Pass.Weight.Name]);
-        }
-
-        bool moves = operand is null || !IsInvariant(operand);
-        if (moves && hasRows)
-        {
-            il.Emit(OpCodes.Ldloc, column);
-            il.Emit(OpCodes.Add);
-        }
-
-        Constant((operand is null ? 0 : (operand.Buffer.Start + (long)operand.Shift * operand.Buffer.Pitch) * sizeof(double)) + (moves ? turn * Stride : 0));
-        il.Emit(OpCodes.Add);
+        var loop = new LoopLabels(Top: il.DefineLabel(), Test: il.DefineLabel());
+        il.Emit(OpCodes.Br, loop.Test);
+        il.MarkLabel(loop.Top);
+        return loop;
     }
 
     /// <summary>Repeats while so many steps of the counter all begin before the end.</summary>
-    private void Loop(LocalBuilder counter, long step, int steps, Action end, Action turn)
+    private void EndLoop(LoopLabels loop, LocalBuilder counter, long step, int steps, LocalBuilder end)
     {
-        (Label top, Label test) = (il.DefineLabel(), il.DefineLabel());
-        il.Emit(OpCodes.Br, test);
-        il.MarkLabel(top);
-        turn();
         LoadPlus(counter, step * steps);
         il.Emit(OpCodes.Stloc, counter);
-        il.MarkLabel(test);
+        il.MarkLabel(loop.Test);
         LoadPlus(counter, step * (steps - 1));
-        end();
-        il.Emit(OpCodes.Blt_Un, top);
+        il.Emit(OpCodes.Ldloc, end);
+        il.Emit(OpCodes.Blt_Un, loop.Top);
+    }
+
+    private LocalBuilder FromArgument(byte argument)
+    {
+        LocalBuilder local = il.DeclareLocal(typeof(nint));
+        il.Emit(OpCodes.Ldarg_S, argument);
+        il.Emit(OpCodes.Stloc, local);
+        return local;
     }
 
     private void AddScaled(LocalBuilder lane, OpCode part, int operand, long doubles)
@@ -188,4 +272,6 @@ internal sealed class PassEmitter
         il.Emit(OpCodes.Ldc_I8, value);
         il.Emit(OpCodes.Conv_I);
     }
+
+    private readonly record struct LoopLabels(Label Top, Label Test);
 }

@@ -8,17 +8,34 @@ using Workflow.Dynamics.Terms;
 namespace Workflow.Dynamics.Kernels;
 
 /// <summary>
-/// Writes the IL for each operation on vectors of one width. It calls only what the JIT knows as an instruction: operators, not
-/// Vector512.Add and its like. Those must be inlined first, and in a large method the JIT gives that up, at twenty times the cost.
+/// Writes the IL for each operation on vectors of one width. It calls only what the JIT knows as an instruction:
+/// operators, not Vector512.Add and its like. Those must be inlined first, and in a large method the JIT gives that up,
+/// at twenty times the cost.
 /// </summary>
 internal sealed class VectorInstructions(ILGenerator il, int bits)
 {
     private static readonly ConcurrentDictionary<(int, string), MethodInfo> Methods = new();
 
-    private readonly Type functions = bits switch { 512 => typeof(Vector512), 256 => typeof(Vector256), _ => typeof(Vector128) };
-    private readonly Type integers = bits switch { 512 => typeof(Vector512<ulong>), 256 => typeof(Vector256<ulong>), _ => typeof(Vector128<ulong>) };
+    private readonly Type functions = bits switch
+    {
+        512 => typeof(Vector512),
+        256 => typeof(Vector256),
+        _ => typeof(Vector128),
+    };
+    private readonly Type integers = bits switch
+    {
+        512 => typeof(Vector512<ulong>),
+        256 => typeof(Vector256<ulong>),
+        _ => typeof(Vector128<ulong>),
+    };
 
-    public Type Vector { get; } = bits switch { 512 => typeof(Vector512<double>), 256 => typeof(Vector256<double>), _ => typeof(Vector128<double>) };
+    public Type Vector { get; } =
+        bits switch
+        {
+            512 => typeof(Vector512<double>),
+            256 => typeof(Vector256<double>),
+            _ => typeof(Vector128<double>),
+        };
 
     public static bool IsOnIntegers(Op op) => op is Op.AddBits or Op.ShiftLeft or Op.ShiftRight or Op.RotateLeft;
 
@@ -46,53 +63,54 @@ internal sealed class VectorInstructions(ILGenerator il, int bits)
 
     public void Apply(Op op, int detail)
     {
-        if (!IsOnIntegers(op))
+        switch (op)
         {
-            (string name, int arity) = op switch
-            {
-                Op.Add => ("op_Addition", 2),
-                Op.Subtract => ("op_Subtraction", 2),
-                Op.Multiply => ("op_Multiply", 2),
-                Op.Divide => ("op_Division", 2),
-                Op.Negate => ("op_UnaryNegation", 1),
-                Op.And => ("op_BitwiseAnd", 2),
-                Op.Or => ("op_BitwiseOr", 2),
-                Op.Xor => ("op_ExclusiveOr", 2),
-                Op.Sqrt => ("Sqrt", 1),
-                Op.Floor => ("Floor", 1),
-                Op.Fma => ("FusedMultiplyAdd", 3),
-                Op.Less => ("LessThan", 2),
-                Op.LessOrEqual => ("LessThanOrEqual", 2),
-                Op.Equal => ("Equals", 2),
-                Op.Select => ("ConditionalSelect", 3),
-                _ => throw new ArgumentOutOfRangeException(nameof(op), op, "It should have been lowered."),
-            };
-            Call(name, [.. Enumerable.Repeat(Vector, arity)]);
-            return;
-        }
-
-        if (op == Op.AddBits)
-        {
-            Call("op_Addition", integers, integers);
-        }
-        else if (op == Op.RotateLeft)
-        {
-            Rotate(detail);
-        }
-        else
-        {
-            Shift(left: op == Op.ShiftLeft, detail);
+            case Op.AddBits:
+                Call("op_Addition", integers, integers);
+                break;
+            case Op.RotateLeft:
+                Rotate(detail);
+                break;
+            case Op.ShiftLeft or Op.ShiftRight:
+                Shift(left: op == Op.ShiftLeft, detail);
+                break;
+            default:
+                (string name, int arity) = MethodFor(op);
+                Call(name, [.. Enumerable.Repeat(Vector, arity)]);
+                return;
         }
 
         Call("AsDouble", integers);
     }
 
+    private static (string Name, int Arity) MethodFor(Op op) =>
+        op switch
+        {
+            Op.Add => ("op_Addition", 2),
+            Op.Subtract => ("op_Subtraction", 2),
+            Op.Multiply => ("op_Multiply", 2),
+            Op.Divide => ("op_Division", 2),
+            Op.Negate => ("op_UnaryNegation", 1),
+            Op.And => ("op_BitwiseAnd", 2),
+            Op.Or => ("op_BitwiseOr", 2),
+            Op.Xor => ("op_ExclusiveOr", 2),
+            Op.Sqrt => ("Sqrt", 1),
+            Op.Floor => ("Floor", 1),
+            Op.Fma => ("FusedMultiplyAdd", 3),
+            Op.Less => ("LessThan", 2),
+            Op.LessOrEqual => ("LessThanOrEqual", 2),
+            Op.Equal => ("Equals", 2),
+            Op.Select => ("ConditionalSelect", 3),
+            _ => throw new ArgumentOutOfRangeException(nameof(op), op, "It should have been lowered."),
+        };
+
     private void Rotate(int count)
     {
         if (Avx512F.VL.IsSupported)
         {
+            Type instructions = bits == 512 ? typeof(Avx512F) : typeof(Avx512F.VL);
             il.Emit(OpCodes.Ldc_I4, count);
-            il.Emit(OpCodes.Call, (bits == 512 ? typeof(Avx512F) : typeof(Avx512F.VL)).GetMethod("RotateLeft", [integers, typeof(byte)])!);
+            il.Emit(OpCodes.Call, instructions.GetMethod("RotateLeft", [integers, typeof(byte)])!);
             return;
         }
 
@@ -111,12 +129,28 @@ internal sealed class VectorInstructions(ILGenerator il, int bits)
         Call(left ? "op_LeftShift" : "op_UnsignedRightShift", integers, typeof(int));
     }
 
-    private void Call(string name, params Type[] parameters) => il.Emit(OpCodes.Call, Methods.GetOrAdd((bits, name + parameters[0]), _ =>
-        (name.StartsWith("op_", StringComparison.Ordinal) ? parameters[0] : functions)
-        .GetMember(name, MemberTypes.Method, BindingFlags.Public | BindingFlags.Static)
-        .Cast<MethodInfo>()
-        .Where(method => method.GetGenericArguments().Length < 2)
-        .OrderBy(method => method.IsGenericMethod)
-        .Select(method => method.IsGenericMethod ? method.MakeGenericMethod(parameters[0] == integers ? typeof(ulong) : typeof(double)) : method)
-        .First(method => method.GetParameters().Select(parameter => parameter.ParameterType).SequenceEqual(parameters))));
+    private void Call(string name, params Type[] parameters)
+    {
+        MethodInfo method = Methods.GetOrAdd((bits, name + parameters[0]), _ => FindMethod(name, parameters));
+        il.Emit(OpCodes.Call, method);
+    }
+
+    /// <summary>
+    /// An operator of the vector type, or a function of its static class. A plain overload is preferred to a generic
+    /// one.
+    /// </summary>
+    private MethodInfo FindMethod(string name, Type[] parameters)
+    {
+        Type owner = name.StartsWith("op_", StringComparison.Ordinal) ? parameters[0] : functions;
+        Type element = parameters[0] == integers ? typeof(ulong) : typeof(double);
+        return owner
+            .GetMember(name, MemberTypes.Method, BindingFlags.Public | BindingFlags.Static)
+            .Cast<MethodInfo>()
+            .Where(method => method.GetGenericArguments().Length < 2)
+            .OrderBy(method => method.IsGenericMethod)
+            .Select(method => method.IsGenericMethod ? method.MakeGenericMethod(element) : method)
+            .First(method =>
+                method.GetParameters().Select(parameter => parameter.ParameterType).SequenceEqual(parameters)
+            );
+    }
 }

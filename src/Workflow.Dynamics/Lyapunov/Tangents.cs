@@ -6,15 +6,23 @@ using Workflow.Numerics;
 namespace Workflow.Dynamics.Lyapunov;
 
 /// <summary>
-/// Extends a system by tangent vectors, which follow its symbolic linearisation and run in the same kernels.
+/// Extends a system by tangent vectors, which follow its symbolic linearisation, dv/dt = J v, and run in the same
+/// kernels.
 /// <para>
-/// A neighbouring orbit meets an event a little later, by a delay that its tangent vector gives. The vector is slid along the
-/// flow by that delay, passed through the derivative of the actions, and slid back along the new flow. Together that is the
-/// saltation matrix, without forming it.
+/// A neighbouring orbit meets an event a little later, by a delay that its tangent vector gives. The vector is slid
+/// along the flow by that delay, passed through the derivative of the actions, and slid back along the new flow.
+/// Together that is the saltation matrix S = R' + (f+ - R' f-) grad(g)^T / (grad(g) . f-), without forming it. Here R
+/// is the reset, g the event function, and f- and f+ the flow before and after (Müller, "Calculation of Lyapunov
+/// exponents for dynamic systems with discontinuities").
 /// </para>
 /// </summary>
-internal sealed class Tangents
+internal sealed class Tangents : ITangents
 {
+    /// <summary>
+    /// A stable step of a flow shrinks one direction against another by a small factor; a step of a map, by any.
+    /// </summary>
+    private const int FlowInterval = 16;
+
     private readonly Variable[] variables;
     private readonly Dictionary<Term, Term>[] vectors;
     private readonly Dictionary<string, Term[]> delays = [];
@@ -23,46 +31,36 @@ internal sealed class Tangents
     {
         // By name, so that the order of the equations cannot change the order of a sum.
         variables = [.. system.Variables.OrderBy(variable => variable.Name, StringComparer.Ordinal)];
-        vectors = [.. Enumerable.Range(1, count).Select(k => variables.ToDictionary(v => v.Symbol, v => Term.Stored($"tangent {k} of {v.Name}", v.Symbol.Space)))];
+        vectors = [.. Enumerable.Range(1, count).Select(NewVector)];
         Growth = [.. Enumerable.Range(1, count).Select(k => Term.Stored($"(growth {k})", Space.Scalar))];
         Delays = [.. Enumerable.Range(1, count).Select(k => Term.Stored($"(delay {k})", Space.Scalar))];
-
-        // A stable step of a flow shrinks one direction against another by a small factor; a step of a map, by any.
-        Interval = system.IsMap ? 1 : 16;
-        Slide = system.IsMap || system.Events.All(e => e.Actions.Count == 0) ? [] : [.. vectors.Zip(Delays).SelectMany(pair => variables
-            .Where(v => v.Law is not null)
-            .Select(v => (pair.First[v.Symbol], pair.First[v.Symbol] + v.Law! * (Clock.Dt * pair.Second))))];
-        foreach (Event e in system.Events.Where(e => !system.IsMap && e.Actions.Count > 0))
+        Interval = system.IsMap ? 1 : FlowInterval;
+        Event[] jumps = system.IsMap ? [] : [.. system.Events.Where(e => e.Actions.Count > 0)];
+        Slide = jumps.Length == 0 ? [] : [.. vectors.Zip(Delays, SlideAlongFlow).SelectMany(stores => stores)];
+        foreach (Event jump in jumps)
         {
-            Term slope = e.SlopeIn(system) ?? 0.0;
-            delays[e.Name] = [.. vectors.Select(vector => Term.Select(Term.Less(0.0, slope), -Derivative.Along(e.Gap ?? 0.0, vector) / slope, 0.0))];
+            Term slope = jump.SlopeIn(system) ?? 0.0;
+            delays[jump.Name] = [.. vectors.Select(vector => DelayOf(jump, slope, vector))];
         }
     }
 
-    /// <summary>The steps between orthonormalisations.</summary>
     public int Interval { get; }
 
-    /// <summary>For each vector, the logarithm of its stretching so far.</summary>
     public Term[] Growth { get; }
 
-    /// <summary>For each vector, the delay in steps of the event at hand.</summary>
     public Term[] Delays { get; }
 
     public (Term Target, Term Value)[] Slide { get; }
 
-    /// <summary>Modified Gram-Schmidt, as rounds of assignments.</summary>
+    /// <summary>Modified Gram-Schmidt: each vector is normalised, and then projected out of the later ones.</summary>
     public IEnumerable<(Term Target, Term Value)[]> Orthonormalisation
     {
         get
         {
             foreach ((int k, Dictionary<Term, Term> vector) in vectors.Index())
             {
-                // A vector that has collapsed has the exponent minus infinity. It starts again, in case that was in the transient.
-                Term norm = Term.Sqrt(Dot(vector, vector));
-                yield return [
-                    (Growth[k], Growth[k] + Term.Call(Function.Log, norm)),
-                    .. variables.Select((v, n) => (vector[v.Symbol], Term.Select(Term.Equal(norm, 0.0), Start(k, n), vector[v.Symbol] * (1.0 / norm))))];
-                yield return [.. vectors.Skip(k + 1).SelectMany(later => Reject(later, vector))];
+                yield return [.. Normalise(k)];
+                yield return [.. vectors.Skip(k + 1).SelectMany(later => RemoveProjection(later, vector))];
             }
         }
     }
@@ -82,30 +80,94 @@ internal sealed class Tangents
 
     public Term[]? DelaysOf(Event acting) => delays.GetValueOrDefault(acting.Name);
 
-    private IEnumerable<Variable> Components(int k)
+    /// <summary>-(grad(g) . v) / (dg/dt), in steps; 0 where the event function does not rise.</summary>
+    private static Term DelayOf(Event jump, Term slope, Dictionary<Term, Term> vector)
     {
-        Term[] laws = Derivative.Along([.. variables.Select(v => v.Law ?? 0.0)], vectors[k]);
-        return variables.Select((v, n) => new Variable(vectors[k][v.Symbol], Start(k, n), v.Law is null ? null : laws[n]) { IsHidden = true });
+        Term change = Derivative.Along(jump.EventFunction ?? 0.0, vector);
+        return Term.Select(Term.Less(0.0, slope), -change / slope, 0.0);
     }
 
-    /// <summary>A direction in general position, the same for every seed.</summary>
-    private Term Start(int k, int n) => variables[n].IsHidden ? 0.0 : Term.Draw(normal: true, (k, n), (Term.ElementOf(variables[n].Symbol.Space), 0.0));
+    /// <summary>For each variable, the stored value that holds its component.</summary>
+    private Dictionary<Term, Term> NewVector(int number) =>
+        variables.ToDictionary(v => v.Symbol, v => Term.Stored($"tangent {number} of {v.Name}", v.Symbol.Space));
+
+    private IEnumerable<(Term, Term)> SlideAlongFlow(Dictionary<Term, Term> vector, Term delay)
+    {
+        foreach (Variable variable in variables.Where(variable => variable.Law is not null))
+        {
+            Term component = vector[variable.Symbol];
+            yield return (component, component + variable.Law! * (Clock.Dt * delay));
+        }
+    }
+
+    private IEnumerable<(Term, Term)> Normalise(int k)
+    {
+        Term norm = Term.Sqrt(Dot(vectors[k], vectors[k]));
+        yield return (Growth[k], Growth[k] + Term.Call(Function.Log, norm));
+
+        // A vector that has collapsed has the exponent minus infinity. It starts again, in case that was in the
+        // transient.
+        Term hasCollapsed = Term.Equal(norm, 0.0);
+        foreach ((int n, Variable variable) in variables.Index())
+        {
+            Term component = vectors[k][variable.Symbol];
+            yield return (component, Term.Select(hasCollapsed, Start(k, n), component * (1.0 / norm)));
+        }
+    }
+
+    private IEnumerable<Variable> Components(int k)
+    {
+        Term[] linearised = Derivative.Along([.. variables.Select(v => v.Law ?? 0.0)], vectors[k]);
+        foreach ((int n, Variable variable) in variables.Index())
+        {
+            Term? rightHandSide = variable.Law is null ? null : linearised[n];
+            yield return new Variable(vectors[k][variable.Symbol], Start(k, n), rightHandSide) { IsHidden = true };
+        }
+    }
+
+    /// <summary>Component n of a direction in general position for vector k, the same for every seed.</summary>
+    private Term Start(int k, int n)
+    {
+        if (variables[n].IsHidden)
+        {
+            return 0.0;
+        }
+
+        return Term.Draw(normal: true, key: (k, n), counter: (Term.ElementOf(variables[n].Symbol.Space), 0.0));
+    }
 
     /// <summary>The derivatives come first, since they are taken at the state before the statement.</summary>
-    private IEnumerable<Assignment> Linearise(Assignment action) => vectors
-        .Select((vector, k) => action with
+    private IEnumerable<Assignment> Linearise(Assignment action)
+    {
+        foreach ((int k, Dictionary<Term, Term> vector) in vectors.Index())
         {
-            Variable = vector[action.Variable],
-            Value = Derivative.Along(action.Value, new Dictionary<Term, Term>(vector) { [Clock.Position] = Delays[k] }),
-        })
-        .Append(action);
+            var seeds = new Dictionary<Term, Term>(vector) { [Clock.Position] = Delays[k] };
+            yield return action with
+            {
+                Variable = vector[action.Variable],
+                Value = Derivative.Along(action.Value, seeds),
+            };
+        }
 
-    private IEnumerable<(Term, Term)> Reject(Dictionary<Term, Term> vector, Dictionary<Term, Term> unit)
+        yield return action;
+    }
+
+    private IEnumerable<(Term, Term)> RemoveProjection(Dictionary<Term, Term> vector, Dictionary<Term, Term> unit)
     {
         Term overlap = Dot(vector, unit);
         return variables.Select(v => (vector[v.Symbol], vector[v.Symbol] - overlap * unit[v.Symbol]));
     }
 
-    private Term Dot(Dictionary<Term, Term> a, Dictionary<Term, Term> b) =>
-        Term.Total(variables.GroupBy(v => v.Symbol.Space).Select(group => Term.Sum(group.Key, Term.Total(group.Select(v => a[v.Symbol] * b[v.Symbol])))));
+    /// <summary>The variables of one space are added up first, so that each space needs one sum.</summary>
+    private Term Dot(Dictionary<Term, Term> a, Dictionary<Term, Term> b)
+    {
+        Term total = 0.0;
+        foreach (IGrouping<Space, Variable> group in variables.GroupBy(v => v.Symbol.Space))
+        {
+            Term products = Term.Total(group.Select(v => a[v.Symbol] * b[v.Symbol]));
+            total += Term.Sum(group.Key, products);
+        }
+
+        return total;
+    }
 }

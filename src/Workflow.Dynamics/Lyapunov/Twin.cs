@@ -11,54 +11,89 @@ namespace Workflow.Dynamics.Lyapunov;
 public sealed record PoincareSection(Term When, Term Where);
 
 /// <summary>
-/// Extends a system by a twin orbit, to measure how a finite offset grows from one crossing of a section to the next. Once both
-/// orbits have crossed, the event <see cref="Return"/> records the logarithm of that growth, and the twin starts again from the
-/// first orbit's state with the offset. The twin sees the same noise.
+/// Extends a system by a twin orbit, to measure how a finite offset grows from one crossing of a section to the next.
+/// Once both orbits have crossed, the event <see cref="Return"/> records the logarithm of that growth, and the twin
+/// starts again from the first orbit's state with the offset. The twin sees the same noise.
 /// </summary>
 public static class Twin
 {
     public const string Return = "(return)";
 
-    /// <summary>The inputs that a point must bring: the offset, and the time after a crossing in which no other counts.</summary>
-    public const string Offset = "(offset)", DeadTime = "(dead time)";
+    /// <summary>
+    /// The inputs that a point must bring: the offset, and the time after a crossing in which no other counts.
+    /// </summary>
+    public const string Offset = "(offset)";
+
+    public const string DeadTime = "(dead time)";
 
     /// <param name="perturbed">The name of the scalar variable that is offset and compared.</param>
     public static DynamicalSystem Extend(DynamicalSystem system, PoincareSection section, string perturbed)
     {
-        Dictionary<Term, Term> twin = system.Variables.ToDictionary(v => v.Symbol, v => Term.Stored($"the twin of {v.Name}", v.Symbol.Space));
-        (Term offset, Term compared) = (Term.Input(Offset, Space.Scalar), system.Variables.First(v => v.Name == perturbed).Symbol);
-        Term Offsetted(Variable variable, Term value) => variable.Symbol.Equals(compared) ? value + offset : value;
+        Dictionary<Term, Term> twin = system.Variables.ToDictionary(
+            v => v.Symbol,
+            v => Term.Stored($"the twin of {v.Name}", v.Symbol.Space)
+        );
+        Term offset = Term.Input(Offset, Space.Scalar);
+        Term compared = system.Variables.First(v => v.Name == perturbed).Symbol;
+        Term Perturbed(Variable variable, Term value) => variable.Symbol.Equals(compared) ? value + offset : value;
+        Variable TwinOf(Variable variable) =>
+            new(twin[variable.Symbol], Perturbed(variable, variable.Initial), variable.Law?.Substitute(twin))
+            {
+                IsHidden = true,
+            };
 
-        (Crossing first, Crossing second) = (new("first"), new("second"));
+        Crossing first = new("first");
+        Crossing second = new("second");
         Event[] own = [.. system.Events.Where(e => e.Actions.Count > 0).Select(e => e with { Records = [] })];
+        Term growth = Term.Call(Function.Log, Term.Call(Function.Abs, (first.Value - second.Value) / offset));
         var both = new Event(Return, Space.Scalar, Term.Equal(first.Done * second.Done, 1.0), 0.0)
         {
-            Records = [new Observable("growth", Term.Call(Function.Log, Term.Call(Function.Abs, (first.Value - second.Value) / offset)))],
-            Actions = [
-                .. system.Variables.Select(v => Assignment.ToAll(twin[v.Symbol], Offsetted(v, v.Symbol))),
+            Records = [new Observable("growth", growth)],
+            Actions =
+            [
+                .. system.Variables.Select(v => Assignment.ToAll(twin[v.Symbol], Perturbed(v, v.Symbol))),
                 Assignment.ToAll(first.Done, 0.0),
                 Assignment.ToAll(second.Done, 0.0),
-                Assignment.ToAll(second.Time, first.Time)],
+                Assignment.ToAll(second.Time, first.Time),
+            ],
         };
 
         return system with
         {
             Observables = [],
-            Variables = [
+            Variables =
+            [
                 .. system.Variables,
-                .. system.Variables.Select(v => new Variable(twin[v.Symbol], Offsetted(v, v.Initial), v.Law?.Substitute(twin)) { IsHidden = true }),
+                .. system.Variables.Select(TwinOf),
                 .. first.Variables,
-                .. second.Variables],
-            Events = [.. own, .. own.Select(e => Copy(e, twin)), first.Event(section, compared), Copy(second.Event(section, compared), twin), both],
+                .. second.Variables,
+            ],
+            Events =
+            [
+                .. own,
+                .. own.Select(e => Copy(e, twin)),
+                first.Event(section, compared),
+                Copy(second.Event(section, compared), twin),
+                both,
+            ],
         };
     }
 
-    private static Event Copy(Event e, Dictionary<Term, Term> twin) => e with
+    private static Event Copy(Event e, Dictionary<Term, Term> twin)
     {
-        Name = $"{e.Name} of the twin",
-        Condition = e.Condition.Substitute(twin),
-        Actions = [.. e.Actions.Select(action => action with { Variable = action.Variable.Substitute(twin), Value = action.Value.Substitute(twin) })],
-    };
+        Assignment CopyAction(Assignment action) =>
+            action with
+            {
+                Variable = action.Variable.Substitute(twin),
+                Value = action.Value.Substitute(twin),
+            };
+        return e with
+        {
+            Name = $"{e.Name} of the twin",
+            Condition = e.Condition.Substitute(twin),
+            Actions = [.. e.Actions.Select(CopyAction)],
+        };
+    }
 
     /// <summary>What one orbit remembers of its last crossing.</summary>
     private sealed class Crossing(string orbit)
@@ -69,19 +104,22 @@ public static class Twin
 
         public Term Time { get; } = Term.Stored($"({orbit} time)", Space.Scalar);
 
-        public IEnumerable<Variable> Variables =>
-            new[] { (Done, 0), (Value, 0), (Time, double.MinValue) }.Select(held => new Variable(held.Item1, held.Item2, null) { IsHidden = true });
+        public IEnumerable<Variable> Variables => [Hidden(Done, 0), Hidden(Value, 0), Hidden(Time, double.MinValue)];
 
         public Event Event(PoincareSection section, Term compared)
         {
             Term counts = Term.IsTrue(section.Where) & Term.Less(Term.Input(DeadTime, Space.Scalar), Clock.Time - Time);
             return new Event($"crossing of the {orbit} orbit", Space.Scalar, Term.IsTrue(section.When), 0.0)
             {
-                Actions = [
+                Actions =
+                [
                     Assignment.ToAll(Value, Term.Select(counts & Term.Equal(Done, 0.0), compared, Value)),
                     Assignment.ToAll(Done, Term.Select(counts, 1.0, Done)),
-                    Assignment.ToAll(Time, Term.Select(counts, Clock.Time, Time))],
+                    Assignment.ToAll(Time, Term.Select(counts, Clock.Time, Time)),
+                ],
             };
         }
+
+        private static Variable Hidden(Term symbol, double initial) => new(symbol, initial, null) { IsHidden = true };
     }
 }

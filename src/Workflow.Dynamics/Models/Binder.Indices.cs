@@ -1,5 +1,6 @@
-using Workflow.Dynamics.Running;
+using Workflow.Dynamics.Interpreting;
 using Workflow.Dynamics.Terms;
+using Workflow.Expressions;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Expressions.Syntax;
 using Workflow.Numerics;
@@ -10,46 +11,67 @@ internal sealed partial class Binder
 {
     private const double LargestSize = 1e9;
 
+    /// <summary>
+    /// Subscripts over larger spaces are checked when a point is set up, if it fits into memory at all.
+    /// </summary>
+    private const long LargestCheckedSpace = 10_000_000;
+
     private readonly Dictionary<string, Axis> axes = [];
 
     /// <summary>The inputs that went into sizes and subscripts. Points that agree on them share one system.</summary>
-    public Dictionary<string, double> Structure { get; } = [];
+    public Dictionary<string, double> StructuralInputs { get; } = [];
 
-    public IReadOnlyList<Axis> Axes => [.. model.OfRole(Role.Index).Select(AxisOf)];
+    public IReadOnlyList<Axis> Axes => [.. model.OfKind(NameKind.Index).Select(AxisOf)];
 
     public Space SpaceOf(Declaration declaration) => new(AxesOf(declaration));
 
     /// <summary>The indices that an expression uses without summing over them.</summary>
-    public Space FreeIndices(Expression expression) => expression switch
+    public Space FreeIndices(Expression expression)
     {
-        Name name when model.Names.GetValueOrDefault(name.Text) is { Role: Role.Index } index => new Space([AxisOf(index)]),
-        Call { Function.Text: "sum", Arguments: [_, _, ..] } sum => new(FreeIndices(sum.Arguments[^1]).Axes.Except(sum.Arguments.SkipLast(1).SelectMany(index => FreeIndices(index).Axes))),
-        _ => new(expression.Children.SelectMany(child => FreeIndices(child).Axes)),
-    };
+        switch (expression)
+        {
+            case Name name when model.Names.GetValueOrDefault(name.Text) is { Kind: NameKind.Index } index:
+                return new Space([AxisOf(index)]);
+            case Call { Function.Text: "sum", Arguments.Count: >= 2 } sum:
+                IEnumerable<Axis> summed = sum.Arguments.SkipLast(1).SelectMany(index => FreeIndices(index).Axes);
+                return new Space(FreeIndices(sum.Arguments[^1]).Axes.Except(summed));
+            default:
+                return new Space(expression.Children.SelectMany(child => FreeIndices(child).Axes));
+        }
+    }
 
     /// <summary>The subscripts of an element, one for each axis of its array; null after a mistake.</summary>
-    public Term[]? BindSubscripts(Element element, Declaration array, Context context)
+    public Term[]? BindSubscripts(Element element, Declaration array, BindingContext context)
     {
         Axis[] declared = AxesOf(array);
         if (element.Subscripts.Count != array.Indices.Count)
         {
-            string remedy = array.Indices.Count == 0 ? $"Write {array.Name} without brackets." : $"It is declared as {array.Name}[{string.Join(",", array.Indices)}].";
-            Report(element.Place, $"'{array.Name}' takes {Wording.Count(array.Indices.Count, "subscript")}, not {element.Subscripts.Count}", remedy);
+            string remedy =
+                array.Indices.Count == 0
+                    ? $"Write {array.Name} without brackets."
+                    : $"It is declared as {array.Name}[{string.Join(",", array.Indices)}].";
+            Report(
+                element.Place,
+                $"'{array.Name}' takes {Wording.Count(array.Indices.Count, "subscript")}, "
+                    + $"not {element.Subscripts.Count}",
+                remedy
+            );
             return null;
         }
 
-        Term?[] subscripts = [.. element.Subscripts.Zip(declared, (subscript, axis) => BindSubscript(subscript, axis, array, context))];
-        return declared.Length == array.Indices.Count && Array.TrueForAll(subscripts, subscript => subscript is not null) ? [.. subscripts.OfType<Term>()] : null;
+        Term?[] subscripts =
+        [
+            .. element.Subscripts.Zip(declared, (subscript, axis) => BindSubscript(subscript, axis, array, context)),
+        ];
+        bool areAllBound = declared.Length == array.Indices.Count && subscripts.All(subscript => subscript is not null);
+        return areAllBound ? [.. subscripts.OfType<Term>()] : null;
     }
 
-    private Term BindElement(Element element, Context context)
+    private Term BindElement(Element element, BindingContext context)
     {
         if (Declarations.IsNoise(element.Array.Text))
         {
-            Term[] indices = [.. element.Subscripts.Select(subscript => Bind(subscript, context))];
-            return Array.TrueForAll(indices, index => index.Op == Op.Index)
-                ? BindNoise(element.Array, new Space(indices.Select(index => index.Axis!)))
-                : Report(element.Place, "noise takes only plain indices", "To share noise between elements, name it first: noise[i] = xi[i].");
+            return BindIndexedNoise(element, context);
         }
 
         if (model.Names.GetValueOrDefault(element.Array.Text) is not { } array)
@@ -57,80 +79,113 @@ internal sealed partial class Binder
             return Unknown(element.Array, context);
         }
 
-        return BindSubscripts(element, array, context) is { } subscripts ? Term.At(ValueOf(array), subscripts) : StandIn;
+        return BindSubscripts(element, array, context) is { } subscripts
+            ? Term.At(ValueOf(array), subscripts)
+            : ErrorTerm;
     }
 
-    private Term? BindSubscript(Expression subscript, Axis axis, Declaration array, Context context)
+    private Term BindIndexedNoise(Element noise, BindingContext context)
+    {
+        Term[] indices = [.. noise.Subscripts.Select(subscript => Bind(subscript, context))];
+        if (indices.Any(index => index.Op != Op.Index))
+        {
+            return Report(
+                noise.Place,
+                "noise takes only plain indices",
+                "To share noise between elements, name it first: noise[i] = xi[i]."
+            );
+        }
+
+        return BindNoise(noise.Array, new Space(indices.Select(index => index.Axis!)));
+    }
+
+    private Term? BindSubscript(Expression subscript, Axis axis, Declaration array, BindingContext context)
     {
         int before = mistakes.Reports;
-        Term position = Settle(RequireConstant(Bind(subscript, context), subscript.Place, "a subscript"));
+        Term position = SubstituteInputs(RequireConstant(Bind(subscript, context), subscript.Place, "a subscript"));
+
+        // The edge is that of the first index in the subscript that has one, or else the array's own.
         Edge edge = position.Space.Axes.Select(a => a.Edge).Append(axis.Edge).FirstOrDefault(e => e != Edge.None);
         if (subscript is Name && position is { Op: Op.Index, Axis: { } index } && index.Size != axis.Size)
         {
-            Report(subscript.Place, $"the shapes differ: {index.Name} runs to {index.Size}, but {array.Name} has {axis.Size} elements along {axis.Name}", $"Give both indices one size. To take a part of {array.Name} on purpose, write {index.Name} + 0.");
-        }
-        else if (position.Pace == Pace.Literal && Reached(position).Where(p => double.IsNaN(axis.Land(p, edge))).Take(1).ToArray() is [double stray])
-        {
             Report(
                 subscript.Place,
-                double.IsInteger(stray) ? $"this subscript reaches {Numbers.Format(stray)}, but {array.Name} runs from 1 to {axis.Size} along {axis.Name}" : $"this subscript is {Numbers.Format(stray)}, not a whole number",
-                double.IsInteger(stray) ? $"Indices count from 1. To step over the ends, give '{axis.Name}' an edge: wrap, zero or clamp." : "Round it with floor().");
+                $"the shapes differ: {index.Name} runs to {index.Size}, but {array.Name} has {axis.Size} "
+                    + $"elements along {axis.Name}",
+                $"Give both indices one size. To take a part of {array.Name} on purpose, write {index.Name} + 0."
+            );
+        }
+        else if (position.Variability == Variability.Literal)
+        {
+            CheckRange(subscript.Place, position, array, axis, edge);
         }
 
         return mistakes.Reports == before ? Term.Subscript(position, axis, edge) : null;
     }
 
-    private static IEnumerable<double> Reached(Term position)
+    private void CheckRange(Place place, Term position, Declaration array, Axis axis, Edge edge)
+    {
+        foreach (double value in ValuesToCheck(position))
+        {
+            if (!double.IsInteger(value))
+            {
+                Report(
+                    place,
+                    $"this subscript is {Numbers.Format(value)}, not a whole number",
+                    "Round it with floor()."
+                );
+                return;
+            }
+
+            if (double.IsNaN(axis.Land(value, edge)))
+            {
+                Report(
+                    place,
+                    $"this subscript reaches {Numbers.Format(value)}, but {array.Name} runs from 1 to "
+                        + $"{axis.Size} along {axis.Name}",
+                    $"Indices count from 1. To step over the ends, give '{axis.Name}' an edge: wrap, zero or clamp."
+                );
+                return;
+            }
+        }
+    }
+
+    /// <summary>The two ends of a shifted index, or every value of any other subscript.</summary>
+    private static IEnumerable<double> ValuesToCheck(Term position)
     {
         if (position.Space.Axes is [var axis] && position.ShiftOf(axis) is { } shift)
         {
             return [1 + shift, axis.Size + shift];
         }
 
-        // Larger spaces are checked when a point is set up, if it fits into memory at all.
-        return position.Space.Size <= 10_000_000 ? Interpreter.Tabulate(position) : [];
+        return position.Space.Size <= LargestCheckedSpace ? Interpreter.Tabulate(position) : [];
     }
 
-    private Term BindIndex(Name name, Context context)
+    private Term BindIndex(Name name, BindingContext context)
     {
         Axis axis = AxisOf(model.Names[name.Text]);
-        return context.Reach.Contains(axis)
-            ? Term.Index(axis)
-            : Report(name.Place, $"the index '{name}' is free on the right side only, in {context.Owner}", $"Put it on the left side too, or sum over it: sum({name}, ...).");
-    }
-
-    private Term BindSum(Call call, Context context)
-    {
-        if (call.Arguments.Count < 2)
+        if (context.BoundIndices.Contains(axis))
         {
-            return Report(call.Place, "'sum' takes an index and an expression", "Write sum(j, x[j]), or sum(i, j, x[i,j]) for two indices.");
+            return Term.Index(axis);
         }
 
-        List<Axis> summed = [];
-        foreach (Expression argument in call.Arguments.SkipLast(1))
-        {
-            if (argument is not Name name || FindAxis(name) is not { } axis)
-            {
-                return Report(argument.Place, $"'{argument}' is not an index", "Write sum(j, x[j]), with j declared under 'indices'.");
-            }
-
-            if (context.Reach.Contains(axis) || summed.Contains(axis))
-            {
-                return Report(name.Place, $"the index '{name}' already has a value here", "Sum over a second index of the same size.");
-            }
-
-            summed.Insert(0, axis);
-        }
-
-        Term body = Bind(call.Arguments[^1], context with { Reach = context.Reach.Union(new Space(summed)) });
-        return summed.Aggregate(body, (sum, axis) => Term.Sum(axis, sum));
+        return Report(
+            name.Place,
+            $"the index '{name}' is free on the right side only, in {context.Owner}",
+            $"Put it on the left side too, or sum over it: sum({name}, ...)."
+        );
     }
 
     private Axis[] AxesOf(Declaration declaration)
     {
-        if (declaration.Indices.GroupBy(index => index.Text).FirstOrDefault(uses => uses.Count() > 1) is { } twice)
+        var repeated = declaration.Indices.GroupBy(index => index.Text).FirstOrDefault(uses => uses.Count() > 1);
+        if (repeated is not null)
         {
-            Report(twice.Last().Place, $"the index '{twice.Key}' stands twice on the left", "Use a second index of the same size.");
+            Report(
+                repeated.Last().Place,
+                $"the index '{repeated.Key}' stands twice on the left",
+                "Use a second index of the same size."
+            );
         }
 
         return [.. declaration.Indices.Select(FindAxis).OfType<Axis>().Distinct()];
@@ -138,12 +193,12 @@ internal sealed partial class Binder
 
     private Axis? FindAxis(Name name)
     {
-        if (model.Names.GetValueOrDefault(name.Text) is { Role: Role.Index } index)
+        if (model.Names.GetValueOrDefault(name.Text) is { Kind: NameKind.Index } index)
         {
             return AxisOf(index);
         }
 
-        string? near = Wording.DidYouMean(name.Text, model.OfRole(Role.Index).Select(i => i.Name.Text));
+        string? near = Wording.DidYouMean(name.Text, model.OfKind(NameKind.Index).Select(i => i.Name.Text));
         Report(name.Place, $"unknown index '{name}'", near ?? $"Declare it, as in  indices: {{{name}: {{size: 10}}}}");
         return null;
     }
@@ -153,42 +208,81 @@ internal sealed partial class Binder
         string name = index.Name.Text;
         if (!axes.TryGetValue(name, out Axis? axis))
         {
-            Term size = Enter(index, () => Settle(Bind(index.Body, new Context($"the size of {name}", Space.Scalar, Drawn.Once))));
-            bool valid = size is { Op: Op.Number, Value: >= 1 and <= LargestSize } && double.IsInteger(size.Value);
-            if (!valid && !size.Equals(StandIn))
-            {
-                string found = size.Op == Op.Number ? $"is {Numbers.Format(size.Value)}" : "is not a plain number";
-                Report(index.Body!.Place, $"the size of '{name}' {found}", "A size is a whole number from 1 to 1e9, or a parameter that is one.");
-            }
-
-            (int order, IndexText text) = model.Text.Indices.Index().First(entry => entry.Item.Name.Text.Trim() == name);
-            axes[name] = axis = new Axis(name, valid ? (int)size.Value : 1, order, text.Edge);
+            int size = SizeOf(index);
+            (int order, IndexText text) = model
+                .Text.Indices.Index()
+                .First(entry => entry.Item.Name.Text.Trim() == name);
+            axis = new Axis(name, size, order, text.Edge);
+            axes[name] = axis;
         }
 
         return axis;
     }
 
-    /// <summary>Puts this point's numbers in place of its scalar inputs.</summary>
-    private Term Settle(Term term)
+    /// <summary>1 after a mistake.</summary>
+    private int SizeOf(Declaration index)
     {
-        Term[] known = [.. Walk.Leaves([term], Op.Input).Where(input => Inputs.ContainsKey(input.Name))];
-        return term.Substitute(known.ToDictionary(input => input, input => (Term)(Structure[input.Name] = Inputs[input.Name](scope))));
+        string name = index.Name.Text;
+        var context = new BindingContext($"the size of {name}", Space.Scalar, DrawFrequency.Once);
+        Term size = BindAcyclic(index, () => SubstituteInputs(Bind(index.Body, context)));
+        if (size is { Op: Op.Number, Value: >= 1 and <= LargestSize } && double.IsInteger(size.Value))
+        {
+            return (int)size.Value;
+        }
+
+        if (!size.Equals(ErrorTerm))
+        {
+            string found = size.Op == Op.Number ? $"is {Numbers.Format(size.Value)}" : "is not a plain number";
+            Report(
+                index.Body!.Place,
+                $"the size of '{name}' {found}",
+                "A size is a whole number from 1 to 1e9, or a parameter that is one."
+            );
+        }
+
+        return 1;
     }
 
-    /// <summary>Written lists follow the indices as they stand on the left; elements follow the model's order.</summary>
+    /// <summary>Puts this point's numbers in place of its scalar inputs.</summary>
+    private Term SubstituteInputs(Term term)
+    {
+        Dictionary<Term, Term> numbers = [];
+        foreach (Term input in Walk.Leaves([term], Op.Input))
+        {
+            if (Inputs.TryGetValue(input.Name, out Func<Scope, double>? valueAt))
+            {
+                double value = valueAt(scope);
+                StructuralInputs[input.Name] = value;
+                numbers[input] = value;
+            }
+        }
+
+        return term.Substitute(numbers);
+    }
+
+    /// <summary>
+    /// Written lists follow the indices as they stand on the left; elements follow the model's order.
+    /// </summary>
     private double[] Arrange(WrittenArray written, Declaration array)
     {
         Axis[] declared = AxesOf(array);
         if (!written.Shape.SequenceEqual(declared.Select(axis => axis.Size)))
         {
-            string needed = declared.Length == 0 ? "a single number" : string.Join(" by ", declared.Select(axis => axis.Size));
-            Report(written.Place, $"the shapes differ: this list is {string.Join(" by ", written.Shape)}, but {array.Name} is {needed}", "Give it one level of nesting for each index, and one entry for each value of that index.");
+            string needed =
+                declared.Length == 0 ? "a single number" : string.Join(" by ", declared.Select(axis => axis.Size));
+            Report(
+                written.Place,
+                $"the shapes differ: this list is {string.Join(" by ", written.Shape)}, but {array.Name} is {needed}",
+                "Give it one level of nesting for each index, and one entry for each value of that index."
+            );
             return [];
         }
 
         var asWritten = new Space(declared.Select((axis, position) => axis with { Order = position }));
-        (Space space, double[] arranged) = (new Space(declared), new double[written.Values.Count]);
-        (int[] byPosition, int[] byOrder) = (new int[declared.Length], new int[model.Text.Indices.Count]);
+        Space space = new Space(declared);
+        double[] arranged = new double[written.Values.Count];
+        int[] byPosition = new int[declared.Length];
+        int[] byOrder = new int[model.Text.Indices.Count];
         for (int element = 0; element < arranged.Length; element++)
         {
             asWritten.Locate(element, byPosition);

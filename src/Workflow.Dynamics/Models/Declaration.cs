@@ -3,7 +3,8 @@ using Workflow.Expressions.Syntax;
 
 namespace Workflow.Dynamics.Models;
 
-internal enum Role
+/// <summary>What a name of a model is. The order matters to <see cref="BindingContext.PipelineShadows"/>.</summary>
+internal enum NameKind
 {
     Index,
     Parameter,
@@ -14,7 +15,7 @@ internal enum Role
 /// <summary>A name of a model and what was written for it.</summary>
 /// <param name="Indices">The indices on its left side; for a function, its arguments.</param>
 /// <param name="Body">Null if it has none, or none that could be read.</param>
-internal sealed record Declaration(Role Role, Name Name, IReadOnlyList<Name> Indices, Expression? Body)
+internal sealed record Declaration(NameKind Kind, Name Name, IReadOnlyList<Name> Indices, Expression? Body)
 {
     public bool FromStage { get; init; }
 
@@ -27,4 +28,9 @@ internal sealed record Declaration(Role Role, Name Name, IReadOnlyList<Name> Ind
     public Func<Scope, double>? Number { get; init; }
 }
 
-internal sealed record EventDeclaration(EventText Text, Expression? When, List<Statement> Actions, Expression? DeadTime);
+internal sealed record EventDeclaration(
+    EventText Text,
+    Expression? When,
+    List<Statement> Actions,
+    Expression? DeadTime
+);

@@ -7,48 +7,72 @@ using Workflow.Dynamics.Terms;
 namespace Workflow.Dynamics.Models;
 
 /// <summary>
-/// Random numbers as terms. Each stream has a name. A draw is a function of the point's key, that name, the element, and
-/// the step or the count of firings, so adding a stream, a point or a trial changes no other draw.
+/// Random numbers as terms. Each stream has a name. A draw is a function of the point's key, that name, the element,
+/// and the step or the count of firings, so adding a stream, a point or a trial changes no other draw.
 /// </summary>
 internal static class Draws
 {
-    public static readonly (Term, Term) Key = (Term.Input("(key 1)", Space.Scalar), Term.Input("(key 2)", Space.Scalar));
+    public static readonly (Term, Term) Key = (
+        Term.Input("(key 1)", Space.Scalar),
+        Term.Input("(key 2)", Space.Scalar)
+    );
 
     /// <summary>How many firings the point has seen.</summary>
     public static readonly Term Firings = Term.Stored("(firings)", Space.Scalar);
 
-    private const string UniformPrefix = "(uniform) ", NormalPrefix = "(normal) ", NoisePrefix = NormalPrefix + "(noise) ", ProbeName = "(probe)";
+    private const string UniformPrefix = "(uniform) ";
+    private const string NormalPrefix = "(normal) ";
+    private const string NoisePrefix = NormalPrefix + "(noise) ";
+    private const string ProbeName = "(probe)";
 
-    public static Term Once(bool normal, string stream, Space space) => Term.Draw(normal, KeyOf(stream), (Term.ElementOf(space), -1.0));
+    /// <summary>A draw for the whole run. Its counter, -1, is one that no step or firing has.</summary>
+    public static Term Once(bool normal, string stream, Space space) =>
+        Term.Draw(normal, KeyOf(stream), (Term.ElementOf(space), -1.0));
 
     public static Term Shuffle(Axis axis, string stream, Space space) => Term.Shuffle(axis, space, KeyOf(stream));
 
-    public static Term EachFiring(bool normal, string stream, Space space) => Term.Draw(normal, KeyOf(stream), (Term.ElementOf(space), Firings));
+    public static Term EachFiring(bool normal, string stream, Space space) =>
+        Term.Draw(normal, KeyOf(stream), (Term.ElementOf(space), Firings));
 
     public static Term EachStep(bool normal, string stream, Space space) =>
-        Term.Stored($"{(normal ? NormalPrefix : UniformPrefix)}{stream}[{space}]", space, Pace.Step);
+        Term.Stored($"{(normal ? NormalPrefix : UniformPrefix)}{stream}[{space}]", space, Variability.PerStep);
 
-    public static Term WhiteNoise(string name, Space space) => Term.Stored($"{NoisePrefix}{name}[{space}]", space, Pace.Step) * (1.0 / Term.Sqrt(Clock.Dt));
+    /// <summary>White noise as it is held over one step: N(0,1) / sqrt(dt).</summary>
+    public static Term WhiteNoise(string name, Space space) =>
+        Term.Stored($"{NoisePrefix}{name}[{space}]", space, Variability.PerStep) * (1.0 / Term.Sqrt(Clock.Dt));
 
-    public static bool IsDraw(Term stored) => stored.Name.StartsWith(UniformPrefix, StringComparison.Ordinal) || IsNormal(stored);
+    public static bool IsDraw(Term stored) =>
+        stored.Name.StartsWith(UniformPrefix, StringComparison.Ordinal) || IsNormal(stored);
 
     public static bool IsWhiteNoise(Term stored) => stored.Name.StartsWith(NoisePrefix, StringComparison.Ordinal);
 
-    /// <summary>The values of a draw for this step, an even one, and for the next: the generator gives two at a time.</summary>
+    /// <summary>
+    /// The values of a draw for this step, an even one, and for the next: the generator gives two at a time.
+    /// </summary>
     public static (Term Now, Term Next) Pair(Term draw)
     {
-        Term Half(bool second) => Term.Draw(IsNormal(draw), KeyOf(draw.Name), (Term.ElementOf(draw.Space), Clock.Position), second);
+        Term Half(bool second) =>
+            Term.Draw(IsNormal(draw), KeyOf(draw.Name), (Term.ElementOf(draw.Space), Clock.Position), second);
         return (Half(false), Half(true));
     }
 
     /// <summary>For each white noise in a rate, the rate's response to a probe put in its place.</summary>
-    public static IEnumerable<Term> NoiseGains(Term rate) => rate.StoredValues().Where(IsWhiteNoise)
-        .Select(noise => Derivative.Along(rate, new Dictionary<Term, Term> { [noise] = Term.Stored(ProbeName, noise.Space) }));
+    public static IEnumerable<Term> NoiseGains(Term rate)
+    {
+        foreach (Term noise in rate.StoredValues().Where(IsWhiteNoise))
+        {
+            Term probe = Term.Stored(ProbeName, noise.Space);
+            yield return Derivative.Along(rate, new Dictionary<Term, Term> { [noise] = probe });
+        }
+    }
 
     public static bool IsProbe(Term stored) => stored.Name == ProbeName;
 
     private static bool IsNormal(Term stored) => stored.Name.StartsWith(NormalPrefix, StringComparison.Ordinal);
 
-    private static (Term, Term) KeyOf(string stream) =>
-        (Key.Item1, Key.Item2 ^ BinaryPrimitives.ReadDoubleBigEndian(SHA256.HashData(Encoding.UTF8.GetBytes(stream))));
+    private static (Term, Term) KeyOf(string stream)
+    {
+        byte[] hash = SHA256.HashData(Encoding.UTF8.GetBytes(stream));
+        return (Key.Item1, Key.Item2 ^ BinaryPrimitives.ReadDoubleBigEndian(hash));
+    }
 }

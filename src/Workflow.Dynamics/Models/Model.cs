@@ -13,18 +13,22 @@ public sealed class Model(ModelText text, Surroundings surroundings, Mistakes mi
     public bool IsMap => declarations.IsMap;
 
     /// <summary>The names of the surroundings that have an effect, as far as the model has been bound.</summary>
-    public IReadOnlySet<string> OuterNamesUsed => declarations.OuterNamesUsed;
+    public IReadOnlySet<string> OuterNamesUsed => declarations.PipelineNamesUsed;
 
-    public IEnumerable<string> ParameterNames => declarations.OfRole(Role.Parameter).Select(parameter => parameter.Name.Text);
+    public IEnumerable<string> ParameterNames =>
+        declarations.OfKind(NameKind.Parameter).Select(parameter => parameter.Name.Text);
 
+    /// <summary>The model with the sizes that a point gives it.</summary>
     public SizedModel At(Scope point)
     {
-        if (sizes.FindLast(sized => sized.Fits(point)) is not { } found)
+        SizedModel? model = sizes.FindLast(sized => sized.Fits(point));
+        if (model is null)
         {
-            sizes.Add(found = new SizedModel(declarations, new Binder(declarations, point, mistakes), mistakes));
+            model = new SizedModel(declarations, new Binder(declarations, point, mistakes), mistakes);
+            sizes.Add(model);
         }
 
-        return found;
+        return model;
     }
 }
 
@@ -36,7 +40,8 @@ public sealed class SizedModel
 
     internal SizedModel(Declarations declarations, Binder binder, Mistakes mistakes)
     {
-        (this.binder, builder) = (binder, new SystemBuilder(declarations, binder, mistakes));
+        this.binder = binder;
+        builder = new SystemBuilder(declarations, binder, mistakes);
         System = builder.Build();
     }
 
@@ -48,8 +53,9 @@ public sealed class SizedModel
     /// <summary>The arrays that are written out, and, with no values, those that come from tables.</summary>
     public IReadOnlyDictionary<Term, double[]?> Arrays => binder.Arrays;
 
-    /// <summary>Null after a mistake.</summary>
+    /// <summary>Binds something to record. Null after a mistake.</summary>
     public Observable? Observe(ValueText text) => builder.Observe(text, Space.Scalar);
 
-    internal bool Fits(Scope point) => binder.Structure.All(input => binder.Inputs[input.Key](point).Equals(input.Value));
+    internal bool Fits(Scope point) =>
+        binder.StructuralInputs.All(input => binder.Inputs[input.Key](point).Equals(input.Value));
 }

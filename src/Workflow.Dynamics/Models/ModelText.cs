@@ -15,6 +15,7 @@ public sealed record ModelText(Snippet Equations)
     public IReadOnlyList<EventText> Events { get; init; } = [];
 }
 
+/// <summary>An entry of <c>indices</c>, as it was written.</summary>
 public sealed record IndexText(Snippet Name, Snippet Size, Edge Edge);
 
 /// <summary>A parameter, an initial value or something to record: <c>a</c> or <c>x[i]</c>, and its value.</summary>
@@ -23,13 +24,16 @@ public sealed record ValueText(Snippet Target, Snippet? Expression)
 {
     public WrittenArray? Written { get; init; }
 
-    /// <summary>A stage's text replaces the model's, and in it the pipeline's names come before the model's parameters.</summary>
+    /// <summary>
+    /// A stage's text replaces the model's, and in it the pipeline's names come before the model's parameters.
+    /// </summary>
     public bool FromStage { get; init; }
 }
 
 /// <summary>Nested lists of numbers, flattened, the last index fastest.</summary>
 public sealed record WrittenArray(IReadOnlyList<int> Shape, IReadOnlyList<double> Values, Place Place);
 
+/// <summary>An entry of <c>events</c>, as it was written.</summary>
 public sealed record EventText(Snippet Name, Snippet When, Snippet? Do, Snippet? DeadTime)
 {
     public IReadOnlyList<ValueText> Records { get; init; } = [];
@@ -45,6 +49,8 @@ public sealed record Surroundings(IReadOnlyCollection<string> Names, IReadOnlyCo
 {
     public static readonly Surroundings None = new([], []);
 
-    /// <summary>The columns of input tables. One named like a parameter or a variable gives its value or initial value.</summary>
+    /// <summary>
+    /// The columns of input tables. One named like a parameter or a variable gives its value or initial value.
+    /// </summary>
     public IReadOnlyCollection<string> Columns { get; init; } = [];
 }

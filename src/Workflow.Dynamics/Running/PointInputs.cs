@@ -1,10 +1,12 @@
 using Workflow.Dynamics.Integration;
+using Workflow.Dynamics.Interpreting;
 using Workflow.Dynamics.Models;
+using Workflow.Dynamics.Terms;
 
 namespace Workflow.Dynamics.Running;
 
-/// <summary>All that tells one point of a system from another.</summary>
-public sealed class PointInputs
+/// <summary>All that tells one point of a system from another: its parameters, its step and its random key.</summary>
+public sealed class PointInputs : IPointInputs
 {
     private readonly Dictionary<string, double> numbers;
     private readonly Dictionary<string, Func<long, double>> arrays = [];
@@ -18,31 +20,34 @@ public sealed class PointInputs
             [Draws.Key.Item1.Name] = BitConverter.UInt64BitsToDouble((ulong)randomKey),
             [Draws.Key.Item2.Name] = BitConverter.UInt64BitsToDouble((ulong)(randomKey >> 64)),
         };
-        foreach ((Terms.Term input, double value) in clock.Inputs)
+        foreach ((Term input, double value) in clock.Inputs)
         {
             this.numbers[input.Name] = value;
         }
     }
 
-    private PointInputs(PointInputs scalars, Dictionary<string, Func<long, double>> arrays) => (numbers, Clock, this.arrays) = (scalars.numbers, scalars.Clock, arrays);
+    private PointInputs(PointInputs scalars, Dictionary<string, Func<long, double>> arrays)
+    {
+        numbers = scalars.numbers;
+        Clock = scalars.Clock;
+        this.arrays = arrays;
+    }
 
     public Clock Clock { get; }
 
     /// <summary>The scalar inputs on which all these points agree.</summary>
-    public static HashSet<string> Common(IReadOnlyList<PointInputs> points) =>
-        [.. points[0].numbers.Where(first => points.All(p => BitConverter.DoubleToInt64Bits(p.numbers[first.Key]) == BitConverter.DoubleToInt64Bits(first.Value))).Select(input => input.Key)];
+    public static HashSet<string> Common(IReadOnlyList<PointInputs> points)
+    {
+        bool IsCommon(string name) => points.All(point => point.BitsOf(name) == points[0].BitsOf(name));
+        return [.. points[0].numbers.Keys.Where(IsCommon)];
+    }
 
     /// <summary>With the inputs that are given element by element, by name.</summary>
-    public PointInputs With(Dictionary<string, Func<long, double>> arrays) => new(this, this.arrays.Concat(arrays).ToDictionary());
+    public PointInputs With(Dictionary<string, Func<long, double>> arrays) =>
+        new(this, this.arrays.Concat(arrays).ToDictionary());
 
-    internal double ValueOf(string name, long element) => arrays.TryGetValue(name, out Func<long, double>? array) ? array(element) : numbers[name];
-}
+    double IPointInputs.ValueOf(string name, long element) =>
+        arrays.TryGetValue(name, out Func<long, double>? array) ? array(element) : numbers[name];
 
-/// <summary>Why a point could not go on. The other points of its machine are not affected.</summary>
-/// <param name="Diverged">Whether its state left the finite numbers, which a scan may accept as an answer.</param>
-public sealed record PointFailure(string Message, bool Diverged = false);
-
-internal sealed class PointFailedException(string message, bool diverged = false) : Exception(message)
-{
-    public PointFailure Failure { get; } = new(message, diverged);
+    private long BitsOf(string name) => BitConverter.DoubleToInt64Bits(numbers[name]);
 }

@@ -1,62 +1,63 @@
 namespace Workflow.Dynamics.Terms;
 
-/// <summary>The numbers of these go into cache keys: add new ones with care.</summary>
+/// <summary>
+/// The operation of a term. Its number is hashed into cache keys, so a number is never changed or used again: a new
+/// operation takes the next free one.
+/// </summary>
 internal enum Op
 {
     // Leaves. A point brings its inputs; stored values live in the machine's memory.
-    Number,
-    Input,
-    Stored,
-    Index,
+    Number = 0,
+    Input = 1,
+    Stored = 2,
+    Index = 3,
 
     // One vector instruction each.
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Negate,
-    Fma,
-    Sqrt,
-    Floor,
-    Less,
-    LessOrEqual,
-    Equal,
-    Select,
-    And,
-    Or,
-    Xor,
-    AddBits,
-    ShiftLeft,
-    ShiftRight,
-    RotateLeft,
+    Add = 4,
+    Subtract = 5,
+    Multiply = 6,
+    Divide = 7,
+    Negate = 8,
+    Fma = 9,
+    Sqrt = 10,
+    Floor = 11,
+    Less = 12,
+    LessOrEqual = 13,
+    Equal = 14,
+    Select = 15,
+    And = 16,
+    Or = 17,
+    Xor = 18,
+    AddBits = 19,
+    ShiftLeft = 20,
+    ShiftRight = 21,
+    RotateLeft = 22,
 
     // Lowered to the above.
-    Call,
-    Uniform,
-    Normal,
+    Call = 23,
+    Uniform = 24,
+    Normal = 25,
 
     // Between elements of arrays.
-    Subscript,
-    At,
-    Sum,
-    WeightedSum,
+    Subscript = 26,
+    At = 27,
+    Sum = 28,
+    WeightedSum = 29,
 
     /// <summary>A random order of an axis, for each element of the others. It is always a constant.</summary>
-    Shuffle,
+    Shuffle = 30,
 }
 
-/// <summary>What it takes for a value to change.</summary>
-internal enum Pace
+/// <summary>The families of operations. Nothing may depend on the order of their numbers.</summary>
+internal static class OpFamilies
 {
-    /// <summary>Nothing: it is made of numbers and indices.</summary>
-    Literal,
+    /// <summary>Whether it reaches from one element of an array to others.</summary>
+    public static bool IsArrayOperation(this Op op) =>
+        op is Op.Subscript or Op.At or Op.Sum or Op.WeightedSum or Op.Shuffle;
 
-    /// <summary>Another point.</summary>
-    Fixed,
+    /// <summary>Whether each element of its result is computed from the same element of its arguments.</summary>
+    public static bool IsElementwise(this Op op) =>
+        op is not (Op.Number or Op.Input or Op.Stored or Op.Index) && !op.IsArrayOperation();
 
-    /// <summary>Another step: the clock and the draws.</summary>
-    Step,
-
-    /// <summary>Another state, as within the stages of one step.</summary>
-    State,
+    public static bool IsComparison(this Op op) => op is Op.Less or Op.LessOrEqual or Op.Equal;
 }

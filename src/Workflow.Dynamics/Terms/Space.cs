@@ -1,42 +1,23 @@
 namespace Workflow.Dynamics.Terms;
 
-/// <summary>What a subscript finds beyond the ends of its axis.</summary>
-public enum Edge
-{
-    None,
-    Wrap,
-    Zero,
-    Clamp,
-}
-
-/// <summary>An index of a model, running from 1 to its size. Order is its place among the model's indices.</summary>
-public sealed record Axis(string Name, int Size, int Order, Edge Edge)
-{
-    internal string Label { get; } = $" {Name}:{Size}:{Order}";
-
-    /// <summary>Where a subscript lands, counted from 1: 0 beyond a zero edge, NaN where it may not go.</summary>
-    public double Land(double subscript, Edge edge) => !double.IsInteger(subscript) ? double.NaN
-        : subscript >= 1 && subscript <= Size ? subscript
-        : edge switch
-        {
-            Edge.Wrap => ((subscript - 1) % Size + Size) % Size + 1,
-            Edge.Clamp => Math.Clamp(subscript, 1, Size),
-            Edge.Zero => 0,
-            _ => double.NaN,
-        };
-}
-
-/// <summary>The axes that a value varies over, in the model's order. Elements are numbered from 0, the last axis fastest.</summary>
-public sealed class Space : IEquatable<Space>
+/// <summary>
+/// The axes that a value varies over, in the model's order. Elements are numbered from 0, the last axis fastest.
+/// </summary>
+public sealed class Space : IEquatable<Space>, IIndexSet
 {
     public static readonly Space Scalar = new([]);
+
+    /// <summary>
+    /// Sizes stop here, short of overflow, so that an absurd model can still be measured and refused.
+    /// </summary>
+    private const double LargestSize = 1e18;
 
     private readonly Axis[] axes;
 
     public Space(IEnumerable<Axis> axes)
     {
         this.axes = [.. axes.Distinct().OrderBy(axis => axis.Order)];
-        Size = (long)Math.Min(this.axes.Aggregate(1.0, (size, axis) => size * axis.Size), 1e18);
+        Size = (long)Math.Min(this.axes.Aggregate(1.0, (size, axis) => size * axis.Size), LargestSize);
         Label = $"[{string.Concat(this.axes.Select(axis => axis.Label))}]";
     }
 
@@ -53,7 +34,15 @@ public sealed class Space : IEquatable<Space>
 
     public bool Contains(Axis? axis) => Array.IndexOf(axes, axis) >= 0;
 
-    public Space Union(Space other) => other.IsScalar || Equals(other) ? this : IsScalar ? other : new(axes.Concat(other.axes));
+    public Space Union(Space other)
+    {
+        if (other.IsScalar || Equals(other))
+        {
+            return this;
+        }
+
+        return IsScalar ? other : new Space(axes.Concat(other.axes));
+    }
 
     public Space Without(Axis? axis) => new(axes.Where(a => a != axis));
 
@@ -67,12 +56,18 @@ public sealed class Space : IEquatable<Space>
         }
     }
 
+    long IIndexSet.CountAt(ReadOnlySpan<int> indices) => Size;
+
+    /// <summary>The number of the element at these index values: the inverse of <see cref="Locate"/>.</summary>
     public long ElementAt(ReadOnlySpan<int> indices, Axis? without = null)
     {
         long element = 0;
         foreach (Axis axis in axes)
         {
-            element = axis.Order == without?.Order ? element : element * axis.Size + indices[axis.Order] - 1;
+            if (axis.Order != without?.Order)
+            {
+                element = element * axis.Size + indices[axis.Order] - 1;
+            }
         }
 
         return element;
@@ -91,7 +86,8 @@ public sealed class Space : IEquatable<Space>
         return $"{name}[{string.Join(",", axes.Select(axis => indices[axis.Order]))}]";
     }
 
-    public bool Equals(Space? other) => ReferenceEquals(this, other) || (other is not null && axes.SequenceEqual(other.axes));
+    public bool Equals(Space? other) =>
+        ReferenceEquals(this, other) || (other is not null && axes.SequenceEqual(other.axes));
 
     public override bool Equals(object? obj) => Equals(obj as Space);
 

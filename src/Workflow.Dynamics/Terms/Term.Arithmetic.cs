@@ -44,10 +44,15 @@ public sealed partial class Term : IReal<Term>
 
     internal static Term LessOrEqual(Term a, Term b) => Make(Op.LessOrEqual, 0, a, b);
 
-    internal static Term Call(Function function, params Term[] args) =>
-        function == Function.Pow && args[1].Op == Op.Number && Functions.IsSmallWhole(args[1].Value)
-            ? Exponentials.WholePower(args[0], (int)args[1].Value)
-            : Make(Op.Call, (int)function, args);
+    internal static Term Call(Function function, params Term[] args)
+    {
+        if (function == Function.Pow && args[1].Op == Op.Number && Functions.IsSmallWhole(args[1].Value))
+        {
+            return Exponentials.WholePower(args[0], (int)args[1].Value);
+        }
+
+        return Make(Op.Call, (int)function, args);
+    }
 
     /// <summary>The first or the second of the two draws that a key and a counter give.</summary>
     internal static Term Draw(bool normal, (Term, Term) key, (Term, Term) counter, bool second = false) =>
@@ -57,8 +62,11 @@ public sealed partial class Term : IReal<Term>
     internal static Term OneIf(Term mask) => Select(mask, 1.0, 0.0);
 
     /// <summary>A number as a mask: set unless it is 0.</summary>
-    internal static Term IsTrue(Term number) =>
-        number is { Op: Op.Select, Args: [var mask, var one, var zero] } && one.Is(1) && zero.Is(0) ? mask : ~Equal(number, 0.0);
+    internal static Term IsTrue(Term number)
+    {
+        bool isMaskAsNumber = number.Op == Op.Select && number.Args[1].Is(1) && number.Args[2].Is(0);
+        return isMaskAsNumber ? number.Args[0] : ~Equal(number, 0.0);
+    }
 
     internal static Term Total(IEnumerable<Term> terms) => terms.Aggregate((Term)0.0, (sum, term) => sum + term);
 }

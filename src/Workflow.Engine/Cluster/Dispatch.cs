@@ -11,7 +11,8 @@ namespace Workflow.Engine.Cluster;
 /// <param name="say">Tells the user.</param>
 internal sealed class Dispatch(SlurmExecutor executor, Pipeline pipeline, StageRun run, Store store, Action<Job[]> ended, Action<string> say)
 {
-    private static readonly TimeSpan ShortestPause = TimeSpan.FromSeconds(0.5), LongestPause = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan ShortestPause = TimeSpan.FromSeconds(0.5);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(30);
 
     /// <summary>For so long squeue may be silent. A controller can take that long to restart.</summary>
     private static readonly TimeSpan LongestSilence = TimeSpan.FromMinutes(30);
@@ -69,7 +70,9 @@ internal sealed class Dispatch(SlurmExecutor executor, Pipeline pipeline, StageR
 
         foreach (Submission submission in Submission.Open(store.Folder).Reverse())
         {
-            (Dictionary<int, Assignment> tasks, bool isShared, HashSet<int> done) = ([], false, submission.Done());
+            Dictionary<int, Assignment> tasks = [];
+            bool isShared = false;
+            HashSet<int> done = submission.Done();
             foreach ((int index, _, Order[] orders) in submission.ReadTasks(_ => true))
             {
                 Job[] claimed = [.. orders.SelectMany(Claim)];

@@ -63,7 +63,8 @@ internal sealed partial class Slurm
                 long began = Stopwatch.GetTimestamp();
                 string[] arguments = ["--noheader", "--all", "--array", "--states=all", $"--user={Environment.UserName}", "--format=%j|%F|%K|%T"];
                 Reply reply = RunOnAsync(cluster, "squeue", arguments, Slow, cancellation).GetAwaiter().GetResult();
-                (lastLook, Complaint) = ((began, cluster, reply.Code == 0 ? [.. QueueLine().Matches(reply.Output).SelectMany(TasksOf)] : null), reply.Complaint);
+                lastLook = (began, cluster, reply.Code == 0 ? [.. QueueLine().Matches(reply.Output).SelectMany(TasksOf)] : null);
+                Complaint = reply.Complaint;
             }
 
             return lastLook.Tasks;

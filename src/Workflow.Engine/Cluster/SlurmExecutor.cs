@@ -20,17 +20,22 @@ public sealed class SlurmExecutor(Profile profile, IReadOnlyList<string> command
     /// <summary>Packs whole batches into tasks of about the wanted length, with as many for each core.</summary>
     internal IEnumerable<Job[]> Divide(Job[] jobs)
     {
-        (List<Job> task, double seconds, int batches) = ([], 0, 0);
+        List<Job> task = [];
+        double seconds = 0;
+        int batches = 0;
         foreach (Batch batch in jobs.Length == 0 ? [] : jobs[0].Stage.Work.Batches(jobs, 1))
         {
             if (batches > 0 && batches % profile[Profile.Cpus] == 0 && seconds + batch.Seconds * profile[Profile.Cpus] > profile.WorkOfAJob)
             {
                 yield return [.. task];
-                (task, seconds, batches) = ([], 0, 0);
+                task = [];
+                seconds = 0;
+                batches = 0;
             }
 
             task.AddRange(batch.Jobs);
-            (seconds, batches) = (seconds + batch.Seconds, batches + 1);
+            seconds = seconds + batch.Seconds;
+            batches = batches + 1;
         }
 
         if (task.Count > 0)

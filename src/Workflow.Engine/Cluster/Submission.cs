@@ -87,7 +87,8 @@ internal sealed class Submission(string folder) : IDisposable
         Brief? brief = null;
         foreach (byte[] frame in Frames.Read(TasksFile))
         {
-            (int index, byte[] contents) = (BitConverter.ToInt32(frame) - 1, frame[sizeof(int)..]);
+            int index = BitConverter.ToInt32(frame) - 1;
+            byte[] contents = frame[sizeof(int)..];
             brief = index < 0 ? Binary.Read(contents, Brief.Read) : brief;
             if (index >= 0 && brief is not null && wanted(index))
             {

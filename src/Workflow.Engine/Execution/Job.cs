@@ -14,8 +14,15 @@ public sealed class Job
     private Relay? relay;
     private bool isAbandoned;
 
-    internal Job(Stage stage, SweepPoint point, Recipe recipe, Func<Input, Table> source, Store store, CancellationToken cancellation) =>
-        (Stage, Point, Recipe, Source, this.store, Cancellation) = (stage, point, recipe, source, store, cancellation);
+    internal Job(Stage stage, SweepPoint point, Recipe recipe, Func<Input, Table> source, Store store, CancellationToken cancellation)
+    {
+        Stage = stage;
+        Point = point;
+        Recipe = recipe;
+        Source = source;
+        this.store = store;
+        Cancellation = cancellation;
+    }
 
     public SweepPoint Point { get; }
 
@@ -33,7 +40,7 @@ public sealed class Job
     /// <summary>Itself, and all that follow it.</summary>
     internal IEnumerable<Job> Family => Followers.SelectMany(follower => follower.Family).Prepend(this);
 
-    internal Record? Result { get; set; }
+    internal PointRecord? Result { get; set; }
 
     internal string? Failure { get; private set; }
 
@@ -140,10 +147,11 @@ public sealed class Job
             follower.Discard();
         }
 
-        (files, relay) = (null, null);
+        files = null;
+        relay = null;
     }
 
-    private Record Commit()
+    private PointRecord Commit()
     {
         StoredFile Keep(Output output)
         {
@@ -152,7 +160,7 @@ public sealed class Job
             return new StoredFile(output.Name, output.IsStreamed ? store.Add(default) : files![output.Name].Draft.Commit(), table?.Facts ?? Facts.None);
         }
 
-        var record = new Record(store.Add(Recipe.Bytes), IsMissing ? [] : [.. Stage.Work.Outputs.Select(Keep)], remarks);
+        var record = new PointRecord(store.Add(Recipe.Bytes), IsMissing ? [] : [.. Stage.Work.Outputs.Select(Keep)], remarks);
         store.Save(record);
         return record;
     }

@@ -9,7 +9,8 @@ namespace Workflow.Engine.Execution;
 internal sealed class Outlet(Pipeline pipeline, RunOptions options, Store store, Journal journal, IReadOnlyDictionary<Stage, StageRun> runs)
 {
     private readonly ResultsFolder results = new(options.ResultsOf(pipeline.Name), journal, store);
-    private readonly ConcurrentQueue<string> errors = [], notes = [];
+    private readonly ConcurrentQueue<string> errors = [];
+    private readonly ConcurrentQueue<string> notes = [];
     private readonly ConcurrentDictionary<string, Digest?> found = [];
 
     /// <summary>Gives the names of a complete stage's files; in a dry run, of none.</summary>

@@ -14,7 +14,8 @@ public static class Receipt
     /// <summary>The report of a run with nothing to do, if the receipt shows that this would be one.</summary>
     public static RunReport? Replay(string pipeline, IReadOnlyList<string> overrides, RunOptions options)
     {
-        (var cache, string results) = (new CacheFolder(options.Cache), options.ResultsOf(Pipeline.NameOf(pipeline)));
+        var cache = new CacheFolder(options.Cache);
+        string results = options.ResultsOf(Pipeline.NameOf(pipeline));
         return options.Force || options.DryRun || Frames.Read(cache.ReceiptOf(cache.IdOf(results))).FirstOrDefault() is not { } bytes ? null : Binary.Read(bytes, reader =>
         {
             bool holds = reader.ReadDigest() == Call(pipeline, overrides, options)
@@ -32,7 +33,8 @@ public static class Receipt
             return;
         }
 
-        (CacheFolder cache, string results) = (store.Folder, Path.GetFullPath(report.ResultsFolder));
+        CacheFolder cache = store.Folder;
+        string results = Path.GetFullPath(report.ResultsFolder);
         string[] watched = [results, Path.Combine(results, Manifest.Name), cache.JournalOf(cache.IdOf(results)), cache.Files, cache.Packs, .. CacheFolder.List(cache.Packs), .. CacheFolder.List(cache.Files)];
         Dictionary<string, Stamp> stamps = watched.ToDictionary(path => path, Stamp.Of);
         journal.Files.ToList().ForEach(file => stamps[Path.Combine(results, file.Key)] = file.Value.File.Stamp);

@@ -11,14 +11,18 @@ namespace Workflow.Engine.Execution;
 internal sealed class Relay
 {
     private readonly Job maker;
-    private readonly Job[] prompt, patient;
+    private readonly Job[] prompt;
+    private readonly Job[] patient;
     private readonly Row row;
     private RowSink?[]? sinks;
 
     public Relay(Job maker, Output output, Draft aside)
     {
         ILookup<bool, Job> byHabit = maker.Followers.ToLookup(follower => follower.Stage.Work.Follow is not null);
-        (this.maker, prompt, patient, row) = (maker, [.. byHabit[true]], [.. byHabit[false]], new Row(maker.Point.Names.Count + output.Schema!.Columns.Count));
+        this.maker = maker;
+        prompt = [.. byHabit[true]];
+        patient = [.. byHabit[false]];
+        row = new Row(maker.Point.Names.Count + output.Schema!.Columns.Count);
         Writer = new TableWriter(patient.Length > 0 ? aside : null, output.Schema.Columns, forUsers: false) { Listener = Pass };
         maker.Point.CopyTo(row);
         foreach (Job follower in maker.Followers)

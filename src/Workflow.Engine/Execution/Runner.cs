@@ -23,8 +23,14 @@ public sealed class Runner
 
     private Runner(Pipeline pipeline, RunOptions options, IRunObserver observer, Store store, Journal journal, CancellationToken interruption)
     {
-        (this.pipeline, this.options, this.observer, this.interruption, this.store, this.journal) = (pipeline, options, observer, interruption, store, journal);
-        (outlet, damagedBefore) = (new Outlet(pipeline, options, store, journal, runs), store.Damaged);
+        this.pipeline = pipeline;
+        this.options = options;
+        this.observer = observer;
+        this.interruption = interruption;
+        this.store = store;
+        this.journal = journal;
+        outlet = new Outlet(pipeline, options, store, journal, runs);
+        damagedBefore = store.Damaged;
         foreach (Stage stage in pipeline.Upstream(pipeline.Stages.Where(IsNamed)))
         {
             runs[stage] = new StageRun(stage, store, input => runs[input], interruption);
@@ -176,7 +182,8 @@ public sealed class Runner
 
     private void Compute(StageRun run, Batch batch, Workers workers)
     {
-        (long start, double told) = (Stopwatch.GetTimestamp(), 0);
+        long start = Stopwatch.GetTimestamp();
+        double told = 0;
         void Tell(double share)
         {
             observer.Advanced(run.Stage.Name, (share - told) * batch.Jobs.Count);

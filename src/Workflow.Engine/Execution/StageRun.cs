@@ -22,7 +22,7 @@ internal sealed class StageRun(Stage stage, Store store, Func<Stage, StageRun> r
     public List<StageRun> Followers { get; } = [];
 
     /// <summary>For each point, null while it has no result.</summary>
-    public Record?[] Records { get; } = new Record?[stage.Points.Points.Count];
+    public PointRecord?[] Records { get; } = new PointRecord?[stage.Points.Points.Count];
 
     public IReadOnlyList<Digest> Keys => keys;
 
@@ -38,12 +38,13 @@ internal sealed class StageRun(Stage stage, Store store, Func<Stage, StageRun> r
     /// <summary>A run and a dry run both decide here, for this stage and for its followers.</summary>
     public void LookUp(Func<Stage, bool> isForced, Journal journal)
     {
-        (var jobAt, bool force) = (new Job?[keys.Length], isForced(stage));
+        var jobAt = new Job?[keys.Length];
+        bool force = isForced(stage);
         for (int number = 0; number < keys.Length; number++)
         {
             cancellation.ThrowIfCancellationRequested();
             Recipe recipe = RecipeAt(number);
-            Record? found = store.Find(keys[number] = recipe.Key);
+            PointRecord? found = store.Find(keys[number] = recipe.Key);
             Records[number] = force || (found is { Files: [], Remarks.Count: > 0 } && !stage.Work.AcceptsMissing) ? null : found;
             jobAt[number] = Records[number] is null ? AddJob(number, recipe) : null;
         }
@@ -56,7 +57,8 @@ internal sealed class StageRun(Stage stage, Store store, Func<Stage, StageRun> r
             foreach (IGrouping<int, Job> readers in follower.jobs.GroupBy(job => follower.Stage.Inputs[0].Matches![job.Value], job => job.Key))
             {
                 Job maker = jobAt[readers.Key] ??= AddJob(readers.Key, RecipeAt(readers.Key));
-                (maker.Followers, Records[readers.Key]) = ([.. maker.Followers, .. readers], null);
+                maker.Followers = [.. maker.Followers, .. readers];
+                Records[readers.Key] = null;
             }
         }
     }
@@ -147,7 +149,7 @@ internal sealed class StageRun(Stage stage, Store store, Func<Stage, StageRun> r
         StoredFile? file = Records[number]?[output.Name];
         writer.Write(Records[number] is null ? "unknown" : file is null ? "missing" : "");
         writer.Write(file?.Blob.Hash ?? default);
-        Record.WriteFacts(writer, file?.Facts ?? Facts.None);
+        PointRecord.WriteFacts(writer, file?.Facts ?? Facts.None);
     }
 
     private Part PartOf(Output output, int number) => store.PartOf(stage.Points.Points[number], Records[number]![output.Name]);

@@ -44,8 +44,10 @@ public sealed class Parameters
         {
             if (!values.ContainsKey(name) && depth < LongestChain)
             {
-                (values[name], depth) = (null, depth + 1);
-                (values[name], depth) = (texts[name] is Scalar text ? Evaluate(text, name, Shape.Number) : double.NaN, depth - 1);
+                values[name] = null;
+                depth = depth + 1;
+                values[name] = texts[name] is Scalar text ? Evaluate(text, name, Shape.Number) : double.NaN;
+                depth = depth - 1;
             }
             else if (values.GetValueOrDefault(name) is null)
             {

@@ -19,10 +19,13 @@ public sealed class PipelineFile
 
     internal PipelineFile(Node root, string path, PlanOptions options, Sources sources, Mistakes mistakes)
     {
-        (Options, Sources) = (options, sources);
+        Options = options;
+        Sources = sources;
         var key = new Scalar(new Snippet(Path.GetFileName(path), root.Place with { Length = 0 }));
         var section = new Section((Shape.Group([.. Settings]) with { Description = "a mapping with the key 'stages'" }).Accept(root, key, mistakes) as Mapping ?? new Mapping([], root.Place));
-        (Title, Stages, Folder) = (section.Text(TitleSetting), section.Entries(StagesSetting), Path.GetDirectoryName(path) ?? "");
+        Title = section.Text(TitleSetting);
+        Stages = section.Entries(StagesSetting);
+        Folder = Path.GetDirectoryName(path) ?? "";
         Credit = Credit.Read(section, mistakes);
         if (section[StagesSetting] is Mapping { Entries: [] })
         {

@@ -70,7 +70,8 @@ internal sealed class SettingsKey
                 string ordinal = $"#{draft.Inputs.ToList().IndexOf(input!) + 1}";
                 return _ => ordinal;
             case ExpressionShape when Parser.ReadExpression(scalar.Snippet, draft.Mistakes) is { } expression:
-                (string text, string[] names) = (expression.ToString(), [.. expression.Names().Intersect(draft.Names)]);
+                string text = expression.ToString();
+                string[] names = [.. expression.Names().Intersect(draft.Names)];
                 draft.Use(names);
                 return point => text + string.Concat(names.Select(used => $" with {used} = {Numbers.Format(draft.File.Parameters.At(point)(used))}"));
             default:

@@ -66,7 +66,8 @@ public sealed class Sources(PlanOptions options)
             return known.Hash;
         }
 
-        (bool isSettled, Digest hash) = (before.IsSettled, Digest.OfFile(fullPath));
+        bool isSettled = before.IsSettled;
+        Digest hash = Digest.OfFile(fullPath);
         if (isSettled && Stamp.Of(fullPath) == before)
         {
             Known[fullPath] = new KnownFile(before, hash);

@@ -19,8 +19,14 @@ public sealed class StageDraft
     private readonly HashSet<string> usedNames = [];
     private IReadOnlyList<Scalar> ownSweep = [];
 
-    internal StageDraft(Scalar name, Section settings, PipelineFile file, Func<Scalar, Input?> findTable, Mistakes mistakes) =>
-        (Name, Settings, File, this.findTable, Mistakes) = (name, settings, file, findTable, mistakes);
+    internal StageDraft(Scalar name, Section settings, PipelineFile file, Func<Scalar, Input?> findTable, Mistakes mistakes)
+    {
+        Name = name;
+        Settings = settings;
+        File = file;
+        this.findTable = findTable;
+        Mistakes = mistakes;
+    }
 
     public Scalar Name { get; }
 
@@ -156,7 +162,8 @@ public sealed class StageDraft
     private bool HasRoom(double count, Place place)
     {
         const double Gibibyte = 1 << 30;
-        (double needed, double available) = ((File.Points + count) * BytesPerPoint, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+        double needed = (File.Points + count) * BytesPerPoint;
+        double available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         string? excess = count > Sweep.MostPoints ? $"this stage has more than {Sweep.MostPoints} points"
             : needed > available ? $"with this stage the pipeline has {File.Points + count} points. They need about {Numbers.Format(needed / Gibibyte, 2)} GiB, and this machine has {Numbers.Format(available / Gibibyte, 2)} GiB"
             : null;

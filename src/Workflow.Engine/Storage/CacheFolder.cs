@@ -24,7 +24,8 @@ internal sealed class CacheFolder
     /// <exception cref="InvalidDataException">If a later version has used it.</exception>
     public CacheFolder(string path)
     {
-        (Name, Root) = (path, Path.GetFullPath(Path.Combine(path, $"v{Format}")));
+        Name = path;
+        Root = Path.GetFullPath(Path.Combine(path, $"v{Format}"));
         foreach (string other in Directory.Exists(path) ? Directory.GetDirectories(path, "v*") : [])
         {
             RequireKnown(Path.GetFileName(other).AsSpan(1), $"the cache {path}");

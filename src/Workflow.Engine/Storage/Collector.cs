@@ -23,17 +23,22 @@ public sealed class Collector
 
     private readonly CacheFolder folder;
     private readonly HashSet<string> live;
-    private readonly string[] packs, files, leftovers;
+    private readonly string[] packs;
+    private readonly string[] files;
+    private readonly string[] leftovers;
     private readonly List<Entry> kept = [];
     private readonly HashSet<Digest> keptFiles = [];
     private int removed;
-    private long size, used;
+    private long size;
+    private long used;
 
     private Collector(CacheFolder folder, long limit)
     {
         // A file that is listed before the leases belongs to one of them, or to a run that has ended.
-        string[] packFiles = CacheFolder.List(folder.Packs), scratch = CacheFolder.List(folder.Scratch);
-        (this.folder, files) = (folder, [.. CacheFolder.List(folder.Files).Where(file => Path.GetFileName(file).Length == 2 * Digest.Length)]);
+        string[] packFiles = CacheFolder.List(folder.Packs);
+        string[] scratch = CacheFolder.List(folder.Scratch);
+        this.folder = folder;
+        files = [.. CacheFolder.List(folder.Files).Where(file => Path.GetFileName(file).Length == 2 * Digest.Length)];
         string[] leases = CacheFolder.List(folder.Leases);
         live = [.. leases.Where(Lease.IsLive).Select(RunOf)];
         packs = [.. packFiles.Where(file => Path.GetExtension(file) is ".records" or ".data").Select(RunOf).Distinct()];
@@ -105,7 +110,7 @@ public sealed class Collector
         // The newest first. Of two records with one key, a run takes the newer, unless its files are gone.
         using var store = new Store(folder);
         Entry[] all = [.. packs.Reverse().SelectMany(pack => Packs.RecordsIn(folder.RecordsOf(pack)).Reverse().Select(bytes => new Entry(pack, bytes)))];
-        ILookup<bool, Entry> byUse = all.Where(entry => store.IsWhole(entry.Record)).DistinctBy(entry => entry.Key).ToLookup(entry => wanted.Contains(entry.Key) || live.Contains(entry.Pack));
+        ILookup<bool, Entry> byUse = all.Where(entry => store.IsWhole(entry.PointRecord)).DistinctBy(entry => entry.Key).ToLookup(entry => wanted.Contains(entry.Key) || live.Contains(entry.Pack));
         size = new[] { folder.Journals, folder.Leases, folder.Scratch, folder.Jobs }.Sum(SizeOf) - leftovers.Sum(SizeOf) + packs.Length * Frames.Opening.Length;
         byUse[true].ToList().ForEach(Keep);
         used = size;
@@ -145,7 +150,7 @@ public sealed class Collector
             foreach (Entry entry in byPack[pack].Reverse())
             {
                 cancellation.ThrowIfCancellationRequested();
-                Copy(entry.Record, store);
+                Copy(entry.PointRecord, store);
             }
 
             store.FlushToDisk();
@@ -154,7 +159,7 @@ public sealed class Collector
     }
 
     /// <summary>Unless it turns out to be damaged.</summary>
-    private static void Copy(Record record, Store store)
+    private static void Copy(PointRecord record, Store store)
     {
         Dictionary<Blob, byte[]?> packed = record.Blobs.Where(blob => blob.Pack.Length > 0).Distinct().ToDictionary(blob => blob, store.TryRead);
         Blob Moved(Blob blob) => blob.Pack.Length > 0 ? store.Add(packed[blob]) : blob;
@@ -171,10 +176,10 @@ public sealed class Collector
 
         public Digest Key => Digest.From(bytes);
 
-        public Record Record => Binary.Read(bytes, Record.Read);
+        public PointRecord PointRecord => Binary.Read(bytes, PointRecord.Read);
 
-        public IEnumerable<Blob> Files => Record.Blobs.Where(blob => blob.Pack.Length == 0);
+        public IEnumerable<Blob> Files => PointRecord.Blobs.Where(blob => blob.Pack.Length == 0);
 
-        public long PackedBytes => Frames.Head + bytes.Length + Record.Blobs.Where(blob => blob.Pack.Length > 0).Sum(blob => blob.Length);
+        public long PackedBytes => Frames.Head + bytes.Length + PointRecord.Blobs.Where(blob => blob.Pack.Length > 0).Sum(blob => blob.Length);
     }
 }

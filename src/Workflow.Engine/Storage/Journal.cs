@@ -33,7 +33,8 @@ internal sealed class Journal
             reader.ReadList(() => journal.keys.TryAdd(reader.ReadString(), reader.ReadBytes(reader.Read7BitEncodedInt())));
             reader.ReadList(() => journal.Files.TryAdd(reader.ReadString(), new Published(reader.ReadDigest(), KnownFile.Read(reader))));
             reader.ReadList(() => journal.Inputs.TryAdd(reader.ReadString(), KnownFile.Read(reader)));
-            (journal.Overrides, journal.saved) = (reader.ReadList(reader.ReadString), Digest.Of(bytes));
+            journal.Overrides = reader.ReadList(reader.ReadString);
+            journal.saved = Digest.Of(bytes);
             return journal;
         });
     }

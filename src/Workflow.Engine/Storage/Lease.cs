@@ -20,7 +20,8 @@ internal sealed class Lease : IDisposable
     /// <param name="journal">The journal that will take over its keys, if any.</param>
     public Lease(string path, string journal)
     {
-        (this.path, file) = (path, new Appender(path));
+        this.path = path;
+        file = new Appender(path);
 
         // On network file systems, .NET locks only what it opens for reading.
         held = File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);

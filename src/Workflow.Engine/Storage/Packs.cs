@@ -37,7 +37,7 @@ internal sealed class Packs(CacheFolder folder) : IDisposable
     /// <summary>As they are stored. Each begins with its key.</summary>
     public static IEnumerable<byte[]> RecordsIn(string path) => Frames.Read(path).Where(frame => frame.Length >= Digest.Length);
 
-    public Record? this[Digest key]
+    public PointRecord? this[Digest key]
     {
         get
         {
@@ -47,7 +47,7 @@ internal sealed class Packs(CacheFolder folder) : IDisposable
                 records.TryGetValue(key, out bytes);
             }
 
-            return bytes is null ? null : Binary.Read(bytes, Record.Read);
+            return bytes is null ? null : Binary.Read(bytes, PointRecord.Read);
         }
     }
 

@@ -28,7 +28,8 @@ internal sealed class Recipe(byte[] bytes)
     /// <summary>What differs from an earlier recipe.</summary>
     public IEnumerable<(string Name, string? Before, string? Now)> ChangesSince(Recipe earlier)
     {
-        (Dictionary<string, string> before, Dictionary<string, string> now) = (earlier.Values(), Values());
+        Dictionary<string, string> before = earlier.Values();
+        Dictionary<string, string> now = Values();
         return now.Keys.Union(before.Keys)
             .Select(name => (Name: name, Before: before.GetValueOrDefault(name), Now: now.GetValueOrDefault(name)))
             .Where(change => change.Before != change.Now);

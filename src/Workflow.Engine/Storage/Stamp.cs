@@ -20,7 +20,8 @@ internal sealed record Stamp(long Length, long Changed, long Identity)
 
     public static Stamp Of(string path)
     {
-        const int CurrentFolder = -100, BasicFields = 0x7FF;
+        const int CurrentFolder = -100;
+        const int BasicFields = 0x7FF;
 
         // In words of struct statx: 4 is the inode, 5 the size, 12 and 13 the change, 14 and 15 the write.
         var status = new long[32];

@@ -20,18 +20,22 @@ internal sealed class Store : IDisposable
     public const int LargestPacked = 4 << 20;
 
     private readonly Packs packs;
-    private readonly ConcurrentDictionary<Blob, bool> checkedFiles = [], damaged = [];
+    private readonly ConcurrentDictionary<Blob, bool> checkedFiles = [];
+    private readonly ConcurrentDictionary<Blob, bool> damaged = [];
     private readonly ConcurrentDictionary<string, bool> suspect = [];
     private readonly ConcurrentDictionary<string, Lazy<bool>> sought = [];
     private readonly Lazy<Lease> lease;
-    private readonly Lazy<Appender> data, records;
+    private readonly Lazy<Appender> data;
+    private readonly Lazy<Appender> records;
     private int scratches;
 
     /// <param name="journal">The journal that the run will write, if any.</param>
     /// <param name="prefix">Of the run's name. Without one, names sort by time.</param>
     public Store(CacheFolder folder, string journal = "", string prefix = "")
     {
-        (Folder, Name, packs) = (folder, prefix + NewName(), new Packs(folder));
+        Folder = folder;
+        Name = prefix + NewName();
+        packs = new Packs(folder);
         lease = new(() => new Lease(Path.Combine(folder.Leases, Name), journal));
         data = new(() => new Appender(UnderLease(folder.DataOf(Name))));
         records = new(() => new Appender(UnderLease(folder.RecordsOf(Name))));
@@ -55,9 +59,9 @@ internal sealed class Store : IDisposable
     public void Load(Func<string, bool>? wanted = null) => packs.Load(wanted ?? (_ => true));
 
     /// <summary>Null unless the record's files seem to be there.</summary>
-    public Record? Find(Digest key)
+    public PointRecord? Find(Digest key)
     {
-        Record? record = packs[key];
+        PointRecord? record = packs[key];
         if (record is not null && !packs.Hold(record.Recipe))
         {
             // gc may have moved its pack since the run began.
@@ -72,7 +76,7 @@ internal sealed class Store : IDisposable
         return record is not null && IsWhole(record) ? record : null;
     }
 
-    public bool IsWhole(Record record) => Array.TrueForAll(record.Files, file => IsThere(file.Blob));
+    public bool IsWhole(PointRecord record) => Array.TrueForAll(record.Files, file => IsThere(file.Blob));
 
     /// <summary>Until a new record comes.</summary>
     public void Forget(Digest key) => packs.Forget(key);
@@ -109,7 +113,7 @@ internal sealed class Store : IDisposable
         }
     }
 
-    public void Save(Record record) => StorageException.Guard(Folder.Name, () => records.Value.AppendFrame(Binary.Write(record.Write)));
+    public void Save(PointRecord record) => StorageException.Guard(Folder.Name, () => records.Value.AppendFrame(Binary.Write(record.Write)));
 
     public Blob Add(ReadOnlyMemory<byte> contents) => new(Digest.Of(contents.Span), contents.Length, Name, Writing(() => data.Value.Append(contents.Span)));
 

@@ -26,7 +26,8 @@ public sealed class Sweep
 
     internal Sweep(IReadOnlyList<Node> grids, Parameters parameters, Mistakes mistakes)
     {
-        (this.parameters, this.mistakes) = (parameters, mistakes);
+        this.parameters = parameters;
+        this.mistakes = mistakes;
         Keys = [.. grids.OfType<Mapping>().SelectMany(grid => grid.Entries).Select(entry => entry.Key).DistinctBy(key => key.Text).Where(IsSweepable)];
         axes = [.. grids.OfType<Mapping>().Select(grid => Keys.Select(key => ValuesOf(grid, key)).ToArray())];
     }
@@ -81,7 +82,10 @@ public sealed class Sweep
     private Values RangeOf(Section range)
     {
         double Value(Setting setting) => range.Scalar(setting) is { } text ? parameters.Evaluate(text, setting.Name, setting.Shape) : double.NaN;
-        (double from, double to, double step, double count) = (Value(From), Value(To), Value(Step), Value(Count));
+        double from = Value(From);
+        double to = Value(To);
+        double step = Value(Step);
+        double count = Value(Count);
         (Setting Where, string Message, string Remedy)? fault =
             range.Has(Step) == range.Has(Count) ? (Count, "a range needs either 'step' or 'count'", "Write {from: 0, to: 1, step: 0.1} or {from: 0, to: 1, count: 11}.")
             : range.Flag(Log) && range.Has(Step) ? (Step, "a logarithmic range has no even step", "Give 'count' in place of 'step'.")

@@ -32,7 +32,8 @@ public sealed class SweepPoint(string[] names, double[] values, (string Name, st
     {
         for (int column = 0; column < names.Length; column++)
         {
-            (row.Numbers[column], row.Texts[column]) = (values[column], TextOf(names[column]));
+            row.Numbers[column] = values[column];
+            row.Texts[column] = TextOf(names[column]);
         }
     }
 

@@ -20,7 +20,8 @@ public sealed class ParquetFile : IDisposable
 
     internal ParquetFile(Stream stream, string path)
     {
-        (this.path, this.stream) = (path, stream);
+        this.path = path;
+        this.stream = stream;
         reader = Guard(() => ParquetReader.CreateAsync(stream).Finish());
         DataField[] flat = Guard(() => reader.Schema.Fields.OfType<DataField>().Where(field => !field.IsArray && TypeOf(field) is not null && !IsRunLengthFlag(field)).ToArray());
         fields = [.. flat.Select(field => (field, TypeOf(field)!.Value))];
@@ -40,7 +41,8 @@ public sealed class ParquetFile : IDisposable
     public IEnumerable<Row> Read(Row row, int offset = 0, Func<int, bool>? wanted = null)
     {
         int[] columns = [.. Enumerable.Range(0, fields.Length).Where(column => wanted?.Invoke(offset + column) ?? true)];
-        (int[] numeric, int[] textual) = (Array.FindAll(columns, c => fields[c].Type != ColumnType.Text), Array.FindAll(columns, c => fields[c].Type == ColumnType.Text));
+        int[] numeric = Array.FindAll(columns, c => fields[c].Type != ColumnType.Text);
+        int[] textual = Array.FindAll(columns, c => fields[c].Type == ColumnType.Text);
         double[][] numbers = [.. numeric.Select(_ => Array.Empty<double>())];
         for (int g = 0; g < reader.RowGroupCount; g++)
         {
@@ -105,7 +107,8 @@ public sealed class ParquetFile : IDisposable
     /// <summary>A file holds the values that are present side by side, and beside them which rows have one.</summary>
     private static double[] Spread<T>(ParquetRowGroupReader group, DataField field, double[] into, Func<T, double> convert) where T : struct
     {
-        (T[] present, int[]? defined) = (new T[group.RowCount], field.IsNullable ? new int[group.RowCount] : null);
+        T[] present = new T[group.RowCount];
+        int[]? defined = field.IsNullable ? new int[group.RowCount] : null;
         group.ReadRawAsync<T>(field, present, defined is null ? (Memory<int>?)null : defined, null).Wait();
         for (int row = 0, next = 0; row < present.Length; row++)
         {

@@ -27,7 +27,9 @@ public sealed class TableWriter
     /// </param>
     public TableWriter(Stream? stream, IReadOnlyList<Column> columns, bool forUsers)
     {
-        (this.stream, this.columns, this.forUsers) = (stream, columns, forUsers);
+        this.stream = stream;
+        this.columns = columns;
+        this.forUsers = forUsers;
         rowsPerGroup = Math.Max(1024, CellsPerGroup * (forUsers ? 4 : 1) / Math.Max(columns.Count, 1));
         numbers = [.. columns.Select(_ => new double[16])];
         texts = [.. columns.Select(column => column.Type == ColumnType.Text ? new List<string?>() : null)];
@@ -112,7 +114,8 @@ public sealed class TableWriter
         using ParquetRowGroupWriter group = writer.CreateRowGroup();
         for (int column = 0; column < fields.Length; column++)
         {
-            (DataField field, ReadOnlyMemory<double> values) = (fields[column], numbers[column].AsMemory(0, count));
+            DataField field = fields[column];
+            ReadOnlyMemory<double> values = numbers[column].AsMemory(0, count);
             if (texts[column] is { } strings)
             {
                 group.WriteAsync(field, (IReadOnlyCollection<string>)strings!).Finish();
@@ -137,10 +140,13 @@ public sealed class TableWriter
 
     private static void WritePresent<T>(ParquetRowGroupWriter group, DataField field, ReadOnlySpan<double> values) where T : struct, INumberBase<T>
     {
-        (T[] present, int[] defined, int found) = (ArrayPool<T>.Shared.Rent(values.Length), ArrayPool<int>.Shared.Rent(values.Length), 0);
+        T[] present = ArrayPool<T>.Shared.Rent(values.Length);
+        int[] defined = ArrayPool<int>.Shared.Rent(values.Length);
+        int found = 0;
         for (int row = 0; row < values.Length; row++)
         {
-            (present[found], defined[row]) = (T.CreateTruncating(values[row]), double.IsNaN(values[row]) ? 0 : 1);
+            present[found] = T.CreateTruncating(values[row]);
+            defined[row] = double.IsNaN(values[row]) ? 0 : 1;
             found += defined[row];
         }
 

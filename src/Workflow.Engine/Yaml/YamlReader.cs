@@ -20,7 +20,9 @@ public sealed class YamlReader
 
     private YamlReader(Source source, Mistakes mistakes)
     {
-        (this.source, this.mistakes, scanner) = (source, mistakes, new AnchorlessScanner(source.Text));
+        this.source = source;
+        this.mistakes = mistakes;
+        scanner = new AnchorlessScanner(source.Text);
         parser = new Parser(scanner);
     }
 
@@ -52,7 +54,9 @@ public sealed class YamlReader
     private Node ReadNode(int depth)
     {
         ParsingEvent start = parser.Consume<ParsingEvent>();
-        (Place place, long before, string? anchor) = (PlaceOf(start), nodes++, scanner.AnchorAt(start.Start));
+        Place place = PlaceOf(start);
+        long before = nodes++;
+        string? anchor = scanner.AnchorAt(start.Start);
         if (depth > DeepestNesting || nodes > MostNodes)
         {
             throw new MistakeException(place, depth > DeepestNesting ? $"this is nested more than {DeepestNesting} levels deep" : $"this file expands to more than {MostNodes} values", "Check its brackets and aliases.");
@@ -107,10 +111,13 @@ public sealed class YamlReader
 
     private Mapping ReadMapping(bool flow, Place place, int depth)
     {
-        (List<Entry> entries, List<Entry> merged, Dictionary<string, Scalar> seen) = ([], [], []);
+        List<Entry> entries = [];
+        List<Entry> merged = [];
+        Dictionary<string, Scalar> seen = [];
         while (!parser.TryConsume<MappingEnd>(out _))
         {
-            (Node left, Node value) = (ReadNode(depth + 1), ReadNode(depth + 1));
+            Node left = ReadNode(depth + 1);
+            Node value = ReadNode(depth + 1);
             if (left is not Scalar key)
             {
                 mistakes.Add(left.Place, "a name should stand here", "Write 'name: value', and put a name such as null in quotes.");

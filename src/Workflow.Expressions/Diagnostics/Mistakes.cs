@@ -1,23 +1,33 @@
 namespace Workflow.Expressions.Diagnostics;
 
-/// <summary>Collects mistakes, so that a user sees all of them at once. One that many points or stages meet is kept once.</summary>
+/// <summary>
+/// Collects mistakes, so that a user sees all of them at once. One that many points or stages meet is kept once.
+/// </summary>
 public sealed class Mistakes
 {
     /// <summary>Nobody reads more, and finding them could take for ever.</summary>
-    private const int Most = 200;
+    private const int MostMistakes = 200;
 
     private readonly Dictionary<(string, int), Mistake> byPlace = [];
     private readonly Dictionary<(string, int, string), Mistake> omissions = [];
-    private readonly List<Mistake> doubts = [];
+    private readonly List<Mistake> warnings = [];
 
-    /// <summary>What is allowed, but may not mean what its author thinks. Doubts stop nothing.</summary>
-    public IReadOnlyList<Mistake> Doubts => [.. doubts.DistinctBy(doubt => doubt.Place.ToString())];
+    /// <summary>The warnings: what is allowed, but may not mean what its author thinks. They stop nothing.</summary>
+    public IReadOnlyList<Mistake> Doubts => [.. warnings.DistinctBy(warning => warning.Place.ToString())];
 
-    /// <summary>Rises with every report, repeats included: compare it before and after to learn whether a step went well.</summary>
+    /// <summary>
+    /// Rises with every report, repeats included: compare it before and after to learn whether a step went well.
+    /// </summary>
     public int Reports { get; private set; }
 
+    /// <summary>The errors, in the order of their files and places.</summary>
     public IReadOnlyList<Mistake> All =>
-        [.. byPlace.Values.Concat(omissions.Values).OrderBy(m => m.Place.Source.Name, StringComparer.Ordinal).ThenBy(m => m.Place.Start)];
+        [
+            .. byPlace
+                .Values.Concat(omissions.Values)
+                .OrderBy(m => m.Place.Source.Name, StringComparer.Ordinal)
+                .ThenBy(m => m.Place.Start),
+        ];
 
     public void Add(Place place, string message, string remedy) => Add(new Mistake(place, message, remedy));
 
@@ -29,7 +39,9 @@ public sealed class Mistakes
         StopIfTooMany();
     }
 
-    /// <summary>What is left out has no place of its own, so several omissions may be reported at their owner.</summary>
+    /// <summary>
+    /// What is left out has no place of its own, so several omissions may be reported at their owner.
+    /// </summary>
     public void AddOmission(Place owner, string message, string remedy)
     {
         Reports++;
@@ -37,10 +49,15 @@ public sealed class Mistakes
         StopIfTooMany();
     }
 
-    public void AddDoubt(Place place, string message, string remedy) => doubts.Add(new Mistake(place, message, remedy));
+    /// <summary>Adds a warning.</summary>
+    public void AddDoubt(Place place, string message, string remedy) =>
+        warnings.Add(new Mistake(place, message, remedy));
 
-    /// <summary>Runs a reader that stops at its first mistake.</summary>
-    public T? Try<T>(Func<T> read) where T : class
+    /// <summary>
+    /// Runs a reader that stops at its first mistake. That mistake is kept, and the result is then null.
+    /// </summary>
+    public T? Try<T>(Func<T> read)
+        where T : class
     {
         try
         {
@@ -57,7 +74,7 @@ public sealed class Mistakes
 
     private void StopIfTooMany()
     {
-        if (byPlace.Count + omissions.Count >= Most)
+        if (byPlace.Count + omissions.Count >= MostMistakes)
         {
             throw new InvalidPipelineException(this);
         }
@@ -65,4 +82,5 @@ public sealed class Mistakes
 }
 
 /// <summary>Ends a command whose files have mistakes. The message shows them all.</summary>
-public sealed class InvalidPipelineException(Mistakes mistakes) : Exception($"{mistakes}\n\n{Wording.Count(mistakes.All.Count, "mistake")} found. Nothing was run.");
+public sealed class InvalidPipelineException(Mistakes mistakes)
+    : Exception($"{mistakes}\n\n{Wording.Count(mistakes.All.Count, "mistake")} found. Nothing was run.");

@@ -8,7 +8,7 @@ public sealed class Source(string name, string text)
     public string Text { get; } = text;
 }
 
-/// <summary>A stretch of a source.</summary>
+/// <summary>A range of characters in a source. It prints as file:line:column.</summary>
 public readonly record struct Place(Source Source, int Start, int Length)
 {
     public int End => Start + Length;
@@ -19,6 +19,7 @@ public readonly record struct Place(Source Source, int Start, int Length)
 
     public string Text => Source.Text.Substring(Start, Length);
 
+    /// <summary>From the start of this place to the end of another.</summary>
     public Place Through(Place last) => this with { Length = Math.Max(Length, last.End - Start) };
 
     public override string ToString() => $"{Source.Name}:{Line}:{Column}";

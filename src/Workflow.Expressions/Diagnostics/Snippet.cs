@@ -1,8 +1,8 @@
 namespace Workflow.Expressions.Diagnostics;
 
 /// <summary>
-/// A value read from a source. Its text is what remains after quotes, indentation and folding are taken away, and each of its
-/// characters can still be traced to where it was typed.
+/// A value read from a source. Its text is what remains after quotes, indentation and folding are taken away, and each
+/// of its characters can still be traced to where it was typed.
 /// </summary>
 public sealed class Snippet(string text, Place place)
 {
@@ -13,12 +13,16 @@ public sealed class Snippet(string text, Place place)
     public Place Place { get; } = place;
 
     /// <summary>A snippet that is a whole source by itself, such as a command-line argument.</summary>
-    public static Snippet Of(string text, string sourceName) => new(text, new Place(new Source(sourceName, text), 0, text.Length));
+    public static Snippet Of(string text, string sourceName) =>
+        new(text, new Place(new Source(sourceName, text), 0, text.Length));
 
+    /// <summary>Where a part of the text stands in the source.</summary>
     public Place Locate(int start, int length)
     {
         offsets ??= Align();
-        return Place with { Start = offsets[start], Length = length == 0 ? 0 : offsets[start + length - 1] + 1 - offsets[start] };
+        int first = offsets[start];
+        int end = length == 0 ? first : offsets[start + length - 1] + 1;
+        return Place with { Start = first, Length = end - first };
     }
 
     public override string ToString() => Text;
@@ -31,8 +35,15 @@ public sealed class Snippet(string text, Place place)
         for (int i = 0; i < Text.Length; i++)
         {
             int found = char.IsWhiteSpace(Text[i]) ? -1 : Place.Source.Text.IndexOf(Text[i], next, Place.End - next);
-            aligned[i] = found < 0 ? next : found;
-            next = found < 0 ? next : found + 1;
+            if (found < 0)
+            {
+                aligned[i] = next;
+            }
+            else
+            {
+                aligned[i] = found;
+                next = found + 1;
+            }
         }
 
         aligned[^1] = next;

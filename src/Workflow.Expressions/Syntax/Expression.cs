@@ -3,7 +3,9 @@ using Workflow.Numerics;
 
 namespace Workflow.Expressions.Syntax;
 
-/// <summary>An expression as it was written. <c>ToString</c> gives one spelling for all that differ only in layout.</summary>
+/// <summary>
+/// An expression as it was written. <c>ToString</c> gives one spelling for all that differ only in layout.
+/// </summary>
 public abstract record Expression(Place Place)
 {
     public virtual IReadOnlyList<Expression> Children => [];
@@ -26,8 +28,20 @@ public sealed record Name(string Text, Place Place) : Expression(Place)
 /// <summary>Text in quotes. It can only be compared.</summary>
 public sealed record Quoted(string Text, Place Place) : Expression(Place)
 {
-    /// <summary>The number that stands for a text where only numbers fit, as in a sweep point: 52 bits of its FNV-1a hash.</summary>
-    public static double CodeOf(string? text) => text is null ? double.NaN : text.Aggregate(0xCBF29CE484222325, (hash, c) => (hash ^ c) * 0x100000001B3) >> 12;
+    /// <summary>
+    /// The number that stands for a text where only numbers fit, as in a sweep point: 52 bits of its FNV-1a hash.
+    /// </summary>
+    public static double CodeOf(string? text)
+    {
+        const ulong OffsetBasis = 0xCBF29CE484222325;
+        const ulong Prime = 0x100000001B3;
+        if (text is null)
+        {
+            return double.NaN;
+        }
+
+        return text.Aggregate(OffsetBasis, (hash, c) => (hash ^ c) * Prime) >> 12;
+    }
 
     public override string ToString() => $"\"{Text}\"";
 }
@@ -37,11 +51,13 @@ public sealed record Unary(string Operator, Expression Operand, Place Place) : E
 {
     public override IReadOnlyList<Expression> Children => [Operand];
 
-    public override string ToString() => (Operator == "-" ? "-" : "not ") + Precedence.Enclose(Operand, Precedence.Of(this));
+    public override string ToString() =>
+        (Operator == "-" ? "-" : "not ") + Precedence.Enclose(Operand, Precedence.Of(this));
 }
 
 /// <summary>The operator is one of <c>+ - * / ^ &lt; &lt;= &gt; &gt;= == != and or</c>.</summary>
-public sealed record Binary(string Operator, Expression Left, Expression Right) : Expression(Left.Place.Through(Right.Place))
+public sealed record Binary(string Operator, Expression Left, Expression Right)
+    : Expression(Left.Place.Through(Right.Place))
 {
     public override IReadOnlyList<Expression> Children => [Left, Right];
 
@@ -50,7 +66,9 @@ public sealed record Binary(string Operator, Expression Left, Expression Right) 
         int level = Precedence.Of(this);
         string space = level >= Precedence.Product ? "" : " ";
         bool groupsLeft = level is not (Precedence.Power or Precedence.Comparison);
-        return Precedence.Enclose(Left, groupsLeft ? level : level + 1) + space + Operator + space + Precedence.Enclose(Right, level + 1);
+        string left = Precedence.Enclose(Left, groupsLeft ? level : level + 1);
+        string right = Precedence.Enclose(Right, level + 1);
+        return left + space + Operator + space + right;
     }
 }
 
@@ -75,5 +93,7 @@ public sealed record Next(Expression Variable, Place Place) : Expression(Place)
     public override string ToString() => $"{Variable}(t+1)";
 }
 
-/// <summary><c>Left = Right</c>. The right side is null where it could not be read, so that its name is still known.</summary>
+/// <summary>
+/// <c>Left = Right</c>. The right side is null where it could not be read, so that its name is still known.
+/// </summary>
 public sealed record Statement(Expression Left, Expression? Right);

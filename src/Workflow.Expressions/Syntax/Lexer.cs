@@ -15,7 +15,9 @@ internal enum TokenKind
 
 internal readonly record struct Token(TokenKind Kind, string Text, Place Place);
 
-/// <summary>Cuts text into tokens. It knows no mistakes: a strange character is a symbol that the parser does not expect.</summary>
+/// <summary>
+/// Cuts text into tokens. It knows no mistakes: a strange character is a symbol that the parser does not expect.
+/// </summary>
 public static class Lexer
 {
     private static readonly string[] TwoCharacterSymbols = ["<=", ">=", "==", "!=", "**", "&&", "||", "+=", "-=", "*="];
@@ -36,55 +38,89 @@ public static class Lexer
         ["≠"] = "!=",
     };
 
-    public static bool IsName(string text) => text.Length > 0 && StartsName(text[0]) && text.All(ContinuesName) && !IsKeyword(text);
+    public static bool IsName(string text) =>
+        text.Length > 0 && StartsName(text[0]) && text.All(ContinuesName) && !IsKeyword(text);
 
     internal static List<Token> Read(Snippet snippet)
     {
         string text = snippet.Text;
         List<Token> tokens = [];
-        for (int start = 0, end; start < text.Length; start = end)
+        int start = 0;
+        while (start < text.Length)
         {
-            (TokenKind? kind, end) = Scan(text, start);
+            (TokenKind? kind, int end) = Scan(text, start);
             if (kind is not null)
             {
                 string word = text[start..end];
-                tokens.Add(new Token(IsKeyword(word) ? TokenKind.Symbol : kind.Value, Spellings.GetValueOrDefault(word, word), snippet.Locate(start, end - start)));
+                TokenKind wordKind = IsKeyword(word) ? TokenKind.Symbol : kind.Value;
+                string spelling = Spellings.GetValueOrDefault(word, word);
+                tokens.Add(new Token(wordKind, spelling, snippet.Locate(start, end - start)));
             }
+
+            start = end;
         }
 
         tokens.Add(new Token(TokenKind.End, "", snippet.Locate(text.Length, 0)));
         return tokens;
     }
 
-    private static (TokenKind? Kind, int End) Scan(string text, int start) => text[start] switch
-    {
-        '\n' => (TokenKind.LineEnd, start + 1),
-        '#' => (null, Skip(text, start, c => c != '\n')),
-        var c when char.IsWhiteSpace(c) => (null, start + 1),
-        var c when StartsName(c) => (TokenKind.Name, Skip(text, start, ContinuesName)),
-        var c when char.IsAsciiDigit(c) || (c == '.' && IsDigitAt(text, start + 1)) => (TokenKind.Number, EndOfNumber(text, start)),
-        _ when EndOfQuote(text, start) is { } end => (TokenKind.Quoted, end),
-        _ => (TokenKind.Symbol, start + (char.IsSurrogatePair(text, start) || TwoCharacterSymbols.Any(s => text.AsSpan(start).StartsWith(s)) ? 2 : 1)),
-    };
+    /// <summary>The kind is null for white space and comments.</summary>
+    private static (TokenKind? Kind, int End) Scan(string text, int start) =>
+        text[start] switch
+        {
+            '\n' => (TokenKind.LineEnd, start + 1),
+            '#' => (null, Skip(text, start, c => c != '\n')),
+            var c when char.IsWhiteSpace(c) => (null, start + 1),
+            var c when StartsName(c) => (TokenKind.Name, Skip(text, start, ContinuesName)),
+            _ when StartsNumber(text, start) => (TokenKind.Number, EndOfNumber(text, start)),
+            _ when EndOfQuote(text, start) is { } end => (TokenKind.Quoted, end),
+            _ => (TokenKind.Symbol, start + SymbolLength(text, start)),
+        };
 
-    /// <summary>Straight or curly. After a name or a bracket the mark is a prime, and opens nothing.</summary>
+    private static int SymbolLength(string text, int start)
+    {
+        bool isPair = TwoCharacterSymbols.Any(symbol => text.AsSpan(start).StartsWith(symbol));
+        return isPair || char.IsSurrogatePair(text, start) ? 2 : 1;
+    }
+
+    /// <summary>
+    /// The end of a text in straight or curly quotes; null if none opens here, or it is not closed on its line.
+    /// </summary>
     private static int? EndOfQuote(string text, int start)
     {
-        string closers = text[start] switch { '"' or '“' => "\"”\n", '\'' or '‘' => "'’\n", _ => "" };
-        int end = closers.Length == 0 || (start > 0 && (ContinuesName(text[start - 1]) || text[start - 1] is ']' or ')')) ? text.Length : Skip(text, start + 1, c => !closers.Contains(c, StringComparison.Ordinal));
+        string? closers = text[start] switch
+        {
+            '"' or '“' => "\"”\n",
+            '\'' or '‘' => "'’\n",
+            _ => null,
+        };
+
+        // After a name or a bracket the mark is a prime, and opens nothing.
+        bool followsValue = start > 0 && (ContinuesName(text[start - 1]) || text[start - 1] is ']' or ')');
+        if (closers is null || followsValue)
+        {
+            return null;
+        }
+
+        int end = Skip(text, start + 1, c => !closers.Contains(c, StringComparison.Ordinal));
         return end < text.Length && text[end] != '\n' ? end + 1 : null;
     }
 
     private static int EndOfNumber(string text, int start)
     {
         int end = Skip(text, start, char.IsAsciiDigit);
-        if (text.AsSpan(end) is ['.', ..])
+        if (IsAt(text, end, "."))
         {
             end = Skip(text, end + 1, char.IsAsciiDigit);
         }
 
-        int exponent = end + (text.AsSpan(end) is [_, '+' or '-' or '−' or '–', ..] ? 2 : 1);
-        return text.AsSpan(end) is ['e' or 'E', ..] && IsDigitAt(text, exponent) ? Skip(text, exponent, char.IsAsciiDigit) : end;
+        if (!IsAt(text, end, "eE"))
+        {
+            return end;
+        }
+
+        int exponent = IsAt(text, end + 1, "+-−–") ? end + 2 : end + 1;
+        return IsDigitAt(text, exponent) ? Skip(text, exponent, char.IsAsciiDigit) : end;
     }
 
     private static int Skip(string text, int position, Func<char, bool> belongs)
@@ -97,11 +133,19 @@ public static class Lexer
         return position;
     }
 
-    private static bool IsDigitAt(string text, int position) => position < text.Length && char.IsAsciiDigit(text[position]);
+    private static bool StartsNumber(string text, int position) =>
+        IsDigitAt(text, position) || (text[position] == '.' && IsDigitAt(text, position + 1));
+
+    private static bool IsAt(string text, int position, string anyOf) =>
+        position < text.Length && anyOf.Contains(text[position], StringComparison.Ordinal);
+
+    private static bool IsDigitAt(string text, int position) =>
+        position < text.Length && char.IsAsciiDigit(text[position]);
 
     private static bool IsKeyword(string word) => word is "and" or "or" or "not";
 
     private static bool StartsName(char c) => char.IsLetter(c) || c == '_';
 
-    private static bool ContinuesName(char c) => StartsName(c) || char.IsAsciiDigit(c) || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
+    private static bool ContinuesName(char c) =>
+        StartsName(c) || char.IsAsciiDigit(c) || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
 }

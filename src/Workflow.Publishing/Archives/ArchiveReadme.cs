@@ -12,7 +12,8 @@ internal static class ArchiveReadme
 
     public static string Of(Pipeline pipeline, Contents contents, DateOnly date)
     {
-        (Credit credit, bool runsPrograms) = (pipeline.File.Credit, pipeline.Stages.Any(stage => stage.Kind.RunsPrograms));
+        Credit credit = pipeline.File.Credit;
+        bool runsPrograms = pipeline.Stages.Any(stage => stage.Kind.RunsPrograms);
         string?[] paragraphs =
         [
             $"# {pipeline.Title ?? pipeline.Name}",

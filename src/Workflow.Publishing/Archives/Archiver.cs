@@ -21,14 +21,21 @@ public sealed class Archiver
     /// <summary>Tables and pictures are compressed already. Large texts are not worth the hours.</summary>
     private const long LargestCompressed = 16 << 20;
 
-    private const int Plain = 0b110_100_100, Executable = 0b111_101_101, RegularFile = 0x8000;
+    private const int Plain = 0b110_100_100;
+    private const int Executable = 0b111_101_101;
+    private const int RegularFile = 0x8000;
 
     private readonly ZipArchive zip;
     private readonly DateTimeOffset time;
     private readonly CancellationToken cancellation;
     private readonly List<Member> members = [];
 
-    private Archiver(ZipArchive zip, DateOnly date, CancellationToken cancellation) => (this.zip, time, this.cancellation) = (zip, new DateTimeOffset(date, TimeOnly.MinValue, TimeSpan.Zero), cancellation);
+    private Archiver(ZipArchive zip, DateOnly date, CancellationToken cancellation)
+    {
+        this.zip = zip;
+        time = new DateTimeOffset(date, TimeOnly.MinValue, TimeSpan.Zero);
+        this.cancellation = cancellation;
+    }
 
     /// <exception cref="ArchiveException">If the results are not current.</exception>
     public static async Task<Archived> WriteAsync(Pipeline pipeline, RunOptions places, ArchiveOptions options, CancellationToken cancellation)
@@ -77,10 +84,12 @@ public sealed class Archiver
     {
         Member main = Add(study.Pipeline, null);
         Member[] inputs = [.. study.Files.Select(file => Add(file, file.Text is null ? pipeline.Sources.HashOf(file.FullPath!) : null))];
-        (List<Member> results, List<Member> leftOut) = ([], []);
+        List<Member> results = [];
+        List<Member> leftOut = [];
         foreach ((string name, Digest? hash) in state.Found.OrderBy(file => file.Key, StringComparer.Ordinal))
         {
-            (string path, var file) = ($"{Contents.Results}{pipeline.Name}/{name}", new FileInfo(Path.Combine(state.ResultsFolder, name)));
+            string path = $"{Contents.Results}{pipeline.Name}/{name}";
+            var file = new FileInfo(Path.Combine(state.ResultsFolder, name));
             bool isLarge = file.Extension == ".parquet" && file.Length > options.LargestTable;
             (isLarge ? leftOut : results).Add(isLarge ? new Member(path, $"{hash}", file.Length) : Add(new Deposit(path, file.FullName, null), hash));
         }
@@ -106,7 +115,8 @@ public sealed class Archiver
         bool compresses = source.Length <= LargestCompressed && Path.GetExtension(file.Path) is not (".parquet" or ".png" or ".pdf");
         bool runs = file.Text is null && !OperatingSystem.IsWindows() && File.GetUnixFileMode(file.FullPath!).HasFlag(UnixFileMode.UserExecute) && file.Path.StartsWith(Contents.Study, StringComparison.Ordinal);
         ZipArchiveEntry entry = zip.CreateEntry(file.Path, compresses ? CompressionLevel.Optimal : CompressionLevel.NoCompression);
-        (entry.LastWriteTime, entry.ExternalAttributes) = (time, (RegularFile | (runs ? Executable : Plain)) << 16);
+        entry.LastWriteTime = time;
+        entry.ExternalAttributes = (RegularFile | (runs ? Executable : Plain)) << 16;
 
         using Stream target = entry.Open();
         (Digest hash, long length) = Copy(source, target, long.MaxValue, cancellation);
@@ -118,7 +128,8 @@ public sealed class Archiver
     internal static (Digest Hash, long Length) Copy(Stream source, Stream target, long most, CancellationToken cancellation)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        (var buffer, long length) = (new byte[1 << 16], 0);
+        var buffer = new byte[1 << 16];
+        long length = 0;
 
         // Whole buffers, since the bytes of a compressed stream may depend on the pieces in which it is fed.
         for (int count; length <= most && (count = source.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false)) > 0; length += count)

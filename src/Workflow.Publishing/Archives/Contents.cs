@@ -25,7 +25,12 @@ internal sealed record Member(string Path, string Sha256, long Length);
 /// <param name="Pipeline">Its path in the archive.</param>
 internal sealed record Contents(string Version, string Pipeline, IReadOnlyList<string> Overrides, string Seed, IReadOnlyList<Member> LeftOut)
 {
-    public const string Name = "workflow.json", Sums = "SHA256SUMS", Readme = "README.md", Study = "study/", Shipped = "shipped/", Results = "results/";
+    public const string Name = "workflow.json";
+    public const string Sums = "SHA256SUMS";
+    public const string Readme = "README.md";
+    public const string Study = "study/";
+    public const string Shipped = "shipped/";
+    public const string Results = "results/";
 
     private const int Format = 1;
 

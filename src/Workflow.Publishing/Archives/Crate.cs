@@ -11,7 +11,9 @@ internal sealed class Crate(Pipeline pipeline, DateOnly date)
 {
     public const string Name = "ro-crate-metadata.json";
 
-    private const string WorkflowCrate = "https://w3id.org/workflowhub/workflow-ro-crate/1.0", Language = "#workflow", Run = "#run";
+    private const string WorkflowCrate = "https://w3id.org/workflowhub/workflow-ro-crate/1.0";
+    private const string Language = "#workflow";
+    private const string Run = "#run";
 
     private static readonly (string Id, string Name, string Version)[] Profiles =
     [
@@ -37,7 +39,8 @@ internal sealed class Crate(Pipeline pipeline, DateOnly date)
     };
 
     private readonly OrderedDictionary<string, JsonObject> graph = [];
-    private readonly string title = pipeline.Title ?? pipeline.Name, day = date.ToString("O", CultureInfo.InvariantCulture);
+    private readonly string title = pipeline.Title ?? pipeline.Name;
+    private readonly string day = date.ToString("O", CultureInfo.InvariantCulture);
 
     /// <param name="notes">The files that are about the archive.</param>
     public string Describe(Member main, IReadOnlyList<Member> inputs, IReadOnlyList<Member> results, IReadOnlyList<Member> notes)
@@ -45,7 +48,8 @@ internal sealed class Crate(Pipeline pipeline, DateOnly date)
         Credit credit = pipeline.File.Credit;
         Add(Name, "CreativeWork", ("about", Link("./")), ("conformsTo", Links(["https://w3id.org/ro/crate/1.1", WorkflowCrate])));
         JsonObject root = Add("./", "Dataset", ("name", title), ("description", credit.Description?.Trim() ?? $"{title.TrimEnd('.')}: a pipeline, all that it reads, and its results."), ("datePublished", day));
-        (string[] authors, Parameters parameters) = ([.. credit.Authors.Select(Person)], pipeline.File.Parameters);
+        string[] authors = [.. credit.Authors.Select(Person)];
+        Parameters parameters = pipeline.File.Parameters;
         (string Slot, string Value)[] settings = [.. parameters.Names.Select(name => Setting(name, "Float", Numbers.Format(parameters[name]))), Setting("seed", "Integer", pipeline.File.Seed)];
 
         JsonObject workflow = graph[FileEntity(main)];
@@ -126,7 +130,8 @@ internal sealed class Crate(Pipeline pipeline, DateOnly date)
 
     private (string Slot, string Value) Setting(string name, string type, string value)
     {
-        (string slot, string id) = ($"#{type.ToLowerInvariant()}/{IdOf(name)}", $"#{type.ToLowerInvariant()}/{IdOf(name)}/value");
+        string slot = $"#{type.ToLowerInvariant()}/{IdOf(name)}";
+        string id = $"#{type.ToLowerInvariant()}/{IdOf(name)}/value";
         Add(slot, "FormalParameter", ("name", name), ("additionalType", type));
         Add(id, "PropertyValue", ("name", name), ("value", value), ("exampleOfWork", Link(slot)));
         return (slot, id);
@@ -134,7 +139,8 @@ internal sealed class Crate(Pipeline pipeline, DateOnly date)
 
     private string Person(Author author, int number)
     {
-        string id = author.Orcid is null ? $"#author/{number + 1}" : $"https://orcid.org/{author.Orcid}", place = $"#organization/{IdOf(author.Affiliation ?? "")}";
+        string id = author.Orcid is null ? $"#author/{number + 1}" : $"https://orcid.org/{author.Orcid}";
+        string place = $"#organization/{IdOf(author.Affiliation ?? "")}";
         Add(id, "Person", ("name", author.Name), ("affiliation", author.Affiliation is null ? null : Link(place)));
         if (author.Affiliation is not null)
         {

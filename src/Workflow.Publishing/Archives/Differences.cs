@@ -22,14 +22,19 @@ internal static class Differences
 
     private static (bool, string) OfTables(string archived, string fresh, CancellationToken cancellation)
     {
-        using ParquetFile old = new(archived), now = new(fresh);
+        using ParquetFile old = new(archived);
+        using ParquetFile now = new(fresh);
         IReadOnlyList<Column> columns = now.Columns;
         if (!old.Columns.SequenceEqual(columns) || old.LeftOut.Count > 0)
         {
             return (false, $"differs: the archive has the columns {string.Join(", ", old.Columns.Select(column => column.Name).Concat(old.LeftOut))}, and the rerun {string.Join(", ", columns.Select(column => column.Name))}");
         }
 
-        (string? first, string? largest, double size, long cells, long number) = (null, null, -1, 0, 0);
+        string? first = null;
+        string? largest = null;
+        double size = -1;
+        long cells = 0;
+        long number = 0;
         foreach ((Row before, Row after) in old.Read(new Row(columns.Count)).Zip(now.Read(new Row(columns.Count))))
         {
             cancellation.ThrowIfCancellationRequested();
@@ -41,7 +46,10 @@ internal static class Differences
                     // A value against a missing one, or another text, is as far off as can be.
                     double gap = Math.Abs(before[column] - after[column]) is > 0 and double distance ? distance : double.PositiveInfinity;
                     string? place = first is null || gap > size ? $"row {number}, {columns[column].Name}: {Cell(columns, before, column)} in the archive, {Cell(columns, after, column)} now" : null;
-                    (first, largest, size, cells) = (first ?? place, gap > size ? place : largest, Math.Max(size, gap), cells + 1);
+                    first = first ?? place;
+                    largest = gap > size ? place : largest;
+                    size = Math.Max(size, gap);
+                    cells = cells + 1;
                 }
             }
         }
@@ -58,8 +66,10 @@ internal static class Differences
 
     private static string OfBytes(string archived, string fresh)
     {
-        using FileStream old = File.OpenRead(archived), now = File.OpenRead(fresh);
-        (long offset, long line) = (0, 1);
+        using FileStream old = File.OpenRead(archived);
+        using FileStream now = File.OpenRead(fresh);
+        long offset = 0;
+        long line = 1;
         for (int next; (next = old.ReadByte()) == now.ReadByte() && next >= 0; offset++)
         {
             line += next == '\n' ? 1 : 0;

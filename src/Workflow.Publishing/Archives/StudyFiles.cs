@@ -22,7 +22,8 @@ internal sealed class StudyFiles
     {
         // A program that is installed, or linked to an installed one, is no part of the study.
         NamedFile[] named = [.. pipeline.Sources.Files.Where(file => !file.IsInstalled || !(Path.IsPathRooted(file.Name) || new FileInfo(file.FullPath).LinkTarget is not null))];
-        (this.pipeline, home) = (pipeline, Contents.Study + string.Concat(Enumerable.Repeat("pipeline/", named.Select(file => Height(file.Name)).DefaultIfEmpty().Max())));
+        this.pipeline = pipeline;
+        home = Contents.Study + string.Concat(Enumerable.Repeat("pipeline/", named.Select(file => Height(file.Name)).DefaultIfEmpty().Max()));
         NamedFile[] rooted = Array.FindAll(named, file => Path.IsPathRooted(file.Name));
         Pipeline = new Deposit(home + Path.GetFileName(pipeline.Path), null, PipelineText(rooted));
         Files = [
@@ -41,7 +42,8 @@ internal sealed class StudyFiles
     /// <summary>How many folders above the pipeline's a path reaches.</summary>
     private static int Height(string name)
     {
-        (int level, int highest) = (0, 0);
+        int level = 0;
+        int highest = 0;
         foreach (string part in Path.IsPathRooted(name) ? [] : name.Split('/'))
         {
             level += part == ".." ? 1 : part is "." or "" ? 0 : -1;

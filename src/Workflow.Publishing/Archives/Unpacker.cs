@@ -6,7 +6,8 @@ namespace Workflow.Publishing.Archives;
 internal sealed class Unpacker : IDisposable
 {
     /// <summary>An archive may unpack to so many times its own size, and this much more.</summary>
-    private const long LargestRatio = 100, Allowance = 256 << 20;
+    private const long LargestRatio = 100;
+    private const long Allowance = 256 << 20;
 
     private const long LargestText = 64 << 20;
     private const int HashLength = 64;
@@ -18,7 +19,8 @@ internal sealed class Unpacker : IDisposable
     /// <exception cref="ArchiveException">If it is no sound zip.</exception>
     public Unpacker(string path, CancellationToken cancellation)
     {
-        (zip, this.cancellation) = (Guard("it is cut short, or is no zip", () => ZipFile.OpenRead(path)), cancellation);
+        zip = Guard("it is cut short, or is no zip", () => ZipFile.OpenRead(path));
+        this.cancellation = cancellation;
         try
         {
             IReadOnlyList<ZipArchiveEntry> all = Guard("its list of files is damaged", () => zip.Entries);
@@ -105,7 +107,8 @@ internal sealed class Unpacker : IDisposable
 
     private void Admit(ZipArchiveEntry entry)
     {
-        const int TypeBits = 0xF000, Link = 0xA000;
+        const int TypeBits = 0xF000;
+        const int Link = 0xA000;
         bool isFolder = entry is { FullName: [_, .., '/'], Length: 0 };
         string? objection = Objection(isFolder ? entry.FullName[..^1] : entry.FullName)
             ?? (((entry.ExternalAttributes >> 16) & TypeBits) == Link ? "is a link, which could lead anywhere" : isFolder || entries.TryAdd(entry.FullName, entry) ? null : "is there twice");

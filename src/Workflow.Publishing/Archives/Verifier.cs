@@ -18,7 +18,11 @@ public sealed class Verifier : IDisposable
     private Dictionary<string, string>? sums;
 
     /// <exception cref="ArchiveException">If it is no sound zip.</exception>
-    public Verifier(string zip, CancellationToken cancellation) => (archive, this.cancellation) = (new Unpacker(zip, cancellation), cancellation);
+    public Verifier(string zip, CancellationToken cancellation)
+    {
+        archive = new Unpacker(zip, cancellation);
+        this.cancellation = cancellation;
+    }
 
     /// <summary>What the user should know about the last rerun.</summary>
     public List<string> Notes { get; } = [];

@@ -6,7 +6,8 @@ namespace Workflow.Publishing.Reports;
 /// <summary>Settings and models as text. They are printed from their nodes, so comments and layout leave no trace.</summary>
 internal sealed class Listings
 {
-    private const int LineLength = 100, LongestList = 40;
+    private const int LineLength = 100;
+    private const int LongestList = 40;
 
     private readonly string[] rootedPaths;
 

@@ -14,13 +14,20 @@ namespace Workflow.Publishing.Reports;
 /// </summary>
 public sealed class Report
 {
-    private const int PreviewRows = 5, WidestCell = 60, MostProblems = 5;
+    private const int PreviewRows = 5;
+    private const int WidestCell = 60;
+    private const int MostProblems = 5;
 
     private readonly RunView run;
     private readonly Pipeline pipeline;
     private readonly Listings listings;
 
-    private Report(RunView run) => (this.run, pipeline, listings) = (run, run.Pipeline, new Listings(run.Pipeline));
+    private Report(RunView run)
+    {
+        this.run = run;
+        pipeline = run.Pipeline;
+        listings = new Listings(run.Pipeline);
+    }
 
     public static string Write(RunView run) => new Report(run).Page().ToString().ReplaceLineEndings("\n");
 
@@ -80,7 +87,8 @@ public sealed class Report
 
     private Html Byline()
     {
-        (Credit credit, Parameters parameters) = (pipeline.File.Credit, pipeline.File.Parameters);
+        Credit credit = pipeline.File.Credit;
+        Parameters parameters = pipeline.File.Parameters;
         string values = string.Join(", ", parameters.Names.Select(name => $"{name} = {Numbers.Format(parameters[name])}").Prepend($"seed {pipeline.File.Seed}"));
         string?[] lines = [string.Join(", ", credit.Authors.Select(author => author.Name)), credit.Description];
         string?[] facts = [Path.GetFileName(pipeline.Path), values, credit.Doi is null ? null : $"doi:{credit.Doi}", credit.License];
@@ -105,7 +113,8 @@ public sealed class Report
 
     private Html Figure(Stage stage)
     {
-        (string file, Stage[] makers) = (stage.FileNameOf(Output.Figure), pipeline.Upstream([stage]));
+        string file = stage.FileNameOf(Output.Figure);
+        Stage[] makers = pipeline.Upstream([stage]);
         string? caption = stage.Settings.Text(PlotSettings.Caption) ?? stage.Settings.Text(PlotSettings.Title);
         return $"""
             <figure id="figure-{stage.Name}">

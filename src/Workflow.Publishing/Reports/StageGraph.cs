@@ -7,7 +7,11 @@ namespace Workflow.Publishing.Reports;
 /// <summary>Draws stages in columns, each to the right of what it reads. Parts of a pipeline that share nothing get a picture each.</summary>
 internal static class StageGraph
 {
-    private const double BoxHeight = 34, RowGap = 8, Gap = 38, LetterWidth = 7.7, Padding = 6;
+    private const double BoxHeight = 34;
+    private const double RowGap = 8;
+    private const double Gap = 38;
+    private const double LetterWidth = 7.7;
+    private const double Padding = 6;
 
     /// <summary>A check that reads more tables would tie the whole study into a knot, so its lines are left out.</summary>
     private const int MostCheckedInputs = 4;
@@ -34,10 +38,15 @@ internal static class StageGraph
     {
         Dictionary<Stage, int> depths = [];
         Array.ForEach(stages, stage => depths[stage] = InputsOf(stage).Select(input => depths[input] + 1).DefaultIfEmpty().Max());
-        (Dictionary<Stage, Box> reached, List<Html> lines, List<Html> nodes, double x, double height) = ([], [], [], 1, 0);
+        Dictionary<Stage, Box> reached = [];
+        List<Html> lines = [];
+        List<Html> nodes = [];
+        double x = 1;
+        double height = 0;
         foreach (IGrouping<int, Stage> column in stages.GroupBy(stage => depths[stage]).OrderBy(column => column.Key))
         {
-            (double width, double free) = (2 * Padding + LetterWidth * column.Max(stage => Math.Max(stage.Name.Length, stage.Kind.Name.Length * 10 / 12.0)), 1);
+            double width = 2 * Padding + LetterWidth * column.Max(stage => Math.Max(stage.Name.Length, stage.Kind.Name.Length * 10 / 12.0));
+            double free = 1;
             Stage[] passing = [.. stages.Where(stage => depths[stage] > column.Key).SelectMany(InputsOf).Distinct().Where(input => depths[input] < column.Key)];
             Dictionary<Stage, Box[]> sources = column.Concat(passing).ToDictionary(stage => stage, stage => (passing.Contains(stage) ? [stage] : InputsOf(stage)).Select(input => reached[input]).ToArray());
             double Level(Stage stage) => sources[stage].Select(source => source.Middle).DefaultIfEmpty().Average();
@@ -50,7 +59,8 @@ internal static class StageGraph
                 free = box.Middle + half + RowGap;
             }
 
-            (x, height) = (x + width + Gap, Math.Max(height, free));
+            x = x + width + Gap;
+            height = Math.Max(height, free);
         }
 
         return $"""<div class="scroll"><svg class="graph" width="{x - Gap + 1}" height="{height}"><path d="{lines}"/>{nodes}</svg></div>""";
@@ -60,7 +70,8 @@ internal static class StageGraph
 
     private static Html Node(Stage stage, Box box)
     {
-        (double top, double left) = (box.Middle - BoxHeight / 2, box.X + Padding);
+        double top = box.Middle - BoxHeight / 2;
+        double left = box.X + Padding;
         return $"""<a href="#stage-{stage.Name}" class="{(stage.Kind is PlotStage ? "figure" : stage.Inputs.Count == 0 ? "source" : "step")}"><rect x="{box.X}" y="{top}" width="{box.Width}" height="{BoxHeight}" rx="4"/><text x="{left}" y="{top + 15}">{stage.Name}</text><text class="faint" x="{left}" y="{top + 28}">{stage.Kind.Name}</text></a>""";
     }
 

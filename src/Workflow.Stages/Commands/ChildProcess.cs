@@ -12,7 +12,8 @@ internal sealed class ChildProcess
 {
     private const int KeptCharacters = 4000;
 
-    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(50), Grace = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan Grace = TimeSpan.FromMilliseconds(500);
 
     private readonly StringBuilder log = new();
 
@@ -24,7 +25,8 @@ internal sealed class ChildProcess
         using Process process = Start(start);
         process.StandardInput.Close();
         Thread[] listeners = [Listen(process.StandardOutput), Listen(process.StandardError)];
-        (var clock, bool late) = (Stopwatch.StartNew(), false);
+        var clock = Stopwatch.StartNew();
+        bool late = false;
         while (!process.WaitForExit(Glance))
         {
             late = clock.Elapsed.TotalSeconds > seconds;

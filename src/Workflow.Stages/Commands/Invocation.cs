@@ -30,7 +30,8 @@ internal sealed class Invocation
     /// <param name="otherFiles">The names of the inputs and outputs.</param>
     public Invocation(StageDraft draft, IReadOnlyCollection<string> otherFiles)
     {
-        (Section settings, folder) = (draft.Settings, Path.GetFullPath(Path.Combine(draft.File.Folder, ".")));
+        Section settings = draft.Settings;
+        folder = Path.GetFullPath(Path.Combine(draft.File.Folder, "."));
         Scalar[] run = settings.Scalars(Run);
         words = settings.Text(Shell) is { } text ? [_ => "sh", _ => "-ec", _ => text] : [.. run.Select(word => Placeholders.Plan(word, draft))];
         scripts = [.. settings.Scalars(Scripts).SelectMany(path => UserFile.Find(path, draft)).DistinctBy(script => script.Name)];
@@ -73,7 +74,8 @@ internal sealed class Invocation
         }
 
         resident?.RequireUnchanged();
-        string named = words[0](point), program = resident?.FullPath ?? (File.Exists(Path.Combine(scratch, named)) ? Path.Combine(scratch, named) : Programs.OnPath(named) ?? named);
+        string named = words[0](point);
+        string program = resident?.FullPath ?? (File.Exists(Path.Combine(scratch, named)) ? Path.Combine(scratch, named) : Programs.OnPath(named) ?? named);
         var start = new ProcessStartInfo(program, words.Skip(1).Select(word => word(point))) { WorkingDirectory = scratch };
         Array.ForEach(variables, variable => start.Environment[variable.Name] = variable.Value(point));
         return start;

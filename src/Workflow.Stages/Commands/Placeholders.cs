@@ -15,7 +15,8 @@ internal static partial class Placeholders
 
     public static Func<SweepPoint, string> Plan(Scalar text, StageDraft draft)
     {
-        string[] known = [.. draft.Names, Seed], names = [.. NamesIn(text)];
+        string[] known = [.. draft.Names, Seed];
+        string[] names = [.. NamesIn(text)];
         draft.Use(names);
         foreach (string unknown in names.Except(known).Where(_ => draft.InputsAreKnown))
         {

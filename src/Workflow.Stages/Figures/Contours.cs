@@ -6,7 +6,8 @@ internal static class Contours
     /// <summary>Replaces a trace's grid by its lines, with a gap between one line and the next.</summary>
     public static void Trace(Trace grid)
     {
-        (double[] xs, double[] ys) = ([.. grid.X.Distinct().Order()], [.. grid.Y.Distinct().Order()]);
+        double[] xs = [.. grid.X.Distinct().Order()];
+        double[] ys = [.. grid.Y.Distinct().Order()];
         Dictionary<(int, int), double> values = [];
         for (int n = 0; n < grid.X.Count; n++)
         {

@@ -6,8 +6,12 @@ namespace Workflow.Stages.Figures;
 /// <summary>Lays panels out on a grid in which every frame lines up with its neighbours, and keeps the file under a megabyte.</summary>
 internal sealed class FigurePainter
 {
-    private const double Border = 4, Gutter = 9, HeadRoom = 6, NarrowestFrame = 30;
-    private const long VectorBudget = 450_000, LargestFile = 950_000;
+    private const double Border = 4;
+    private const double Gutter = 9;
+    private const double HeadRoom = 6;
+    private const double NarrowestFrame = 30;
+    private const long VectorBudget = 450_000;
+    private const long LargestFile = 950_000;
 
     private readonly Figure figure;
     private readonly Cell[] cells;

@@ -20,27 +20,37 @@ internal sealed class LayerPlan
     private readonly Func<SweepPoint, bool> points;
     private readonly Func<Row, bool> wanted;
     private readonly Func<Row, double> x;
-    private readonly Func<Row, double>? extra, dx;
+    private readonly Func<Row, double>? extra;
+    private readonly Func<Row, double>? dx;
     private readonly (string Title, Func<Row, double> Value)[] ys;
-    private readonly int[] split, series;
+    private readonly int[] split;
+    private readonly int[] series;
     private readonly Style? style;
     private readonly double bins;
-    private readonly bool xIsKey, seriesAreGuessed;
+    private readonly bool xIsKey;
+    private readonly bool seriesAreGuessed;
 
     private LayerPlan(Section settings, Input input, StageDraft draft)
     {
         var rows = new RowEvaluator(input.Schema, input.Name, draft);
         Expression? Read(Setting setting) => rows.Parse(settings[setting]);
-        (Expression? across, Expression? z, Expression? where) = (Read(PlotSettings.X), Read(PlotSettings.Z), Read(PlotSettings.Where));
+        Expression? across = Read(PlotSettings.X);
+        Expression? z = Read(PlotSettings.Z);
+        Expression? where = Read(PlotSettings.Where);
         Expression[] up = [.. settings.Items(PlotSettings.Y).Select(rows.Parse).OfType<Expression>()];
 
-        (Settings, this.input, bins) = (settings, input, draft.Number(PlotSettings.Bins, settings)(SweepPoint.Only));
+        Settings = settings;
+        this.input = input;
+        bins = draft.Number(PlotSettings.Bins, settings)(SweepPoint.Only);
         style = StyleOf(settings);
-        (points, wanted, x) = (rows.PointFilter(where), rows.Filter(RowEvaluator.Conjuncts(where)), across is null ? _ => double.NaN : rows.Compile(across));
+        points = rows.PointFilter(where);
+        wanted = rows.Filter(RowEvaluator.Conjuncts(where));
+        x = across is null ? _ => double.NaN : rows.Compile(across);
         Func<Row, double>? Compiled(Setting setting) => Read(setting) is { } expression ? rows.Compile(expression) : null;
         (extra, dx) = Needs(style) is [var third, ..] ? (Compiled(third), third == PlotSettings.Dy ? Compiled(PlotSettings.Dx) : null) : (Compiled(PlotSettings.Error), null);
         ys = up.Length == 0 ? [("count", _ => 1)] : [.. up.Select(y => (RichText.FromCode(y.ToString()), rows.Compile(y)))];
-        (XTitle, ZTitle) = (RichText.FromCode(across?.ToString() ?? ""), RichText.FromCode(z?.ToString() ?? ""));
+        XTitle = RichText.FromCode(across?.ToString() ?? "");
+        ZTitle = RichText.FromCode(z?.ToString() ?? "");
 
         // A layer whose table lacks the column is drawn in every panel of the split.
         split = [.. settings.Scalars(PlotSettings.Split).Select(column => input.Schema.IndexOf(column.Text)).Where(column => column >= 0)];
@@ -116,7 +126,8 @@ internal sealed class LayerPlan
             foreach ((int n, Trace trace) in Enumerable.Range(0, ys.Length).Select(n => Finish([.. group.Select(traces => traces[n])], single)).Index())
             {
                 string[] parts = [.. new[] { Settings.Text(PlotSettings.Label), ys.Length > 1 ? ys[n].Title : null, Describe(group.Key.Row, telling) }.OfType<string>()];
-                (trace.Label, trace.Shade) = (parts.Length == 0 ? null : string.Join(", ", parts), shaded ? group.Key.Row[telling[0]] : null);
+                trace.Label = parts.Length == 0 ? null : string.Join(", ", parts);
+                trace.Shade = shaded ? group.Key.Row[telling[0]] : null;
                 found.Add((Describe(group.Key.Row, split), trace));
             }
         }

@@ -5,14 +5,19 @@ namespace Workflow.Stages.Figures;
 /// <summary>A key in rows above a frame, where it can cover no data.</summary>
 internal sealed class Legend
 {
-    private const double Symbol = 16, Gap = 3.5, Between = 10, RowHeight = Lettering.Small * 1.4;
+    private const double Symbol = 16;
+    private const double Gap = 3.5;
+    private const double Between = 10;
+    private const double RowHeight = Lettering.Small * 1.4;
 
     private readonly List<(Entry Entry, double X, int Row)> placed = [];
     private readonly double width;
 
     public Legend(IEnumerable<Entry> entries, double width)
     {
-        (this.width, double x, int row) = (width, 0, 0);
+        this.width = width;
+        double x = 0;
+        int row = 0;
         foreach (Entry entry in entries)
         {
             double length = Symbol + Gap + Typeface.Width(entry.Label, Lettering.Small);

@@ -5,7 +5,9 @@ namespace Workflow.Stages.Figures;
 /// <summary>The sizes of text, in points, and blocks of wrapped lines.</summary>
 internal static class Lettering
 {
-    public const double Small = 8, Normal = 9, Large = 10;
+    public const double Small = 8;
+    public const double Normal = 9;
+    public const double Large = 10;
 
     /// <param name="room">Text that is longer is set smaller.</param>
     public static void Write(this SvgCanvas canvas, string markup, ScreenPoint at, double size, HorizontalAlignment across, VerticalAlignment down, double room, double turn = 0) =>

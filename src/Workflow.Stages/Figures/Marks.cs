@@ -7,13 +7,17 @@ namespace Workflow.Stages.Figures;
 /// <summary>One trace, thinned and placed in the unit square of its frame.</summary>
 internal sealed class Marks
 {
-    public const double LineWidth = 1, MarkerRadius = 2;
+    public const double LineWidth = 1;
+    public const double MarkerRadius = 2;
 
     /// <summary>Skia strokes many short paths far quicker than one long one.</summary>
     private const int PointsPerStroke = 16;
 
     private readonly Trace trace;
-    private readonly List<DataPoint> line = [], dots = [], strokes = [], outline = [];
+    private readonly List<DataPoint> line = [];
+    private readonly List<DataPoint> dots = [];
+    private readonly List<DataPoint> strokes = [];
+    private readonly List<DataPoint> outline = [];
 
     public Marks(Trace trace, Panel panel, OxySize frame)
     {

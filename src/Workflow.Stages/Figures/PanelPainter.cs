@@ -7,16 +7,24 @@ namespace Workflow.Stages.Figures;
 /// <summary>Measures what a panel needs around its frame, and draws it. OxyPlot gets everything in the unit square.</summary>
 internal sealed class PanelPainter
 {
-    private const double TickLength = 3, TickGap = 2, TitleGap = 3, BarGap = 8, BarWidth = 8, Rule = 0.6;
+    private const double TickLength = 3;
+    private const double TickGap = 2;
+    private const double TitleGap = 3;
+    private const double BarGap = 8;
+    private const double BarWidth = 8;
+    private const double Rule = 0.6;
 
     private readonly Panel panel;
     private readonly double height;
-    private readonly Tick[] yTicks, y2Ticks, zTicks;
+    private readonly Tick[] yTicks;
+    private readonly Tick[] y2Ticks;
+    private readonly Tick[] zTicks;
     private Tick[] xTicks = [];
 
     public PanelPainter(Panel panel, double height)
     {
-        (this.panel, this.height) = (panel, height);
+        this.panel = panel;
+        this.height = height;
         Tick[] Upright(Scale? scale) => scale?.Ticks(height, _ => Lettering.Small * (height < 70 ? 1.35 : 1.9)) ?? [];
         (yTicks, y2Ticks, zTicks) = (Upright(panel.Y), Upright(panel.Y2), Upright(panel.Z));
     }
@@ -119,8 +127,15 @@ internal sealed class PanelPainter
         public UnitAxis(AxisPosition position, Tick[] ticks)
         {
             this.ticks = [.. ticks.Select(tick => tick with { At = Math.Clamp(tick.At, 0, 1) })];
-            (Position, Minimum, Maximum, FontSize) = (position, 0, 1, Lettering.Small);
-            (MajorTickSize, MinorTickSize, AxisTickToLabelDistance, MajorGridlineThickness, MinorGridlineThickness) = (TickLength, TickLength * 0.55, TickGap, Rule, Rule);
+            Position = position;
+            Minimum = 0;
+            Maximum = 1;
+            FontSize = Lettering.Small;
+            MajorTickSize = TickLength;
+            MinorTickSize = TickLength * 0.55;
+            AxisTickToLabelDistance = TickGap;
+            MajorGridlineThickness = Rule;
+            MinorGridlineThickness = Rule;
             LabelFormatter = at => SvgCanvas.Disguise(Array.Find(this.ticks, tick => tick.At == at).Label ?? "");
         }
 

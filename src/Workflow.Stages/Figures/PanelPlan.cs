@@ -25,7 +25,8 @@ internal sealed class PanelPlan
 
     public PanelPlan(Section settings, string? title, StageDraft draft)
     {
-        (this.settings, this.title) = (settings, title);
+        this.settings = settings;
+        this.title = title;
         Section[] written = settings.Groups(PlotSettings.Layers) is [_, ..] several ? several : [settings];
         layers = [.. written.Select(layer => LayerPlan.Plan(layer, draft)).OfType<LayerPlan>()];
         ranges = PlotSettings.Axes.ToDictionary(axis => axis.Name, axis => draft.Range(axis.Range, settings, IsLog(axis.Name))?.Invoke(SweepPoint.Only));
@@ -42,7 +43,9 @@ internal sealed class PanelPlan
     public IEnumerable<Panel> Read(Job job)
     {
         (LayerPlan Layer, string? Panel, Trace Trace)[] all = [.. layers.SelectMany(layer => layer.Read(job, IsLog("x")).Select(found => (layer, found.Panel, found.Trace)))];
-        Trace[] traces = [.. all.Select(entry => entry.Trace)], left = Array.FindAll(traces, trace => !trace.OnRight), right = Array.FindAll(traces, trace => trace.OnRight);
+        Trace[] traces = [.. all.Select(entry => entry.Trace)];
+        Trace[] left = Array.FindAll(traces, trace => !trace.OnRight);
+        Trace[] right = Array.FindAll(traces, trace => trace.OnRight);
         Warn(job, traces);
 
         bool flush = traces.All(trace => trace.Style is not (Style.Points or Style.LinePoints or Style.Arrows));
@@ -93,7 +96,8 @@ internal sealed class PanelPlan
 
     private Scale Upright(string axis, Trace[] traces, IEnumerable<double> more)
     {
-        bool bars = traces.Any(trace => trace.Style == Style.Histogram), cells = traces.Any(trace => trace.Style is Style.Heatmap or Style.Directions);
+        bool bars = traces.Any(trace => trace.Style == Style.Histogram);
+        bool cells = traces.Any(trace => trace.Style is Style.Heatmap or Style.Directions);
         IEnumerable<double> values = traces.SelectMany(trace => trace.Style switch
         {
             Style.Heatmap => Extent(trace.Y, true, axis),

@@ -28,7 +28,8 @@ internal sealed class Pictures(double pixelsPerPoint)
 
         return Paint(width, height, (x, y) =>
         {
-            (int column, int row) = (columnAt[x], rowAt[height - 1 - y]);
+            int column = columnAt[x];
+            int row = rowAt[height - 1 - y];
             double mean = column < 0 || row < 0 ? double.NaN : sums[column, row].Sum / sums[column, row].Count;
             double share = double.IsInfinity(mean) ? Math.Sign(mean) : panel.Z!.Place(mean);
             return double.IsNaN(share) ? OxyColors.Transparent : panel.Colors(share);
@@ -56,11 +57,14 @@ internal sealed class Pictures(double pixelsPerPoint)
     {
         double[] distinct = [.. values.Distinct().Where(value => !double.IsNaN(scale.Place(value))).Order()];
         double[] borders = Thinning.Borders([.. distinct.Select(scale.Place)], 1);
-        (Dictionary<double, int> cellOf, int[] ofPixel, int count) = ([], [.. Enumerable.Repeat(-1, pixels)], 0);
+        Dictionary<double, int> cellOf = [];
+        int[] ofPixel = [.. Enumerable.Repeat(-1, pixels)];
+        int count = 0;
         for (int n = 0; n < distinct.Length; n++)
         {
             int PixelAt(double border) => (int)Math.Clamp(Math.Round(border * pixels), 0, pixels);
-            (int from, int to) = (PixelAt(borders[n]), PixelAt(borders[n + 1]));
+            int from = PixelAt(borders[n]);
+            int to = PixelAt(borders[n + 1]);
             cellOf[distinct[n]] = borders[n + 1] <= 0 || from == pixels ? -1 : count;
             Array.Fill(ofPixel, count, from, to - from);
             count += to > from ? 1 : 0;

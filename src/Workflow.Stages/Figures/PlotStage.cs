@@ -26,7 +26,9 @@ public sealed class PlotStage : StageKind
         string? TitleOf(Section panel) => ReferenceEquals(panel, settings) ? null : new Section(panel.Mapping).Text(PlotSettings.Title);
         PanelPlan[] plans = [.. written.Select(panel => new PanelPlan(panel, TitleOf(panel), draft))];
         double? Number(Setting setting) => draft.Number(setting)(SweepPoint.Only) is not double.NaN and double value ? value : null;
-        (double? columnsGiven, double? widthGiven, double? heightGiven) = (Number(PlotSettings.Columns), Number(PlotSettings.Width), Number(PlotSettings.Height));
+        double? columnsGiven = Number(PlotSettings.Columns);
+        double? widthGiven = Number(PlotSettings.Width);
+        double? heightGiven = Number(PlotSettings.Height);
 
         Output[] prints = [.. settings.Scalars(PlotSettings.Formats).Select(format => format.Text).Distinct().Where(format => format != "svg").Select(format => new Output(format, null))];
         double dpi = Number(PlotSettings.Dpi) ?? 600;

@@ -10,7 +10,8 @@ namespace Workflow.Stages.Figures;
 /// <summary>A figure as PDF and PNG. They are painted from what <see cref="SvgCanvas"/> wrote, so the three forms cannot drift apart.</summary>
 internal sealed class Prints(byte[] svg)
 {
-    private const double PointsPerInch = 72, MostPixels = 2e8;
+    private const double PointsPerInch = 72;
+    private const double MostPixels = 2e8;
 
     private static readonly string[] Paints = ["fill", "stroke"];
 
@@ -36,7 +37,8 @@ internal sealed class Prints(byte[] svg)
 
     public byte[] Png(double dpi)
     {
-        (int width, int height) = ((int)Math.Round(Size.Width * dpi / PointsPerInch), (int)Math.Round(Size.Height * dpi / PointsPerInch));
+        int width = (int)Math.Round(Size.Width * dpi / PointsPerInch);
+        int height = (int)Math.Round(Size.Height * dpi / PointsPerInch);
         using SKBitmap bitmap = (double)width * height <= MostPixels
             ? new SKBitmap(width, height, SKColorType.Rgba8888, SKAlphaType.Opaque)
             : throw new StageException($"the PNG would have {width} by {height} pixels. Lower its 'dpi'");
@@ -91,7 +93,8 @@ internal sealed class Prints(byte[] svg)
             (node as XElement)?.Attribute("font-style") is not null,
             Number(node as XElement, "dy")))];
         float[] widths = [.. runs.Select(run => (float)Typeface.PlainWidth(run.Text, run.Italic) * run.Size)];
-        (float x, float y) = (Number(element, "x"), Number(element, "y"));
+        float x = Number(element, "x");
+        float y = Number(element, "y");
         if (element.Attribute("transform")?.Value.Split('(', ' ', ')') is [_, var degrees, var aboutX, var aboutY, _])
         {
             canvas.RotateDegrees(Number(degrees), Number(aboutX), Number(aboutY));

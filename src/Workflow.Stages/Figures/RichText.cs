@@ -43,7 +43,8 @@ internal static partial class RichText
     /// <summary>The markup for a column's name or an expression: lambda1 becomes an italic lambda with the subscript 1.</summary>
     public static string FromCode(string code) => Word().Replace(code, word =>
     {
-        (string stem, string index) = (word.Groups["stem"].Value, word.Groups["index"].Value.TrimStart('_'));
+        string stem = word.Groups["stem"].Value;
+        string index = word.Groups["index"].Value.TrimStart('_');
         stem = stem == "eps" ? "epsilon" : stem;
         return stem.Length == 1 || Greek.ContainsKey(stem)
             ? $"${Greek.GetValueOrDefault(stem, stem)}${(index.Length == 0 ? "" : $"_{{{index.Replace('_', ' ')}}}")}"
@@ -57,7 +58,8 @@ internal static partial class RichText
     {
         List<TextRun> runs = [];
         markup = Command().Replace(markup, command => Symbols.GetValueOrDefault(command.Groups[1].Value, command.Groups[1].Value is "max" or "min" or "log" or "sin" or "cos" or "exp" ? $"${command.Groups[1].Value}$" : command.Value));
-        bool math = false, paired = markup.AsSpan().Count('$') % 2 == 0;
+        bool math = false;
+        bool paired = markup.AsSpan().Count('$') % 2 == 0;
         void Append(ReadOnlySpan<char> text, int level)
         {
             foreach (Rune letter in text.EnumerateRunes())

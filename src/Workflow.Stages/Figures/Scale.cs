@@ -11,23 +11,29 @@ internal sealed class Scale
 {
     private static readonly double[] RoundSteps = [1, 2, 5];
 
-    private readonly double low, high;
+    private readonly double low;
+    private readonly double high;
 
     /// <param name="range">The ends, if they are given; otherwise the values decide.</param>
     /// <param name="margin">The share of the extent to leave free at each end.</param>
     /// <param name="floor">A value at which the axis may end without a margin, as 0 under a histogram.</param>
     public Scale(string title, bool log, IEnumerable<double> values, (double From, double To)? range, double margin, double? floor = null)
     {
-        (Title, IsLog, low, high) = (title, log, double.PositiveInfinity, double.NegativeInfinity);
+        Title = title;
+        IsLog = log;
+        low = double.PositiveInfinity;
+        high = double.NegativeInfinity;
         foreach (double value in (range is var (from, to) ? [from, to] : values).Where(CanShow))
         {
-            (low, high) = (Math.Min(low, value), Math.Max(high, value));
+            low = Math.Min(low, value);
+            high = Math.Max(high, value);
         }
 
         (low, high) = low > high ? (0, 1) : (Warp(low), Warp(high));
         double size = Math.Max(Math.Abs(low), Math.Abs(high));
         double pad = high - low <= 1e-12 * size ? (log || size == 0 ? 1 : size / 10) : range is null ? margin * (high - low) : 0;
-        (low, high) = (low == floor && !log ? low : low - pad, high + pad);
+        low = low == floor && !log ? low : low - pad;
+        high = high + pad;
     }
 
     public string Title { get; }
@@ -76,7 +82,9 @@ internal sealed class Scale
         {
             foreach (double digit in RoundSteps)
             {
-                (double step, int decimals, int own) = (Decimal(digit, power), Math.Max(0, -power), power);
+                double step = Decimal(digit, power);
+                int decimals = Math.Max(0, -power);
+                int own = power;
                 double first = Math.Floor(from / step);
                 string Label(double value) => value == 0 ? "0" : size is < 2e-3 or >= 1e6
                     ? Print(value, "0.##############e0")

@@ -54,7 +54,8 @@ internal sealed class SvgCanvas : ClippingRenderContext
         string anchor = halign switch { HorizontalAlignment.Center => " text-anchor=\"middle\"", HorizontalAlignment.Right => " text-anchor=\"end\"", _ => "" };
         string turn = rotate == 0 ? "" : $" transform=\"rotate({N(rotate)} {N(p.X)} {N(p.Y)})\"";
 
-        (var spans, double rise) = (new StringBuilder(), 0);
+        var spans = new StringBuilder();
+        double rise = 0;
         foreach (TextRun run in RichText.Parse(markup))
         {
             string style = (run.Italic ? " font-style=\"italic\"" : "") + (run.Level == 0 ? "" : $" font-size=\"{N(size * run.Scale)}\"") + (run.Rise == rise ? "" : $" dy=\"{N((rise - run.Rise) * size)}\"");

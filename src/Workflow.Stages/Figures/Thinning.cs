@@ -11,13 +11,15 @@ internal static class Thinning
     /// <summary>A line that runs from left to right keeps its extremes in each grain; any other, the corners that are a grain apart.</summary>
     public static List<DataPoint> Line(IEnumerable<DataPoint> points, OxySize frame, bool leftToRight)
     {
-        (List<DataPoint> kept, List<DataPoint> near) = ([], []);
+        List<DataPoint> kept = [];
+        List<DataPoint> near = [];
         (double, double) Cell(DataPoint p) => (Math.Floor(Math.Clamp(p.X, -1e-3, 1.001) * frame.Width / Grain), leftToRight ? 0 : Math.Floor(p.Y * frame.Height / Grain));
         foreach (DataPoint point in points.Append(DataPoint.Undefined))
         {
             if (near.Count > 0 && (!point.IsDefined() || Cell(point) != Cell(near[0])))
             {
-                (int lowest, int highest) = (near.IndexOf(near.MinBy(p => p.Y)), near.IndexOf(near.MaxBy(p => p.Y)));
+                int lowest = near.IndexOf(near.MinBy(p => p.Y));
+                int highest = near.IndexOf(near.MaxBy(p => p.Y));
                 bool isEnd = !point.IsDefined() || kept.Count == 0 || !kept[^1].IsDefined() || near[0].X is < 0 or > 1 || (point.X - near[^1].X) * frame.Width > 2 * Grain || (near[0].X - kept[^1].X) * frame.Width > 2 * Grain;
                 int[] picks = !leftToRight ? [0] : isEnd ? [0, lowest, highest, near.Count - 1] : [lowest, highest];
                 kept.AddRange(picks.Order().Distinct().Select(pick => near[pick]));

@@ -13,11 +13,13 @@ internal static class Typeface
     public const string Families = "'Liberation Sans', Arial, Helvetica, sans-serif";
 
     /// <summary>In parts of the font size: the height of a line, and of a capital.</summary>
-    public const double LineHeight = 1.25, CapHeight = 0.69;
+    public const double LineHeight = 1.25;
+    public const double CapHeight = 0.69;
 
     private const float UnitsPerEm = 2048;
 
-    private static readonly SKFont Upright = Load("Regular"), Italic = Load("Italic");
+    private static readonly SKFont Upright = Load("Regular");
+    private static readonly SKFont Italic = Load("Italic");
     private static readonly ConcurrentDictionary<(Rune, bool), double> Advances = new();
 
     public static double Width(string markup, double size) => RichText.Parse(markup).Sum(run => PlainWidth(run.Text, run.Italic) * run.Scale * size);

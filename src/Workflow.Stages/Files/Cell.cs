@@ -29,8 +29,11 @@ internal static partial class Cell
     /// <returns>NaN for any other cell.</returns>
     private static double ParsePlain(ReadOnlySpan<char> cell, char decimalMark)
     {
-        (long digits, long written, int at) = (0, 0, cell is ['-', ..] ? 1 : 0);
-        int count = ReadDigits(cell, ref at, ref digits), power = 0;
+        long digits = 0;
+        long written = 0;
+        int at = cell is ['-', ..] ? 1 : 0;
+        int count = ReadDigits(cell, ref at, ref digits);
+        int power = 0;
         if (at < cell.Length && cell[at] == decimalMark)
         {
             at++;

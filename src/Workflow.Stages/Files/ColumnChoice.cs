@@ -24,7 +24,8 @@ internal sealed record ColumnChoice(string[] Names, string[]? Sources)
                 : throw DataFile.Fault(file.Name, $"it has {Wording.Count(written.Length, "column")} and no header", "Name them, as in  columns: [t, v]");
         }
 
-        (int time, List<string> names) = (Find(written, ColumnNames.Time), []);
+        int time = Find(written, ColumnNames.Time);
+        List<string> names = [];
         foreach ((int column, string tidy) in written.Select(ColumnNames.Tidy).Index())
         {
             string name = column == time ? ColumnNames.Time : tidy.Length == 0 ? $"column{column + 1}" : tidy;

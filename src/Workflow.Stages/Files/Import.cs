@@ -19,8 +19,10 @@ internal sealed class Import
     private readonly StageDraft draft;
     private readonly Section settings;
     private readonly Dictionary<string, Func<SweepPoint, double>> scales = [];
-    private readonly Func<SweepPoint, double> dt, skip;
-    private readonly Func<SweepPoint, (double, double)>? window, units;
+    private readonly Func<SweepPoint, double> dt;
+    private readonly Func<SweepPoint, double> skip;
+    private readonly Func<SweepPoint, (double, double)>? window;
+    private readonly Func<SweepPoint, (double, double)>? units;
     private ColumnChoice? choice;
 
     /// <summary>For each column of the table that the file gives, its number in the choice.</summary>
@@ -31,8 +33,12 @@ internal sealed class Import
 
     public Import(StageDraft draft, Section settings)
     {
-        (this.draft, this.settings) = (draft, settings);
-        (dt, skip, window, units) = (draft.Number(Dt, settings), draft.Number(Skip, settings), draft.Range(Window, settings), draft.Range(Units, settings));
+        this.draft = draft;
+        this.settings = settings;
+        dt = draft.Number(Dt, settings);
+        skip = draft.Number(Skip, settings);
+        window = draft.Range(Window, settings);
+        units = draft.Range(Units, settings);
         Scalar[] names = [.. settings.Scalars(Columns), .. settings.Entries(Columns).Select(entry => entry.Key)];
         foreach (Scalar name in names.Where(name => ColumnNames.Tidy(name.Text).Length == 0 || IsTrains))
         {

@@ -10,11 +10,13 @@ namespace Workflow.Stages.Files;
 /// <summary>NumPy's .npy, versions 1 to 3: a vector, a matrix in either order, or a vector of records with numeric fields.</summary>
 internal sealed partial class NumpyFile : DataFile
 {
-    private const int BlockLength = 1 << 20, MostColumns = 100_000;
+    private const int BlockLength = 1 << 20;
+    private const int MostColumns = 100_000;
 
     private readonly string path;
     private readonly Field[] fields;
-    private readonly long dataStart, count;
+    private readonly long dataStart;
+    private readonly long count;
     private readonly bool byColumn;
 
     /// <param name="width">How many columns the user names. It tells whether a matrix lies on its side.</param>
@@ -23,7 +25,8 @@ internal sealed partial class NumpyFile : DataFile
     {
         using FileStream stream = File.OpenRead(this.path = path);
         string header = ReadHeader(stream) ?? throw Fault(name, "it does not begin as an .npy file does", "Save it again with numpy.save");
-        (dataStart, byColumn) = (stream.Position, header.Contains("'fortran_order': True", StringComparison.Ordinal));
+        dataStart = stream.Position;
+        byColumn = header.Contains("'fortran_order': True", StringComparison.Ordinal);
         long[] shape = [.. ShapePattern().Match(header).Groups["size"].Captures.Select(size => long.Parse(size.Value, CultureInfo.InvariantCulture))];
         Field[] record = [.. TypePattern().Match(header) is { Success: true } type ? type.Groups["type"].Captures.Select((code, n) => FieldOf(type.Groups["name"].Captures.ElementAtOrDefault(n)?.Value ?? "", code.Value)) : []];
         if (record.Length == 0 || shape.Length is 0 or > 2 || (shape.Length == 2 && record[0].Name.Length > 0))
@@ -33,10 +36,12 @@ internal sealed partial class NumpyFile : DataFile
 
         if (shape is [var rows, var columns] && columns != width && (rows == width || rows == 1))
         {
-            (shape, byColumn) = ([columns, rows], !byColumn);
+            shape = [columns, rows];
+            byColumn = !byColumn;
         }
 
-        (count, byColumn) = (shape[0], byColumn && shape.Length == 2);
+        count = shape[0];
+        byColumn = byColumn && shape.Length == 2;
         fields = shape.Length == 1 ? record
             : shape[1] is > 0 and <= MostColumns ? [.. Enumerable.Repeat(record[0], (int)shape[1])]
             : throw Fault(name, $"its array has {shape[1]} columns", "If its rows are the series, name each of them under 'columns'");
@@ -57,7 +62,8 @@ internal sealed partial class NumpyFile : DataFile
         using FileStream stream = File.OpenRead(path);
         var offsets = new int[fields.Length + 1];
         Enumerable.Range(0, fields.Length).ToList().ForEach(n => offsets[n + 1] = offsets[n] + fields[n].Size);
-        (int rowLength, var row) = (offsets[^1], new Row(fields.Length));
+        int rowLength = offsets[^1];
+        var row = new Row(fields.Length);
         int perBlock = Math.Max(1, BlockLength / rowLength);
         var block = new byte[perBlock * rowLength];
         for (Number = 0; Number < count;)

@@ -33,7 +33,8 @@ internal static partial class Punctuation
     /// <returns>Null if a comma could be read in more than one way.</returns>
     public static char? GuessDelimiter(string[] lines, char? decimalMark, int width)
     {
-        string[] bare = [.. lines.Select(line => QuotedText().Replace(line, "q").Trim(' '))], body = bare[(bare.Length / 2)..];
+        string[] bare = [.. lines.Select(line => QuotedText().Replace(line, "q").Trim(' '))];
+        string[] body = bare[(bare.Length / 2)..];
         bool Most(Func<string, bool> test) => body.Count(test) * 2 > body.Length;
         if (";\t|".FirstOrDefault(mark => Most(line => line.Contains(mark, StringComparison.Ordinal))) is not '\0' and char plain)
         {

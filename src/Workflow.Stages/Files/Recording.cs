@@ -30,7 +30,9 @@ internal sealed class Recording(DataFile file, Schema schema, int[] sources, Dec
             throw DataFile.Fault(file.Name, $"its column '{wrong.Name}' holds {(wrong.Type == ColumnType.Text ? "numbers where text is" : "text where numbers are")} needed", "Mend it, or leave it out under 'columns'. In place of dates or clock times, give the sampling interval as 'dt'");
         }
 
-        (double least, double most, long count) = (double.PositiveInfinity, double.NegativeInfinity, 0);
+        double least = double.PositiveInfinity;
+        double most = double.NegativeInfinity;
+        long count = 0;
         foreach (Row row in schema.Content == Content.Events ? CleanSpikes() : Rows())
         {
             writer.Add(row);
@@ -40,7 +42,8 @@ internal sealed class Recording(DataFile file, Schema schema, int[] sources, Dec
         Note(count == 0, "there is no row to read");
         Note(untimed > 0, $"{Wording.Count(untimed, "row")} without a time left out");
         Note(firstBackwards is not null && schema.Content == Content.Samples, $"the time runs backwards at {firstBackwards}. If the file holds several sweeps, name their column under 'unit'");
-        bool spikes = schema.Content == Content.Events, spanned = least <= most && (spikes || firstBackwards is null);
+        bool spikes = schema.Content == Content.Events;
+        bool spanned = least <= most && (spikes || firstBackwards is null);
         (double Start, double End)? observed = spikes && Window is not null ? Window : spanned ? (spikes ? Math.Min(least, 0) : least, most) : null;
         Note(spikes && Window is null && spanned, "rates count up to the last spike. Give the time that was observed as 'window'");
 
@@ -79,7 +82,8 @@ internal sealed class Recording(DataFile file, Schema schema, int[] sources, Dec
             return Rows();
         }
 
-        Row[] all = [.. Rows().Select(row => row.Copy()).OrderBy(KeyOf)], once = [.. all.DistinctBy(KeyOf)];
+        Row[] all = [.. Rows().Select(row => row.Copy()).OrderBy(KeyOf)];
+        Row[] once = [.. all.DistinctBy(KeyOf)];
         Note(firstBackwards is not null, $"the spikes were out of order, first at {firstBackwards}, and are sorted");
         Note(once.Length < all.Length, $"{Wording.Count(all.Length - once.Length, "duplicate spike")} left out");
         return once;
@@ -88,8 +92,10 @@ internal sealed class Recording(DataFile file, Schema schema, int[] sources, Dec
     private IEnumerable<Row> Rows()
     {
         histories.Clear();
-        (firstBackwards, untimed) = (null, 0);
-        (var next, var alone) = (new Row(sources.Length), new History());
+        firstBackwards = null;
+        untimed = 0;
+        var next = new Row(sources.Length);
+        var alone = new History();
         (double start, double end) = Window ?? (double.NegativeInfinity, double.PositiveInfinity);
         Array.Fill(next.Numbers, double.NaN);
         foreach (Row row in file.Rows([.. sources.Where(source => source != Clock).Distinct()]))

@@ -32,7 +32,8 @@ internal sealed class Sample
         width = options.Trains ? 1 : body.CountBy(line => line.Width).OrderBy(count => count.Value).ThenBy(count => count.Key).LastOrDefault().Key;
         int[] numeric = [.. Enumerable.Range(0, width).Where(column => TypeOf(column, body) == ColumnType.Real)];
         bool IsData(Line line) => line.Cells.Length >= width && (options.Trains || line.HasNumber) && numeric.All(line.CouldBeNumber);
-        Line[] above = [.. lines.TakeWhile(line => !IsData(line))], candidates = [.. above.Where(CouldBeHeader)];
+        Line[] above = [.. lines.TakeWhile(line => !IsData(line))];
+        Line[] candidates = [.. above.Where(CouldBeHeader)];
 
         // A title may have as many words as there are columns, so a known name decides first.
         bool allText = above.Length == lines.Length;

@@ -29,7 +29,10 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
 
         bool spaced = layout.Delimiter == Punctuation.Spaces;
         using SepReader reader = Guard(() => Punctuation.Options(spaced ? '|' : layout.Delimiter, layout.Quotes && !spaced).From(text));
-        (var row, List<double> train, int trains, bool gap) = (new Row(Columns.Count), [], 0, false);
+        var row = new Row(Columns.Count);
+        List<double> train = [];
+        int trains = 0;
+        bool gap = false;
         for (Func<bool> next = reader.MoveNext; Guard(next);)
         {
             if (!FindCells(reader.Current))
@@ -79,7 +82,8 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
         // The library's own count is off by one in the first row.
         ReadOnlySpan<char> text = line.Span;
         int breaks = layout.Quotes ? Math.Max(text.Count('\n'), text.Count('\r')) : 0;
-        (Number, linesRead) = (linesRead + 1, linesRead + 1 + breaks);
+        Number = linesRead + 1;
+        linesRead = linesRead + 1 + breaks;
         if (Punctuation.IsIdle(text))
         {
             return breaks == 0 ? false : throw FaultHere("a quote in this comment is not closed", "Remove it");
@@ -109,7 +113,8 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
 
     private void Fill(Row row, int[] wanted, SepReader.Row line)
     {
-        (int count, Column[] columns) = (CountOf(line), layout.Columns);
+        int count = CountOf(line);
+        Column[] columns = layout.Columns;
         while (count > columns.Length && CellOf(line, count - 1).IsWhiteSpace())
         {
             count--;
@@ -131,7 +136,8 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
             else
             {
                 string cell = CellOf(line, column).Trim().ToString();
-                (row.Numbers[column], row.Texts[column]) = (double.NaN, cell.Length == 0 ? null : cell);
+                row.Numbers[column] = double.NaN;
+                row.Texts[column] = cell.Length == 0 ? null : cell;
                 if (cell.Contains('\uFFFD', StringComparison.Ordinal))
                 {
                     throw FaultHere($"{Quote(cell)} is not {layout.Encoding.WebName} text", "Set 'encoding'");

@@ -16,7 +16,10 @@ internal sealed class UserFile
     public UserFile(NamedFile file, Sources sources)
     {
         sources.Add(file);
-        (FullPath, Name, this.sources, keyed) = (file.FullPath, file.Name, sources, new(() => sources.HashOf(file.FullPath)));
+        FullPath = file.FullPath;
+        Name = file.Name;
+        this.sources = sources;
+        keyed = new(() => sources.HashOf(file.FullPath));
     }
 
     public string FullPath { get; }
@@ -30,7 +33,8 @@ internal sealed class UserFile
     /// <param name="byPath">Whether their paths go into the results.</param>
     public static UserFile[] Find(Scalar written, StageDraft draft, bool byPath = false)
     {
-        string text = written.Text.Replace('\\', '/'), root = Path.GetPathRoot(text) ?? "";
+        string text = written.Text.Replace('\\', '/');
+        string root = Path.GetPathRoot(text) ?? "";
         string Full(string relative) => Path.Combine(draft.File.Folder.Length == 0 ? "." : draft.File.Folder, relative);
         IEnumerable<string> Step(string folder, string part) =>
             !IsPattern(part) ? [folder + part]

@@ -44,7 +44,8 @@ internal static class ArrayColumns
     {
         Dictionary<long, double> values = [];
         var indices = new int[model.System.Axes.Count];
-        (int column, (Axis Axis, int Column)[] axes) = (table.Schema.IndexOf(array.Name), [.. array.Space.Axes.Select(axis => (axis, table.Schema.IndexOf(axis.Name)))]);
+        int column = table.Schema.IndexOf(array.Name);
+        (Axis Axis, int Column)[] axes = [.. array.Space.Axes.Select(axis => (axis, table.Schema.IndexOf(axis.Name)))];
         foreach (Row row in job.Read(table).Rows())
         {
             foreach ((Axis axis, int at) in axes)

@@ -29,7 +29,10 @@ internal sealed class ModelPoints
 
     private ModelPoints(StageDraft draft, Section section, Model model, Input[] tables)
     {
-        (this.draft, Section, Model, this.tables) = (draft, section, model, tables);
+        this.draft = draft;
+        Section = section;
+        Model = model;
+        this.tables = tables;
         sized = draft.Points.Points.ToDictionary(point => point, point => model.At(ScopeAt(point)));
         First = sized.Values.FirstOrDefault() ?? model.At(_ => 1);
     }
@@ -120,7 +123,8 @@ internal sealed class ModelPoints
 
     private IEnumerable<Ingredient> IngredientsAt(SweepPoint point)
     {
-        (SizedModel size, Scope scope) = (sized[point], ScopeAt(point));
+        SizedModel size = sized[point];
+        Scope scope = ScopeAt(point);
         Variant variant = variants[size];
         return [
             .. variant.Ingredients,

@@ -27,13 +27,18 @@ internal sealed class ModelRuns
     private const int MostLocatedUnits = 2000;
 
     private readonly StageDraft draft;
-    private readonly Func<SweepPoint, double> dt, transient, duration;
+    private readonly Func<SweepPoint, double> dt;
+    private readonly Func<SweepPoint, double> transient;
+    private readonly Func<SweepPoint, double> duration;
     private readonly ConcurrentDictionary<double, Clock> clocks = [];
 
     private ModelRuns(StageDraft draft, ModelPoints points)
     {
-        (this.draft, Points) = (draft, points);
-        (dt, transient, duration) = (points.Model.IsMap ? _ => 1 : draft.Number(Dt), draft.Number(Transient), draft.Number(Duration));
+        this.draft = draft;
+        Points = points;
+        dt = points.Model.IsMap ? _ => 1 : draft.Number(Dt);
+        transient = draft.Number(Transient);
+        duration = draft.Number(Duration);
     }
 
     public static Setting[] Settings => [.. ModelPoints.Settings, MethodSetting, Dt, Transient, Duration, Resets, Diverged];
@@ -142,7 +147,8 @@ internal sealed class ModelRuns
         return points.Chunk(kernel.BatchSize(points.Length, workers)).Select(batch => new Batch([.. batch.Select(point => point.Job)], worker =>
         {
             Run[] runs = [.. batch.Select(point => point.Run with { Inputs = Points.WithArrays(point.Run.Inputs, point.Job) })];
-            (Job[] together, var supervision) = ([.. batch.Select(point => point.Job)], new Supervision(worker.Tell, new Crew(worker.Invite), batch[0].Job.Cancellation));
+            Job[] together = [.. batch.Select(point => point.Job)];
+            var supervision = new Supervision(worker.Tell, new Crew(worker.Invite), batch[0].Job.Cancellation);
             foreach ((Job job, Outcome outcome) in together.Zip(MemoryGate.Run(kernel.Bytes, () => run(kernel, together, runs, supervision))))
             {
                 Conclude(job, outcome);

@@ -32,7 +32,9 @@ public sealed class PhasePlaneStage : StageKind
             return null;
         }
 
-        var (xRange, yRange, grid) = (draft.Range(XRange), draft.Range(YRange), draft.Number(Grid));
+        var xRange = draft.Range(XRange);
+        var yRange = draft.Range(YRange);
+        var grid = draft.Number(Grid);
         void Sample(DynamicalSystem system, Job job)
         {
             (Variable, double[]) Along(string name, (double Low, double High) range) =>

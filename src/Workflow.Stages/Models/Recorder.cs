@@ -9,7 +9,8 @@ namespace Workflow.Stages.Models;
 /// <summary>Writes one simulated point into its tables: a row for each unit and time.</summary>
 internal sealed class Recorder : IRecorder
 {
-    private readonly Target? trace, final;
+    private readonly Target? trace;
+    private readonly Target? final;
     private readonly Target?[] events;
     private readonly int[] indices;
 

@@ -34,7 +34,9 @@ public sealed class SectionExponentStage : StageKind
             return null;
         }
 
-        var (perturbed, offset, deadTime) = (runs.Points.ScalarVariable(draft.Settings.Scalar(Perturbed)), draft.Number(Offset), draft.Number(DeadTime));
+        var perturbed = runs.Points.ScalarVariable(draft.Settings.Scalar(Perturbed));
+        var offset = draft.Number(Offset);
+        var deadTime = draft.Number(DeadTime);
         runs.MoreInputs = point => new() { [Twin.Offset] = offset(point), [Twin.DeadTime] = deadTime(point) };
 
         Term Condition(SizedModel model, Setting setting)

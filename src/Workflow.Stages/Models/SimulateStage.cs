@@ -50,7 +50,8 @@ public sealed class SimulateStage : StageKind
             : [.. model.System.Variables.Where(variable => !variable.IsHidden).Select(variable => new Observable(variable.Name, variable.Symbol))];
 
         int before = draft.Mistakes.Reports;
-        (Observable[] traced, Observable[] last) = (Observe(runs.Points.First, traces, record?[Variables]), Observe(runs.Points.First, final is not null, final));
+        Observable[] traced = Observe(runs.Points.First, traces, record?[Variables]);
+        Observable[] last = Observe(runs.Points.First, final is not null, final);
         if (traces && traced.Length == 0 && draft.Mistakes.Reports == before && record?[Variables] is { } empty)
         {
             draft.Mistakes.Add(empty.Place, "there is nothing to record", "Name a variable, or leave 'record' out.");
@@ -117,7 +118,8 @@ public sealed class SimulateStage : StageKind
         static bool IsFraction(double steps) => Math.Abs(steps - Math.Round(steps)) > 1e-9 * steps;
         if (written is not null && draft.Points.Points.FirstOrDefault(point => IsFraction(runs.Steps(every(point), point))) is { } at)
         {
-            double dt = every(at) / runs.Steps(every(at), at), nearest = Math.Max(1, Math.Round(every(at) / dt)) * dt;
+            double dt = every(at) / runs.Steps(every(at), at);
+            double nearest = Math.Max(1, Math.Round(every(at) / dt)) * dt;
             string where = draft.Points.Points.All(point => every(point) == every(at) && runs.Steps(1, point) == runs.Steps(1, at)) ? "" : $" at {at}";
             draft.Mistakes.Add(written.Place, $"'every' is {Numbers.Format(every(at))}, which is no multiple of the step {Numbers.Format(dt, 12)}{where}", $"Samples lie on the grid. The nearest multiple is {Numbers.Format(nearest, 12)}.");
         }

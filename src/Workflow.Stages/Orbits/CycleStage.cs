@@ -39,7 +39,9 @@ public sealed class CycleStage : StageKind
             draft.Mistakes.AddOmission(draft.Name.Place, $"'{draft.Name}' has no values to compare", "Read a table that records a state, or name its parts under 'variables'.");
         }
 
-        var (tolerance, longest, confirm) = (draft.Number(Tolerance), draft.Number(Longest), draft.Number(Confirm));
+        var tolerance = draft.Number(Tolerance);
+        var longest = draft.Number(Longest);
+        var confirm = draft.Number(Confirm);
         return Work.Each(source.Output([new("period", Type: ColumnType.Integer), new("transient", Type: ColumnType.Integer)], pooled: true), job =>
         {
             var units = new Units(source.Read(job));

@@ -25,10 +25,15 @@ public sealed class OrbitDiagramStage : StageKind
             return null;
         }
 
-        var (variable, last, tolerance) = (source.Signal(PointSource.Variable), draft.Number(Last), draft.Number(Tolerance));
+        var variable = source.Signal(PointSource.Variable);
+        var last = draft.Number(Last);
+        var tolerance = draft.Number(Tolerance);
         return Work.Each(source.Output([new("value"), new("visits", Type: ColumnType.Integer)]), job =>
         {
-            var (units, signal, kept, width) = (new Units(source.Read(job)), variable(job), (int)last(job.Point), tolerance(job.Point));
+            var units = new Units(source.Read(job));
+            var signal = variable(job);
+            var kept = (int)last(job.Point);
+            var width = tolerance(job.Point);
             Queue<double>[] recent = [.. Enumerable.Range(0, units.Count).Select(_ => new Queue<double>())];
             foreach (Row row in source.Read(job).Rows())
             {

@@ -24,10 +24,14 @@ public sealed class ReturnMapStage : StageKind
             return null;
         }
 
-        var (_, variable, lag) = (source.Column("t"), source.Signal(PointSource.Variable), draft.Number(Lag));
+        var _ = source.Column("t");
+        var variable = source.Signal(PointSource.Variable);
+        var lag = draft.Number(Lag);
         return Work.Each(source.Output([new("t", Role.Coordinate), new("value"), new("next")], source.Schema.Content), job =>
         {
-            var (units, signal, distance) = (new Units(source.Read(job)), variable(job), (int)lag(job.Point));
+            var units = new Units(source.Read(job));
+            var signal = variable(job);
+            var distance = (int)lag(job.Point);
             var recent = new Queue<double>?[units.Count];
             job.Table().Facts = units.Facts;
             foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))

@@ -38,12 +38,19 @@ public sealed class SectionStage : StageKind
             return null;
         }
 
-        var (period, phase, variable, threshold, where) = (draft.Number(Period), draft.Number(Phase), source.Signal(Variable), draft.Number(Threshold), source.Signal(Where));
-        int first = source.Schema.PointColumns + source.Schema.Indices.Length, t = source.Schema.IndexOf("t");
+        var period = draft.Number(Period);
+        var phase = draft.Number(Phase);
+        var variable = source.Signal(Variable);
+        var threshold = draft.Number(Threshold);
+        var where = source.Signal(Where);
+        int first = source.Schema.PointColumns + source.Schema.Indices.Length;
+        int t = source.Schema.IndexOf("t");
         int[] kept = [.. Enumerable.Range(0, source.Schema.Columns.Count).Skip(first).Where(column => source.Schema.Columns[column].Type != ColumnType.Text)];
         return source.RowByRow(source.Output(kept.Select(column => source.Schema.Columns[column] with { Type = ColumnType.Real }), Content.Events), (job, units) =>
         {
-            var (wanted, between, table) = (where(job), new Row(source.Schema.Columns.Count), job.Table());
+            var wanted = where(job);
+            var between = new Row(source.Schema.Columns.Count);
+            var table = job.Table();
             Func<int, double, double, Row, IEnumerable<double>> crossings = flashes ? Flashes(period(job.Point), phase(job.Point)) : Rises(variable(job), threshold(job.Point), units);
             var earlier = new Row?[units.Count];
             return (unit, time, row) =>
@@ -71,7 +78,8 @@ public sealed class SectionStage : StageKind
     /// <summary>The flashes after the earlier sample, up to this one. The first sample counts if a flash falls on it.</summary>
     private static Func<int, double, double, Row, IEnumerable<double>> Flashes(double period, double phase) => (_, before, now, _) =>
     {
-        double last = Statistics.Bin(now / period - phase), next = before == now ? Statistics.NextEdge(now / period - phase) : Statistics.Bin(before / period - phase) + 1;
+        double last = Statistics.Bin(now / period - phase);
+        double next = before == now ? Statistics.NextEdge(now / period - phase) : Statistics.Bin(before / period - phase) + 1;
         return last < next ? []
             : last - next < 1000 ? Enumerable.Range(0, (int)(last - next) + 1).Select(n => (next + n + phase) * period)
             : throw new StageException("the 'period' is far shorter than the time between samples. Check its unit");

@@ -10,7 +10,12 @@ internal sealed class EvenSeries
 {
     private const double Unevenness = 1e-4;
 
-    private double first, last, firstStep, sum, least = double.PositiveInfinity, most = double.NegativeInfinity;
+    private double first;
+    private double last;
+    private double firstStep;
+    private double sum;
+    private double least = double.PositiveInfinity;
+    private double most = double.NegativeInfinity;
 
     public long Count { get; private set; }
 
@@ -57,7 +62,10 @@ internal sealed class EvenSeries
             throw new StageException($"this stage needs evenly spaced samples, but the step at t = {Numbers.Format(time)} is {Numbers.Format(time - last, 6)}, and the first is {Numbers.Format(firstStep, 6)}. Put a 'resample' stage before it");
         }
 
-        (last, sum, least, most) = (time, sum + value, Math.Min(least, value), Math.Max(most, value));
+        last = time;
+        sum = sum + value;
+        least = Math.Min(least, value);
+        most = Math.Max(most, value);
         Count++;
     }
 }

@@ -22,7 +22,12 @@ internal sealed class PointSource
     private readonly Input input;
     private readonly Place place;
 
-    private PointSource(StageDraft draft, Input input, Place place) => (this.draft, this.input, this.place) = (draft, input, place);
+    private PointSource(StageDraft draft, Input input, Place place)
+    {
+        this.draft = draft;
+        this.input = input;
+        this.place = place;
+    }
 
     public Schema Schema => input.Schema;
 
@@ -88,7 +93,8 @@ internal sealed class PointSource
     /// <summary>The rows of a point, each with its unit. Within a unit the time must not run backwards.</summary>
     public IEnumerable<(int Unit, double Time, Row Row)> InTimeOrder(Job job, Units units)
     {
-        (int t, Func<Row, int> unitOf) = (Schema.IndexOf("t"), TimeKeeper(units));
+        int t = Schema.IndexOf("t");
+        Func<Row, int> unitOf = TimeKeeper(units);
         foreach (Row row in Read(job).Rows())
         {
             if (unitOf(row) is >= 0 and int unit)
@@ -107,7 +113,9 @@ internal sealed class PointSource
         {
             var units = new Units(Read(job));
             job.Table().Facts = units.Facts;
-            (int t, Func<Row, int> unitOf, Action<int, double, Row> take) = (Schema.IndexOf("t"), TimeKeeper(units), begin(job, units));
+            int t = Schema.IndexOf("t");
+            Func<Row, int> unitOf = TimeKeeper(units);
+            Action<int, double, Row> take = begin(job, units);
             void Add(Row row)
             {
                 if (unitOf(row) is >= 0 and int unit)
@@ -153,7 +161,8 @@ internal sealed class PointSource
     /// <summary>Gives the unit of each row in turn, or -1 for one that has no time.</summary>
     private Func<Row, int> TimeKeeper(Units units)
     {
-        (int t, double[] latest) = (Schema.IndexOf("t"), [.. Enumerable.Repeat(double.NegativeInfinity, units.Count)]);
+        int t = Schema.IndexOf("t");
+        double[] latest = [.. Enumerable.Repeat(double.NegativeInfinity, units.Count)];
         return row =>
         {
             int unit = units.Of(row);

@@ -10,12 +10,14 @@ internal sealed class TimeBins
 {
     private const double MostCells = 1e8;
 
-    private readonly double start, width;
+    private readonly double start;
+    private readonly double width;
 
     /// <param name="copies">How many counts are kept for each bin.</param>
     public TimeBins((double Start, double End) stretch, double width, int copies = 1)
     {
-        (start, this.width) = (stretch.Start, width);
+        start = stretch.Start;
+        this.width = width;
         Count = Bearable(Position(stretch.End, 0), copies, "Make 'bin' wider");
     }
 

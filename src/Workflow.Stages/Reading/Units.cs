@@ -16,7 +16,9 @@ internal sealed class Units
 
     private Units(Facts facts, int firstColumn)
     {
-        (Facts, sizes, this.firstColumn) = (facts, [.. facts.Sizes], firstColumn);
+        Facts = facts;
+        sizes = [.. facts.Sizes];
+        this.firstColumn = firstColumn;
         Count = sizes.Aggregate(1, (count, size) => count * size);
         Observed = facts.Units ?? [.. Enumerable.Range(0, Count)];
     }

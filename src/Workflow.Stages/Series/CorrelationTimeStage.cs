@@ -26,15 +26,18 @@ public sealed class CorrelationTimeStage : StageKind
             return null;
         }
 
-        var (variable, maxLag) = (source.Signal(PointSource.Variable), draft.Number(MaxLag));
+        var variable = source.Signal(PointSource.Variable);
+        var maxLag = draft.Number(MaxLag);
         return Work.Each(source.Output([new("tau"), new("mean_square")]), job =>
         {
-            var (units, signal) = (new Units(source.Read(job)), variable(job));
+            var units = new Units(source.Read(job));
+            var signal = variable(job);
             EvenSeries[] series = EvenSeries.Survey(source, job, units, signal);
             int LagsOf(EvenSeries one) => one.SamplesIn(maxLag(job.Point));
             string? DefectOf(EvenSeries one) => one.DefectFor(maxLag(job.Point)) ?? (LagsOf(one) < 1 ? "'max_lag' is less than one sample" : null);
 
-            (LaggedProducts?[] products, double[] means) = ([.. series.Select(one => DefectOf(one) is null ? new LaggedProducts(LagsOf(one)) : null)], [.. series.Select(one => one.Mean)]);
+            LaggedProducts?[] products = [.. series.Select(one => DefectOf(one) is null ? new LaggedProducts(LagsOf(one)) : null)];
+            double[] means = [.. series.Select(one => one.Mean)];
             foreach ((int unit, _, Row row) in source.InTimeOrder(job, units))
             {
                 double deviation = signal(row) - means[unit];

@@ -28,10 +28,14 @@ public sealed class CrossCorrelationStage : StageKind
             return null;
         }
 
-        var (first, second, maxLag) = (source.Signal(PointSource.Variable), source.Signal(draft.Settings.Has(With) ? With : PointSource.Variable), draft.Number(MaxLag));
+        var first = source.Signal(PointSource.Variable);
+        var second = source.Signal(draft.Settings.Has(With) ? With : PointSource.Variable);
+        var maxLag = draft.Number(MaxLag);
         return Work.Each(source.Output([new("lag", Role.Coordinate), new("correlation")]), job =>
         {
-            var (units, x, y) = (new Units(source.Read(job)), first(job), second(job));
+            var units = new Units(source.Read(job));
+            var x = first(job);
+            var y = second(job);
             Pair[] pairs = [.. EvenSeries.Survey(source, job, units, x).Zip(EvenSeries.Survey(source, job, units, y), (ofX, ofY) => new Pair(ofX, ofY, maxLag(job.Point)))];
             foreach ((int unit, _, Row row) in source.InTimeOrder(job, units))
             {
@@ -52,13 +56,17 @@ public sealed class CrossCorrelationStage : StageKind
 
     private sealed class Pair
     {
-        private readonly EvenSeries x, y;
+        private readonly EvenSeries x;
+        private readonly EvenSeries y;
         private readonly (LaggedProducts Ahead, LaggedProducts Behind)? products;
-        private double squaresX, squaresY;
+        private double squaresX;
+        private double squaresY;
 
         public Pair(EvenSeries x, EvenSeries y, double maxLag)
         {
-            (this.x, this.y, Defect) = (x, y, x.DefectFor(maxLag) ?? y.Defect);
+            this.x = x;
+            this.y = y;
+            Defect = x.DefectFor(maxLag) ?? y.Defect;
             products = Defect is null ? (new LaggedProducts(x.SamplesIn(maxLag)), new LaggedProducts(x.SamplesIn(maxLag))) : null;
         }
 
@@ -66,8 +74,10 @@ public sealed class CrossCorrelationStage : StageKind
 
         public void Add(double first, double second)
         {
-            (double a, double b) = (first - x.Mean, second - y.Mean);
-            (squaresX, squaresY) = (squaresX + a * a, squaresY + b * b);
+            double a = first - x.Mean;
+            double b = second - y.Mean;
+            squaresX = squaresX + a * a;
+            squaresY = squaresY + b * b;
             products?.Ahead.Add(a, b);
             products?.Behind.Add(b, a);
         }
@@ -75,7 +85,8 @@ public sealed class CrossCorrelationStage : StageKind
         public IEnumerable<(double Lag, double Correlation)> Correlations()
         {
             double[] means = products is var (ahead, behind) ? [.. behind.Means().Skip(1).Reverse(), .. ahead.Means()] : [double.NaN];
-            double step = products is null ? 0 : x.Step, scale = Math.Sqrt(squaresX * squaresY) / x.Count;
+            double step = products is null ? 0 : x.Step;
+            double scale = Math.Sqrt(squaresX * squaresY) / x.Count;
             return means.Select((mean, n) => (Numbers.Round((n - means.Length / 2) * step, 12), mean / scale));
         }
     }

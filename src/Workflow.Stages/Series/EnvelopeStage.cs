@@ -25,10 +25,12 @@ public sealed class EnvelopeStage : StageKind
             return null;
         }
 
-        var (variable, window) = (source.Signal(PointSource.Variable), draft.Number(Window));
+        var variable = source.Signal(PointSource.Variable);
+        var window = draft.Number(Window);
         return source.RowByRow(source.Output([new("t", Role.Coordinate), new("value")], Content.Samples), (job, units) =>
         {
-            var (signal, table) = (variable(job), job.Table());
+            var signal = variable(job);
+            var table = job.Table();
             RunningMaximum[] maxima = [.. Enumerable.Range(0, units.Count).Select(_ => new RunningMaximum(window(job.Point)))];
             return (unit, time, row) => units.Write(table, unit, time, maxima[unit].Next(time, signal(row)));
         });

@@ -29,11 +29,15 @@ public sealed class HistogramStage : StageKind
             return null;
         }
 
-        (bool log, bool pooled) = (draft.Settings.Flag(Log), draft.Settings.Flag(Pool));
-        var (variable, count, range) = (source.Signal(PointSource.Variable), draft.Number(BinCount), draft.Range(Range, positive: log));
+        bool log = draft.Settings.Flag(Log);
+        bool pooled = draft.Settings.Flag(Pool);
+        var variable = source.Signal(PointSource.Variable);
+        var count = draft.Number(BinCount);
+        var range = draft.Range(Range, positive: log);
         return Work.Each(source.Output([new("value", Role.Coordinate), new("low"), new("high"), new("count", Type: ColumnType.Integer), new("density")], pooled: pooled), job =>
         {
-            var (units, signal) = (new Units(source.Read(job), pooled), variable(job));
+            var units = new Units(source.Read(job), pooled);
+            var signal = variable(job);
             Bins? bins = range?.Invoke(job.Point) is var (low, high)
                 ? new Bins(low, high, (int)count(job.Point), log)
                 : Bins.Around(source.Read(job).Rows().Select(signal), (int)count(job.Point), log);
@@ -44,7 +48,8 @@ public sealed class HistogramStage : StageKind
                 return;
             }
 
-            (long[,] counts, long[] totals) = (new long[units.Count, TimeBins.Bearable(bins.Count, units.Count) + 1], new long[units.Count]);
+            long[,] counts = new long[units.Count, TimeBins.Bearable(bins.Count, units.Count) + 1];
+            long[] totals = new long[units.Count];
             foreach (Row row in source.Read(job).Rows())
             {
                 if (signal(row) is not double.NaN and double value)

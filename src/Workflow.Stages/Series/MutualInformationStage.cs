@@ -33,8 +33,12 @@ public sealed class MutualInformationStage : StageKind
             return null;
         }
 
-        var (first, second) = (source.Signal(PointSource.Variable), source.Signal(draft.Settings.Has(With) ? With : PointSource.Variable));
-        var (maxLag, bins, neighbours, shuffles) = (draft.Number(MaxLag), draft.Number(BinCount), draft.Number(Neighbours), draft.Number(Shuffles));
+        var first = source.Signal(PointSource.Variable);
+        var second = source.Signal(draft.Settings.Has(With) ? With : PointSource.Variable);
+        var maxLag = draft.Number(MaxLag);
+        var bins = draft.Number(BinCount);
+        var neighbours = draft.Number(Neighbours);
+        var shuffles = draft.Number(Shuffles);
         bool binned = draft.Settings.Text(Estimator) == "binned";
         if (draft.Points.Points.Any(point => maxLag(point) > 0))
         {
@@ -45,7 +49,8 @@ public sealed class MutualInformationStage : StageKind
         {
             var units = new Units(source.Read(job));
             EvenSeries[]? even = maxLag(job.Point) > 0 ? EvenSeries.Survey(source, job, units, first(job)) : null;
-            (List<double>[] xs, List<double>[] ys) = (source.ReadValues(job, units, first(job)), source.ReadValues(job, units, second(job)));
+            List<double>[] xs = source.ReadValues(job, units, first(job));
+            List<double>[] ys = source.ReadValues(job, units, second(job));
             job.Table().Facts = units.Facts;
             foreach (int unit in units.Observed)
             {
@@ -92,7 +97,8 @@ public sealed class MutualInformationStage : StageKind
     /// <summary>Scaled to unit variance, with noise far below any real difference, so that equal values have an order.</summary>
     private static double[] Untied(double[] values, RandomSequence random)
     {
-        (double mean, double deviation) = (Statistics.Mean(values), Math.Sqrt(Statistics.Covariance(values, values)));
+        double mean = Statistics.Mean(values);
+        double deviation = Math.Sqrt(Statistics.Covariance(values, values));
         return [.. values.Select(value => (value - mean) / deviation + 1e-9 * random.Next())];
     }
 }

@@ -27,10 +27,14 @@ public sealed class PeaksStage : StageKind
             return null;
         }
 
-        var (variable, margin, above) = (source.Signal(PointSource.Variable), draft.Number(Margin), draft.Number(Above));
+        var variable = source.Signal(PointSource.Variable);
+        var margin = draft.Number(Margin);
+        var above = draft.Number(Above);
         return source.RowByRow(source.Output([new("t", Role.Coordinate), new("value")], Content.Events), (job, units) =>
         {
-            var (signal, lowest, table) = (variable(job), above(job.Point), job.Table());
+            var signal = variable(job);
+            var lowest = above(job.Point);
+            var table = job.Table();
             PeakDetector[] detectors = [.. Enumerable.Repeat(new PeakDetector(margin(job.Point)), units.Count)];
             return (unit, time, row) =>
             {

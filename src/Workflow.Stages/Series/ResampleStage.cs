@@ -32,11 +32,16 @@ public sealed class ResampleStage : StageKind
         }
 
         string[] names = [.. draft.Settings.Has(Variables) ? draft.Settings.Scalars(Variables).Select(name => name.Text) : source.Schema.NumericValues];
-        var (every, maxGap, columns) = (draft.Number(Every), draft.Number(MaxGap), Array.ConvertAll(names, source.Column));
+        var every = draft.Number(Every);
+        var maxGap = draft.Number(MaxGap);
+        var columns = Array.ConvertAll(names, source.Column);
         return Work.Each(source.Output([new("t", Role.Coordinate), .. names.Select(name => new Column(name))], Content.Samples), job =>
         {
-            (var units, double step, double widest) = (new Units(source.Read(job)), every(job.Point), maxGap(job.Point));
-            (var grid, var sample) = (new DecimalFactor(step), new double[columns.Length + 1]);
+            var units = new Units(source.Read(job));
+            double step = every(job.Point);
+            double widest = maxGap(job.Point);
+            var grid = new DecimalFactor(step);
+            var sample = new double[columns.Length + 1];
             var latest = new (double Time, double[]? Values, double Next)[units.Count];
             job.Table().Facts = units.Facts;
             foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units).Where(entry => !Array.Exists(columns, column => double.IsNaN(entry.Row[column]))))

@@ -26,10 +26,13 @@ public sealed class ResidenceStage : StageKind
             return null;
         }
 
-        var (variable, threshold, hysteresis) = (source.Signal(PointSource.Variable), draft.Number(Threshold), draft.Number(Hysteresis));
+        var variable = source.Signal(PointSource.Variable);
+        var threshold = draft.Number(Threshold);
+        var hysteresis = draft.Number(Hysteresis);
         return source.RowByRow(source.Output([new("t", Role.Coordinate), new("state", Type: ColumnType.Integer), new("duration")], Content.Events), (job, units) =>
         {
-            var (signal, table) = (variable(job), job.Table());
+            var signal = variable(job);
+            var table = job.Table();
             TwoStates[] states = [.. Enumerable.Repeat(new TwoStates(threshold(job.Point) - hysteresis(job.Point), threshold(job.Point) + hysteresis(job.Point)), units.Count)];
             return (unit, time, row) =>
             {

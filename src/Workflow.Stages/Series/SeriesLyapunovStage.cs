@@ -13,7 +13,8 @@ namespace Workflow.Stages.Series;
 public sealed class SeriesLyapunovStage : StageKind
 {
     private const string CurveTable = "curve";
-    private const int PeriodsFollowed = 10, FewestFitted = 3;
+    private const int PeriodsFollowed = 10;
+    private const int FewestFitted = 3;
 
     private static readonly Setting Dimension = new("dimension", Shape.Whole(1, 100), "Of the embedding.") { Default = "3" };
     private static readonly Setting Delay = new("delay", Shape.Positive, "The time between its coordinates. Without it, that in which the autocorrelation falls by 1/e.");
@@ -36,18 +37,21 @@ public sealed class SeriesLyapunovStage : StageKind
             return null;
         }
 
-        var (variable, fit) = (source.Signal(PointSource.Variable), draft.Range(Fit));
+        var variable = source.Signal(PointSource.Variable);
+        var fit = draft.Range(Fit);
         Output main = source.Output([new("lambda1"), new("fit_from"), new("fit_to"), new("r2"), new("pairs", Type: ColumnType.Integer)]);
         Output curves = source.Output([new("lag", Role.Coordinate), new("divergence"), new("fitted")]) with { Name = CurveTable };
         var settings = new[] { Dimension, Delay, Separation, Horizon }.ToDictionary(setting => setting, setting => draft.Number(setting));
         Work work = Work.Each(main, job =>
         {
-            var (units, signal) = (new Units(source.Read(job)), variable(job));
+            var units = new Units(source.Read(job));
+            var signal = variable(job);
             EvenSeries[] surveys = EvenSeries.Survey(source, job, units, signal, keepValues: true);
             job.Table().Facts = job.Table(CurveTable).Facts = units.Facts;
             foreach (int unit in units.Observed)
             {
-                (EvenSeries survey, double[] series) = (surveys[unit], [.. surveys[unit].Values]);
+                EvenSeries survey = surveys[unit];
+                double[] series = [.. surveys[unit].Values];
                 int period = Divergence.PeriodOf(series);
                 int? Samples(Setting setting) => settings[setting](job.Point) is >= 0 and double time ? (int)Math.Clamp(Math.Round(time / survey.Step), 1, series.Length) : null;
                 (double[] curve, int pairs) = survey.Defect is not null ? ([], 0) : new Divergence(

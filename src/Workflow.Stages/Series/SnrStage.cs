@@ -30,10 +30,16 @@ public sealed class SnrStage : StageKind
             return null;
         }
 
-        var (frequency, power, centre, band, background) = (source.Column("frequency"), source.Column("power"), draft.Number(Frequency), draft.Number(Band), draft.Number(Background));
+        var frequency = source.Column("frequency");
+        var power = source.Column("power");
+        var centre = draft.Number(Frequency);
+        var band = draft.Number(Band);
+        var background = draft.Number(Background);
         return Work.Each(source.Output([new("signal"), new("noise"), new("snr")]), job =>
         {
-            (var units, double at, double slack) = (new Units(source.Read(job)), centre(job.Point), 1e-12 * centre(job.Point));
+            var units = new Units(source.Read(job));
+            double at = centre(job.Point);
+            double slack = 1e-12 * centre(job.Point);
             ILookup<int, (double Distance, double Power)> near = source.Read(job).Rows()
                 .Where(row => row[frequency] > 0 && Math.Abs(row[frequency] - at) <= background(job.Point) + slack)
                 .ToLookup(units.Of, row => (Math.Abs(row[frequency] - at), row[power]));

@@ -32,10 +32,14 @@ public sealed class SpectrumStage : StageKind
             return null;
         }
 
-        var (variable, segment, highest, hann) = (source.Signal(PointSource.Variable), draft.Number(Segment), draft.Number(MaxFrequency), draft.Settings.Text(Window) == "hann");
+        var variable = source.Signal(PointSource.Variable);
+        var segment = draft.Number(Segment);
+        var highest = draft.Number(MaxFrequency);
+        var hann = draft.Settings.Text(Window) == "hann";
         return Work.Each(source.Output([new("frequency", Role.Coordinate), new("power")]), job =>
         {
-            var (units, signal) = (new Units(source.Read(job)), variable(job));
+            var units = new Units(source.Read(job));
+            var signal = variable(job);
             EvenSeries[] series = EvenSeries.Survey(source, job, units, signal);
 
             // A sample at the very end of the observed time would begin the next stretch, and shift every frequency a little.

@@ -27,10 +27,15 @@ public sealed class CycleHistogramStage : StageKind
             return null;
         }
 
-        var (t, periodAt, binsAt, pooled) = (source.Column("t"), draft.Number(Period), draft.Number(Bins), draft.Settings.Flag(Pool));
+        var t = source.Column("t");
+        var periodAt = draft.Number(Period);
+        var binsAt = draft.Number(Bins);
+        var pooled = draft.Settings.Flag(Pool);
         return Work.Each(source.Output([new("phase", Role.Coordinate), new("count", Type: ColumnType.Integer)], pooled: pooled), job =>
         {
-            (var units, double period, int bins) = (new Units(source.Read(job), pooled), periodAt(job.Point), (int)binsAt(job.Point));
+            var units = new Units(source.Read(job), pooled);
+            double period = periodAt(job.Point);
+            int bins = (int)binsAt(job.Point);
             var counts = new long[units.Count, TimeBins.Bearable(bins, units.Count)];
             foreach (Row spike in source.Read(job).Rows([t]).Where(row => double.IsFinite(row[t])))
             {

@@ -26,7 +26,8 @@ public sealed class FanoStage : StageKind
             return null;
         }
 
-        var (bin, overTrials) = (draft.Number(Bin), !draft.Settings.Has(Bin));
+        var bin = draft.Number(Bin);
+        var overTrials = !draft.Settings.Has(Bin);
         if (overTrials && source.Schema.Indices.Length == 0)
         {
             draft.Mistakes.AddOmission(draft.Name.Place, $"'{draft.Name}' needs 'bin', since there is only one train", "Give the length of the windows in which to count.");
@@ -34,13 +35,15 @@ public sealed class FanoStage : StageKind
 
         return Work.Each(source.Output([new("fano"), new("mean"), new("counts", Type: ColumnType.Integer)], pooled: overTrials), job =>
         {
-            var (units, rows) = (new Units(source.Read(job)), new Units(source.Read(job), overTrials));
+            var units = new Units(source.Read(job));
+            var rows = new Units(source.Read(job), overTrials);
             IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
             job.Table().Facts = rows.Facts;
             foreach (int row in rows.Observed)
             {
                 double[] counts = overTrials ? [.. units.Observed.Select(unit => trains[unit].Count)] : Count(trains[row], new TimeBins(TimeBins.Observed(units.Facts), bin(job.Point)));
-                double mean = Statistics.Mean(counts), fano = counts.Length < 2 ? double.NaN : Statistics.Covariance(counts, counts) / mean;
+                double mean = Statistics.Mean(counts);
+                double fano = counts.Length < 2 ? double.NaN : Statistics.Covariance(counts, counts) / mean;
                 rows.Write(job.Table(), row, fano, mean, counts.Length);
                 if (double.IsNaN(fano))
                 {

@@ -28,12 +28,14 @@ public sealed class IntervalsStage : StageKind
             return null;
         }
 
-        var (period, pooled) = (draft.Number(Period), draft.Settings.Flag(Pool));
+        var period = draft.Number(Period);
+        var pooled = draft.Settings.Flag(Pool);
         Column[] columns = [new("count", Type: ColumnType.Integer), new("rate"), new("mean"), new("cv"), new("p1")];
         int width = draft.Settings.Has(Period) ? 5 : 4;
         return Work.Each(source.Output(columns[..width], pooled: pooled), job =>
         {
-            var (units, rows) = (new Units(source.Read(job)), new Units(source.Read(job), pooled));
+            var units = new Units(source.Read(job));
+            var rows = new Units(source.Read(job), pooled);
             IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
             double observed = units.Facts.End - units.Facts.Start ?? double.NaN;
             if (double.IsNaN(observed))

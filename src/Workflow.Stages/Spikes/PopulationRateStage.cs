@@ -27,17 +27,20 @@ public sealed class PopulationRateStage : StageKind
             return null;
         }
 
-        (Column[] indices, Scalar[] named) = (source.Schema.Indices, draft.Settings.Scalars(By));
+        Column[] indices = source.Schema.Indices;
+        Scalar[] named = draft.Settings.Scalars(By);
         foreach (Scalar stray in named.Where(name => !indices.Any(index => index.Name == name.Text)))
         {
             draft.Mistakes.Add(stray.Place, $"'{stray}' is not an index of these spikes", Wording.Suggest(stray.Text, indices.Select(index => index.Name), "indices"));
         }
 
         int[] kept = [.. Enumerable.Range(0, indices.Length).Where(n => named.Any(name => name.Text == indices[n].Name))];
-        var (bin, t) = (draft.Number(Bin), source.Schema.IndexOf("t"));
+        var bin = draft.Number(Bin);
+        var t = source.Schema.IndexOf("t");
         return Work.Each(new Output("", new Schema([.. kept.Select(n => indices[n]), new("t", Role.Coordinate), new("rate")], Content.Samples)), job =>
         {
-            (var units, double width) = (new Units(source.Read(job)), bin(job.Point));
+            var units = new Units(source.Read(job));
+            double width = bin(job.Point);
             (Units populations, int[] populationOf) = units.Merge(kept);
             var bins = new TimeBins(TimeBins.Observed(units.Facts), width, populations.Count);
             var counts = new int[bins.Count, populations.Count];

@@ -33,11 +33,14 @@ public sealed class PsthStage : StageKind
             return null;
         }
 
-        var (bin, window, onsetColumn) = (draft.Number(Bin), draft.Range(Window), stimuli?.Column("t") ?? 0);
+        var bin = draft.Number(Bin);
+        var window = draft.Range(Window);
+        var onsetColumn = stimuli?.Column("t") ?? 0;
         return Work.Each(source.Output([new("t", Role.Coordinate), new("count", Type: ColumnType.Integer), new("rate")], Content.Samples, pooled: true), job =>
         {
             var units = new Units(source.Read(job));
-            (double Start, double End) observed = TimeBins.Observed(units.Facts), stretch = window?.Invoke(job.Point) ?? observed;
+            (double Start, double End) observed = TimeBins.Observed(units.Facts);
+            (double Start, double End) stretch = window?.Invoke(job.Point) ?? observed;
             double slack = 1e-14 * Math.Max(Math.Abs(observed.Start), Math.Abs(observed.End));
             double[] all = stimuli is null ? [0] : [.. stimuli.Read(job).Rows().Select(row => row[onsetColumn]).Order()];
             double[] onsets = [.. all.Where(onset => onset + stretch.Start >= observed.Start - slack && onset + stretch.End <= observed.End + slack)];

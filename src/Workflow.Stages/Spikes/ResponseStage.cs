@@ -27,7 +27,9 @@ public sealed class ResponseStage : StageKind
             return null;
         }
 
-        var (phase, count, levels) = (source.Column("phase"), source.Column("count"), draft.Number(Levels));
+        var phase = source.Column("phase");
+        var count = source.Column("count");
+        var levels = draft.Number(Levels);
         return Work.Each(source.Output([new("correlation"), new("lag"), new("information")]), job =>
         {
             var units = new Units(source.Read(job));

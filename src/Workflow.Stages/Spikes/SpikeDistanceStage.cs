@@ -30,12 +30,17 @@ public sealed class SpikeDistanceStage : StageKind
             var units = new Units(source.Read(job));
             ((double start, double end), IReadOnlyList<double>[] all) = (TimeBins.Observed(units.Facts), source.ReadTrains(job, units));
             IReadOnlyList<double>[] trains = [.. units.Observed.Select(unit => all[unit])];
-            double distance = 0, coincident = 0, spikes = 0, pairs = 0;
+            double distance = 0;
+            double coincident = 0;
+            double spikes = 0;
+            double pairs = 0;
             foreach ((IReadOnlyList<double> a, IReadOnlyList<double> b) in trains.SelectMany((a, n) => trains.Take(n).Select(b => (a, b))))
             {
                 job.Cancellation.ThrowIfCancellationRequested();
-                (distance, coincident) = (distance + SpikeDistances.Interval(a, b, start, end), coincident + SpikeDistances.Coincidences(a, b, end - start));
-                (spikes, pairs) = (spikes + a.Count + b.Count, pairs + 1);
+                distance = distance + SpikeDistances.Interval(a, b, start, end);
+                coincident = coincident + SpikeDistances.Coincidences(a, b, end - start);
+                spikes = spikes + a.Count + b.Count;
+                pairs = pairs + 1;
             }
 
             job.Table().Add(distance / pairs, coincident / spikes);

@@ -35,10 +35,13 @@ public sealed class SpikeTriggeredAverageStage : StageKind
             draft.Mistakes.Add(draft.Settings[Stimulus]!.Place, "this stimulus has other indices than the spikes", "Give one series for all units, or one for each.");
         }
 
-        var (variable, window) = (stimulus.Signal(PointSource.Variable), draft.Range(Window));
+        var variable = stimulus.Signal(PointSource.Variable);
+        var window = draft.Range(Window);
         return Work.Each(source.Output([new("lag", Role.Coordinate), new("mean"), new("error"), new("count", Type: ColumnType.Integer)]), job =>
         {
-            var (units, channels, signal) = (new Units(source.Read(job)), new Units(stimulus.Read(job)), variable(job));
+            var units = new Units(source.Read(job));
+            var channels = new Units(stimulus.Read(job));
+            var signal = variable(job);
             EvenSeries[] surveys = EvenSeries.Survey(stimulus, job, channels, signal, keepValues: true);
             IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
             job.Table().Facts = units.Facts;
@@ -53,7 +56,8 @@ public sealed class SpikeTriggeredAverageStage : StageKind
     private static void Average(Job job, IReadOnlyList<double> train, EvenSeries survey, (double Low, double High) window, Action<double[]> write)
     {
         List<double> values = survey.Values;
-        (double first, double last) = (Statistics.NextEdge(window.Low / survey.Step), Statistics.Bin(window.High / survey.Step));
+        double first = Statistics.NextEdge(window.Low / survey.Step);
+        double last = Statistics.Bin(window.High / survey.Step);
         if (!(last - first < values.Count))
         {
             throw new StageException("the stimulus is shorter than 'window'");

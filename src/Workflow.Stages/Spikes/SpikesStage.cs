@@ -26,10 +26,13 @@ public sealed class SpikesStage : StageKind
             return null;
         }
 
-        var (variable, threshold, deadTime) = (source.Signal(PointSource.Variable), draft.Number(Threshold), draft.Number(DeadTime));
+        var variable = source.Signal(PointSource.Variable);
+        var threshold = draft.Number(Threshold);
+        var deadTime = draft.Number(DeadTime);
         return source.RowByRow(source.Output([new Column("t", Role.Coordinate)], Content.Events), (job, units) =>
         {
-            var (signal, table) = (variable(job), job.Table());
+            var signal = variable(job);
+            var table = job.Table();
             SpikeDetector[] detectors = [.. Enumerable.Repeat(new SpikeDetector(threshold(job.Point), deadTime(job.Point)), units.Count)];
             return (unit, time, row) =>
             {

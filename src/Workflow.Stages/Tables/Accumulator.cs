@@ -5,8 +5,17 @@ namespace Workflow.Stages.Tables;
 internal sealed class Accumulator(bool keepsValues)
 {
     private readonly List<double>? values = keepsValues ? [] : null;
-    private double count, sum, meanX, meanY, squaresX, squaresY, products;
-    private (double X, double Y) first, last, lowest, highest;
+    private double count;
+    private double sum;
+    private double meanX;
+    private double meanY;
+    private double squaresX;
+    private double squaresY;
+    private double products;
+    private (double X, double Y) first;
+    private (double X, double Y) last;
+    private (double X, double Y) lowest;
+    private (double X, double Y) highest;
 
     /// <summary>What each aggregate gives, and how many arguments it takes. The extremes are those of the last argument.</summary>
     public static IReadOnlyDictionary<string, (int Arity, Func<Accumulator, double> Result)> Functions { get; } = new Dictionary<string, (int, Func<Accumulator, double>)>
@@ -37,11 +46,19 @@ internal sealed class Accumulator(bool keepsValues)
             return;
         }
 
-        (first, lowest, highest) = (count == 0 ? (x, y) : first, count == 0 || y < lowest.Y ? (x, y) : lowest, count == 0 || y > highest.Y ? (x, y) : highest);
-        (last, count, sum) = ((x, y), count + 1, sum + x);
-        (double dx, double dy) = (x - meanX, y - meanY);
-        (meanX, meanY) = (meanX + dx / count, meanY + dy / count);
-        (squaresX, squaresY, products) = (squaresX + dx * (x - meanX), squaresY + dy * (y - meanY), products + dx * (y - meanY));
+        first = count == 0 ? (x, y) : first;
+        lowest = count == 0 || y < lowest.Y ? (x, y) : lowest;
+        highest = count == 0 || y > highest.Y ? (x, y) : highest;
+        last = (x, y);
+        count = count + 1;
+        sum = sum + x;
+        double dx = x - meanX;
+        double dy = y - meanY;
+        meanX = meanX + dx / count;
+        meanY = meanY + dy / count;
+        squaresX = squaresX + dx * (x - meanX);
+        squaresY = squaresY + dy * (y - meanY);
+        products = products + dx * (y - meanY);
         values?.Add(x);
     }
 

@@ -52,7 +52,8 @@ public sealed class CheckStage : StageKind
     private static string Judge(Section text, Claim claim, Job job)
     {
         (bool? holds, string measured) = claim.Test(job);
-        string? differs = text.Text(Differs)?.Trim(), says = text.Text(Says)?.Trim();
+        string? differs = text.Text(Differs)?.Trim();
+        string? says = text.Text(Says)?.Trim();
         (string verdict, string? note) = (holds, differs) switch
         {
             (true, null) => ("holds", null),

@@ -24,14 +24,20 @@ internal sealed class Claim
     public Claim(Input input, Node? where, Node? expect, StageDraft draft)
     {
         var rows = new RowEvaluator(input.Schema, input.Name, draft);
-        (this.input, Where, Expect) = (input, rows.Parse(where), rows.Parse(expect));
-        (points, wanted, aggregates) = (rows.PointFilter(Where), rows.Filter(RowEvaluator.Conjuncts(Where)), new Aggregates(rows, [.. input.Schema.Names], draft.Mistakes));
+        this.input = input;
+        Where = rows.Parse(where);
+        Expect = rows.Parse(expect);
+        points = rows.PointFilter(Where);
+        wanted = rows.Filter(RowEvaluator.Conjuncts(Where));
+        aggregates = new Aggregates(rows, [.. input.Schema.Names], draft.Mistakes);
 
         int before = draft.Mistakes.Reports;
         Expression[] parts = [.. Expect?.Descendants().DistinctBy(part => part.ToString()) ?? []];
-        Expression[] summaries = Array.FindAll(parts, Aggregates.IsAggregate), columns = Array.FindAll(parts, part => part is Name name && input.Schema.IndexOf(name.Text) >= 0);
+        Expression[] summaries = Array.FindAll(parts, Aggregates.IsAggregate);
+        Expression[] columns = Array.FindAll(parts, part => part is Name name && input.Schema.IndexOf(name.Text) >= 0);
         Func<Group, double> Extreme(string which, Expression column) => aggregates.Compile(new Call(new Name(which, column.Place), [column], column.Place));
-        (ofAll, ofRow) = (summaries.Length > 0 ? aggregates.Compile(Expect!) : null, summaries.Length == 0 && Expect is not null ? rows.Compile(Expect) : null);
+        ofAll = summaries.Length > 0 ? aggregates.Compile(Expect!) : null;
+        ofRow = summaries.Length == 0 && Expect is not null ? rows.Compile(Expect) : null;
         measures = summaries.Length > 0
             ? [.. summaries.Select(summary => (summary, aggregates.Compile(summary), aggregates.Compile(summary)))]
             : [.. columns.Select(column => (column, Extreme("min", column), Extreme("max", column)))];
@@ -50,12 +56,18 @@ internal sealed class Claim
     /// <summary>Holds is null where there is nothing to judge by.</summary>
     public (bool? Holds, string Measured) Test(Job job)
     {
-        (Group? group, Row? against, long count, long broken, long undecided) = (null, null, 0, 0, 0);
+        Group? group = null;
+        Row? against = null;
+        long count = 0;
+        long broken = 0;
+        long undecided = 0;
         foreach (Row row in job.Read(input).Where(points).Rows().Where(wanted))
         {
             aggregates.Add(group ??= aggregates.Start(row), row);
             double verdict = ofRow?.Invoke(row) ?? 1;
-            (count, broken, undecided) = (count + 1, broken + (verdict == 0 ? 1 : 0), undecided + (double.IsNaN(verdict) ? 1 : 0));
+            count = count + 1;
+            broken = broken + (verdict == 0 ? 1 : 0);
+            undecided = undecided + (double.IsNaN(verdict) ? 1 : 0);
             against ??= RowEvaluator.IsTrue(verdict) ? null : row.Copy();
         }
 

@@ -30,12 +30,17 @@ public sealed class FitStage : StageKind
             return null;
         }
 
-        var (across, up, where, power) = (source.Signal(X), source.Signal(Y), source.Signal(Where), draft.Settings.Text(Form) == "power");
+        var across = source.Signal(X);
+        var up = source.Signal(Y);
+        var where = source.Signal(Where);
+        var power = draft.Settings.Text(Form) == "power";
         return Work.Each(source.Output([new("slope"), new("intercept"), new("slope_error"), new("intercept_error"), new("r2"), new("rows", Type: ColumnType.Integer)]), job =>
         {
-            var (units, wanted) = (new Units(source.Read(job)), where(job));
+            var units = new Units(source.Read(job));
+            var wanted = where(job);
             List<double>[] Values(Func<Row, double> value) => source.ReadValues(job, units, row => !RowEvaluator.IsTrue(wanted(row)) ? double.NaN : power ? Function.Log10.Of(value(row)) : value(row));
-            (List<double>[] xs, List<double>[] ys) = (Values(across(job)), Values(up(job)));
+            List<double>[] xs = Values(across(job));
+            List<double>[] ys = Values(up(job));
             job.Table().Facts = units.Facts;
             foreach (int unit in units.Observed)
             {

@@ -31,7 +31,8 @@ internal static class Narrowing
         }
 
         Expression[] onUnits = [.. RowEvaluator.Conjuncts(where).Where(part => rows.ReadsOnly(part, Role.Point, Role.Index) && !rows.ReadsOnly(part, Role.Point))];
-        (var units, Func<Row, bool> wanted) = (new Units(input), rows.Filter(onUnits));
+        var units = new Units(input);
+        Func<Row, bool> wanted = rows.Filter(onUnits);
         return onUnits.Length == 0 ? facts : facts with
         {
             Units = [.. units.Observed.Where(unit =>

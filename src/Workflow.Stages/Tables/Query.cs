@@ -18,7 +18,8 @@ internal sealed record Query(Schema Schema, Func<Job, IEnumerable<Row>> Rows)
         {
             row.Numbers.CopyTo(next.Numbers, 0);
             row.Texts.CopyTo(next.Texts, 0);
-            (next.Numbers[column], next.Texts[column]) = (value(row), null);
+            next.Numbers[column] = value(row);
+            next.Texts[column] = null;
         });
     }
 
@@ -33,7 +34,8 @@ internal sealed record Query(Schema Schema, Func<Job, IEnumerable<Row>> Rows)
     /// <summary>Pairs each row with those of another table that agree on some columns. A name that is taken gets that table's in front.</summary>
     public Query Join(Input other, string[] on)
     {
-        (int[] mine, int[] theirs) = ([.. on.Select(Schema.IndexOf)], [.. on.Select(other.Schema.IndexOf)]);
+        int[] mine = [.. on.Select(Schema.IndexOf)];
+        int[] theirs = [.. on.Select(other.Schema.IndexOf)];
         int[] added = [.. Enumerable.Range(0, other.Schema.Columns.Count).Except(theirs)];
         string prefix = other.Name.Replace('-', '_').Replace('.', '_');
         Column Renamed(Column column) => Schema.IndexOf(column.Name) < 0 ? column : column with { Name = $"{prefix}_{column.Name}" };

@@ -33,7 +33,8 @@ public sealed class TableStage : StageKind
     public override Work? Plan(StageDraft draft)
     {
         Section settings = draft.Settings;
-        (Input? input, Input?[] joined) = (draft.Input(settings.Scalar(From)), [.. settings.Scalars(Join).Select(draft.Input)]);
+        Input? input = draft.Input(settings.Scalar(From));
+        Input?[] joined = [.. settings.Scalars(Join).Select(draft.Input)];
         if (input is null || !draft.InputsAreKnown)
         {
             return null;
@@ -60,7 +61,8 @@ public sealed class TableStage : StageKind
             query = query.Sort([.. settings.Items(Sort).Select(Over(query).Parse).OfType<Expression>().Select(Over(query).Compile)]);
         }
 
-        int[] all = [.. Enumerable.Range(0, query.Schema.Columns.Count)], chosen = settings.Has(Columns) ? Find(settings.Scalars(Columns), Over(query)) : all;
+        int[] all = [.. Enumerable.Range(0, query.Schema.Columns.Count)];
+        int[] chosen = settings.Has(Columns) ? Find(settings.Scalars(Columns), Over(query)) : all;
         Role RoleOf(int column) => query.Schema.Columns[column].Role;
         query = query.Select(perPoint ? [.. all.Where(column => RoleOf(column) == Role.Index).Union(chosen.Where(column => RoleOf(column) != Role.Point))] : chosen);
         if (query.Schema.Columns.Count == 0)
@@ -96,7 +98,8 @@ public sealed class TableStage : StageKind
         {
             var aggregates = new Aggregates(over(query), [.. query.Schema.Names.Where((_, column) => !by.Contains(column))], draft.Mistakes);
             settings.Entries(Aggregate).ToList().ForEach(entry => CheckNewName(entry.Key, new Schema([]), draft));
-            (query, by) = (query.Aggregate(by, aggregates, [.. settings.Entries(Aggregate).Select(entry => (entry.Key.Text, aggregates.Define(entry.Key.Text, over(query).Parse(entry.Value))))]), []);
+            query = query.Aggregate(by, aggregates, [.. settings.Entries(Aggregate).Select(entry => (entry.Key.Text, aggregates.Define(entry.Key.Text, over(query).Parse(entry.Value))))]);
+            by = [];
         }
         else if (settings.Has(Group) && !settings.Has(Argmax) && !settings.Has(Argmin))
         {
@@ -115,7 +118,8 @@ public sealed class TableStage : StageKind
     private static string[] JoinColumns(Schema left, Input right, StageDraft draft)
     {
         static IEnumerable<string> Keys(Schema schema) => schema.Columns.Where(column => column.Role != Role.Value).Select(column => column.Name);
-        (var mine, var theirs) = (new RowEvaluator(left, draft.Settings.Text(From)!, draft), new RowEvaluator(right.Schema, right.Name, draft));
+        var mine = new RowEvaluator(left, draft.Settings.Text(From)!, draft);
+        var theirs = new RowEvaluator(right.Schema, right.Name, draft);
         return draft.Settings.Has(On)
             ? [.. draft.Settings.Scalars(On).Where(name => mine.Column(name.Text, name.Place) >= 0 && theirs.Column(name.Text, name.Place) >= 0).Select(name => name.Text)]
             : [.. Keys(left).Intersect(Keys(right.Schema))];

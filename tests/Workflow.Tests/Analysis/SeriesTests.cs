@@ -79,7 +79,8 @@ public class SeriesTests
     [Fact]
     public void AValueOnAnEdgeBelongsToTheBinThatStartsThere()
     {
-        (var even, var logarithmic) = (new Bins(-3.2, -3.1, 100, false), new Bins(1e-3, 1e3, 6, true));
+        var even = new Bins(-3.2, -3.1, 100, false);
+        var logarithmic = new Bins(1e-3, 1e3, 6, true);
         Assert.All(Enumerable.Range(0, 100), bin => Assert.Equal(bin, even.Of(Numbers.Parse($"-{3200 - bin}e-3"))));
         Assert.Equal([-1, 0, 1, 3, 5, 5, -1], new[] { 9e-4, 1e-3, 0.01, 1, 100, 1000, 1001 }.Select(logarithmic.Of));
     }

@@ -16,7 +16,9 @@ public class CommandTests
     public void SeventeenDigitsSurviveInAnyLocale()
     {
         var odd = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        (odd.NumberFormat.NumberDecimalSeparator, odd.NumberFormat.NumberGroupSeparator, odd.NumberFormat.NegativeSign) = (",", ".", "−");
+        odd.NumberFormat.NumberDecimalSeparator = ",";
+        odd.NumberFormat.NumberGroupSeparator = ".";
+        odd.NumberFormat.NegativeSign = "−";
         CultureInfo.CurrentCulture = odd;
         using Study study = Study.Of(Pipeline);
         Assert.Equal("t,x,y|0,0.30000000000000004,0.001|1,0.30000000000000004,3.3333333333333334e-24", study.Csv("hold"));

@@ -43,7 +43,8 @@ internal sealed class Site : IDisposable
     public ProcessStartInfo Running(params string[] more)
     {
         ProcessStartInfo start = Study.Running(["--executor", "slurm", "--job-length", "0", .. more]);
-        (start.Environment["SLURM_CONF"], start.Environment["SITE"]) = (SlurmFactAttribute.Configuration, Study.Folder);
+        start.Environment["SLURM_CONF"] = SlurmFactAttribute.Configuration;
+        start.Environment["SITE"] = Study.Folder;
         start.Environment["PATH"] = $"{Study.PathOf("bin")}:{start.Environment["PATH"]}";
         return start;
     }

@@ -82,8 +82,10 @@ public class SlurmTests
     [SlurmFact]
     public void CtrlCCancelsOurJobsAndNoOthers()
     {
-        using Site site = new(), neighbour = new();
-        using Child run = site.StartHeld(), other = neighbour.StartHeld();
+        using Site site = new();
+        using Site neighbour = new();
+        using Child run = site.StartHeld();
+        using Child other = neighbour.StartHeld();
         run.Interrupt();
         Assert.Equal(130, run.Wait().Code);
         other.WaitUntil(() => site.Starts.All(start => Site.StateOf(start[1]) == "CANCELLED"));

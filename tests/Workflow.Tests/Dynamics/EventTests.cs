@@ -7,23 +7,40 @@ namespace Workflow.Tests.Dynamics;
 public class EventTests
 {
     private static readonly KernelOptions OnGrid = new(Method.Euler) { LocateEvents = false };
-    private static readonly Rig Leaky = new("dv/dt = 2 - v", "v = 0") { Dt = 0.01, Events = [("v >= 1", "v = 0", null)] };
+    private static readonly Rig Leaky = new("dv/dt = 2 - v", "v = 0")
+    {
+        Dt = 0.01,
+        Events = [("v >= 1", "v = 0", null)],
+    };
 
-    private static readonly Rig Izhikevich = new("dv/dt = 0.04*v^2 + 5*v + 140 - u + p; du/dt = 0.2*(2*v - u)", "v = -56; u = -112")
+    private static readonly Rig Izhikevich = new(
+        "dv/dt = 0.04*v^2 + 5*v + 140 - u + p; du/dt = 0.2*(2*v - u)",
+        "v = -56; u = -112"
+    )
     {
         Events = [("v >= 30", "v = -56; u = u - 16", null)],
         Dt = 0.01,
     };
 
     [Fact]
-    public void SineRisesThroughZeroAtMultiplesOfTwoPi() => Near.Equal(
-        [Math.Tau, 2 * Math.Tau, 3 * Math.Tau],
-        new Rig("dx/dt = 0", "x = 0") { Dt = 0.01, Events = [("sin(t) >= 0", null, null)] }.Run(20)[0].Times,
-        1e-7);
+    public void SineRisesThroughZeroAtMultiplesOfTwoPi() =>
+        Near.Equal(
+            [Math.Tau, 2 * Math.Tau, 3 * Math.Tau],
+            new Rig("dx/dt = 0", "x = 0") { Dt = 0.01, Events = [("sin(t) >= 0", null, null)] }
+                .Run(20)[0]
+                .Times,
+            1e-7
+        );
 
     [Fact]
     public void AConditionThatHoldsFromTheStartDoesNotFire() =>
-        Near.Equal([Math.Tau * 5 / 6], new Rig("dx/dt = -sin(t)", "x = 1") { Dt = 0.001, Events = [("x > 0.5", null, null)] }.Run(7)[0].Times, 1e-6);
+        Near.Equal(
+            [Math.Tau * 5 / 6],
+            new Rig("dx/dt = -sin(t)", "x = 1") { Dt = 0.001, Events = [("x > 0.5", null, null)] }
+                .Run(7)[0]
+                .Times,
+            1e-6
+        );
 
     [Fact]
     public void ALocatedResetGivesTheExactPeriod() =>
@@ -37,12 +54,17 @@ public class EventTests
     }
 
     [Fact]
-    public void AResetOnTheGridRoundsThePeriodUp() => Assert.Equal([0.69, 1.38, 2.07], (Leaky with { Options = OnGrid }).Run(2.5)[0].Times);
+    public void AResetOnTheGridRoundsThePeriodUp() =>
+        Assert.Equal([0.69, 1.38, 2.07], (Leaky with { Options = OnGrid }).Run(2.5)[0].Times);
 
     [Fact]
-    public void WatchingAnEventLeavesTheTrajectoryAlone() => Assert.Equal(
-        Leaky.Run(10)[0].Final,
-        (Leaky with { Events = [.. Leaky.Events, ("v > 0.5", null, null), ("t >= 3.333", null, null)] }).Run(10)[0].Final);
+    public void WatchingAnEventLeavesTheTrajectoryAlone() =>
+        Assert.Equal(
+            Leaky.Run(10)[0].Final,
+            (Leaky with { Events = [.. Leaky.Events, ("v > 0.5", null, null), ("t >= 3.333", null, null)] })
+                .Run(10)[0]
+                .Final
+        );
 
     [Theory]
     [InlineData(0.1, true)]
@@ -53,7 +75,13 @@ public class EventTests
     public void ADeadTimeOfTenStepsIsAlwaysTenSteps(double dt, bool located)
     {
         Rig rig = new("dv/dt = 1000", "v = 0") { Dt = dt, Options = OnGrid with { LocateEvents = located } };
-        foreach ((string, string?, string?) e in new (string, string?, string?)[] { ("v >= 1", "v = 0", "10*dt"), ("cos(pi*t/dt) > 0", null, "10*dt") })
+        foreach (
+            (string, string?, string?) e in new (string, string?, string?)[]
+            {
+                ("v >= 1", "v = 0", "10*dt"),
+                ("cos(pi*t/dt) > 0", null, "10*dt"),
+            }
+        )
         {
             double[] intervals = (rig with { Events = [e] }).Run(20_000 * dt)[0].Intervals;
             Assert.InRange(intervals.Length, 1998, 2000);
@@ -62,14 +90,24 @@ public class EventTests
     }
 
     [Fact]
-    public void ACrossingInTheDeadTimeIsDropped() => Near.Equal(
-        [Math.Tau, 3 * Math.Tau],
-        new Rig("dx/dt = 0", "x = 0; n = 0") { Dt = 0.01, Events = [("sin(t) >= 0", "n += 1", "7")] }.Run(20)[0].Times,
-        1e-9);
+    public void ACrossingInTheDeadTimeIsDropped() =>
+        Near.Equal(
+            [Math.Tau, 3 * Math.Tau],
+            new Rig("dx/dt = 0", "x = 0; n = 0") { Dt = 0.01, Events = [("sin(t) >= 0", "n += 1", "7")] }
+                .Run(20)[0]
+                .Times,
+            1e-9
+        );
 
     [Fact]
     public void SeveralResetsInOneStepAreAllFound() =>
-        Near.Equal(Enumerable.Range(1, 33).Select(n => n * 0.03), new Rig("dv/dt = 1", "v = 0") { Dt = 0.1, Events = [("v >= 0.03", "v = 0", null)] }.Run(1)[0].Times, 1e-9);
+        Near.Equal(
+            Enumerable.Range(1, 33).Select(n => n * 0.03),
+            new Rig("dv/dt = 1", "v = 0") { Dt = 0.1, Events = [("v >= 0.03", "v = 0", null)] }
+                .Run(1)[0]
+                .Times,
+            1e-9
+        );
 
     [Fact]
     public void VeryFastFiringWorks()
@@ -82,20 +120,41 @@ public class EventTests
     [Theory]
     [InlineData("dv/dt = 1", "v = 0", "v >= 1", "v = 1 - 1e-13")]
     [InlineData("dx/dt = v; dv/dt = -10", "x = 1; v = 0", "x <= 0", "v = -0.5*v")]
-    public void EventsThatFireWithoutEndStopWithAMessage(string equations, string initial, string when, string action) => Assert.Contains(
-        "the event 'event0' fires without end at t = ",
-        new Rig(equations, initial) { Dt = 0.01, Events = [(when, action, null)] }.Run(3)[0].Outcome.Failure?.Message);
+    public void EventsThatFireWithoutEndStopWithAMessage(
+        string equations,
+        string initial,
+        string when,
+        string action
+    ) =>
+        Assert.Contains(
+            "the event 'event0' fires without end at t = ",
+            new Rig(equations, initial) { Dt = 0.01, Events = [(when, action, null)] }
+                .Run(3)[0]
+                .Outcome.Failure?.Message
+        );
 
     [Fact]
-    public void EventsThatSetEachOtherOffWithoutEndStopWithAMessage() => Assert.Contains(
-        "fires without end",
-        new Rig("dv[i]/dt = i", "v[i] = 0") { Dt = 0.01, Indices = [("i", 2, Edge.Wrap)], Events = [("v[i] >= 1", "v[i] = 0; v[i+1] += 2", null)] }.Run(3)[0].Outcome.Failure?.Message);
+    public void EventsThatSetEachOtherOffWithoutEndStopWithAMessage() =>
+        Assert.Contains(
+            "fires without end",
+            new Rig("dv[i]/dt = i", "v[i] = 0")
+            {
+                Dt = 0.01,
+                Indices = [("i", 2, Edge.Wrap)],
+                Events = [("v[i] >= 1", "v[i] = 0; v[i+1] += 2", null)],
+            }
+                .Run(3)[0]
+                .Outcome.Failure?.Message
+        );
 
     [Fact]
     public void AStepTooCoarseForItsEventSaysSo()
     {
         Assert.Null((Izhikevich with { Points = [-99], Dt = 0.05 }).Run(100)[0].Outcome.Notice);
-        Assert.StartsWith("the step is too coarse to locate 'event0' well", (Izhikevich with { Points = [-99], Dt = 0.5 }).Run(100)[0].Outcome.Notice);
+        Assert.StartsWith(
+            "the step is too coarse to locate 'event0' well",
+            (Izhikevich with { Points = [-99], Dt = 0.5 }).Run(100)[0].Outcome.Notice
+        );
     }
 
     [Fact]
@@ -108,7 +167,19 @@ public class EventTests
 
     [Fact]
     public void AnEventMayChangeAParameter() =>
-        Near.Equal([0.25 * 3 + 0.75 * 6], new Rig("dx/dt = a", "x = 0") { Parameters = "a = p", Points = [3], Dt = 0.1, Events = [("t >= 0.25", "a *= 2", null)] }.Run(1, "x")[0].Final, 1e-14);
+        Near.Equal(
+            [0.25 * 3 + 0.75 * 6],
+            new Rig("dx/dt = a", "x = 0")
+            {
+                Parameters = "a = p",
+                Points = [3],
+                Dt = 0.1,
+                Events = [("t >= 0.25", "a *= 2", null)],
+            }
+                .Run(1, "x")[0]
+                .Final,
+            1e-14
+        );
 
     [Fact]
     public void SpikesAddToAVariableWithFewerIndices()
@@ -127,14 +198,16 @@ public class EventTests
     [InlineData(false)]
     public void TimersFireAsTheSameConditionWouldIfItWereWatched(bool located)
     {
-        Trace Run(string when) => new Rig("dx/dt = 0", "x = 0; next[i] = 0.1*i")
-        {
-            Indices = [("i", 11, Edge.None)],
-            Events = [(when, "next[i] += 0.3 + 0.013*i; x += i", null)],
-            Options = OnGrid with { LocateEvents = located },
-            Dt = 0.1,
-        }.Run(20.0)[0];
-        (Trace queued, Trace watched) = (Run("t >= next[i]"), Run("t - next[i] >= 0"));
+        Trace Run(string when) =>
+            new Rig("dx/dt = 0", "x = 0; next[i] = 0.1*i")
+            {
+                Indices = [("i", 11, Edge.None)],
+                Events = [(when, "next[i] += 0.3 + 0.013*i; x += i", null)],
+                Options = OnGrid with { LocateEvents = located },
+                Dt = 0.1,
+            }.Run(20.0)[0];
+        Trace queued = Run("t >= next[i]");
+        Trace watched = Run("t - next[i] >= 0");
         Assert.True(queued.Firings.Count > 500);
         Assert.Equal(watched.Final, queued.Final);
         Near.Equal(watched.Times, queued.Times, 1e-9);
@@ -150,10 +223,18 @@ public class EventTests
         {
             Parameters = "pre[i] = 50*i^2; post = 50 + p",
             Indices = [("i", 2, Edge.None)],
-            Events = [("t >= pre[i]", "w[i] -= y*exp((post - t)/20); x[i] = 0.1", null), ("t >= post", "w[i] += x[i]*exp((pre[i] - t)/20); y = 0.12", null)],
+            Events =
+            [
+                ("t >= pre[i]", "w[i] -= y*exp((post - t)/20); x[i] = 0.1", null),
+                ("t >= post", "w[i] += x[i]*exp((pre[i] - t)/20); y = 0.12", null),
+            ],
             Points = [delay],
             Dt = 0.1,
         };
-        Near.Equal([10 + (delay > 0 ? 0.1 : -0.12) * Math.Exp(-Math.Abs(delay) / 20), 10], synapses.Run(100, "w")[0].Final, 1e-14);
+        Near.Equal(
+            [10 + (delay > 0 ? 0.1 : -0.12) * Math.Exp(-Math.Abs(delay) / 20), 10],
+            synapses.Run(100, "w")[0].Final,
+            1e-14
+        );
     }
 }

@@ -14,7 +14,8 @@ public class MethodTests
     public void ErrorFallsWithTheOrderOfTheMethod(string method, int order)
     {
         double Error(double dt) =>
-            (With(method, new Rig("dx/dt = x^2*cos(t)", "x = 0.5")) with { Dt = dt }).Run(2)[0].Final[0] - 1 / (2 - Math.Sin(2));
+            (With(method, new Rig("dx/dt = x^2*cos(t)", "x = 0.5")) with { Dt = dt }).Run(2)[0].Final[0]
+            - 1 / (2 - Math.Sin(2));
         Near.Equal(order, Math.Log2(Error(0.01) / Error(0.005)), 0.1);
     }
 
@@ -27,7 +28,13 @@ public class MethodTests
     [InlineData("rk4", 0.005)]
     public void OrnsteinUhlenbeckVarianceDoesNotDependOnTheStep(string method, double dt)
     {
-        Rig rig = With(method, new Rig("dx/dt = -x + 3*xi", "x = 0")) with { Dt = dt, Points = Trials[..1000], Transient = 5, Every = (long)(2 / dt) };
+        Rig rig = With(method, new Rig("dx/dt = -x + 3*xi", "x = 0")) with
+        {
+            Dt = dt,
+            Points = Trials[..1000],
+            Transient = 5,
+            Every = (long)(2 / dt),
+        };
         double[] samples = [.. rig.Run(40).SelectMany(trace => trace.Samples).Select(sample => sample.Values[0])];
         Near.Equal(4.5, samples.Variance(), 0.2);
     }
@@ -45,7 +52,12 @@ public class MethodTests
     [Fact]
     public void NoisesAreIndependentByNameAndSharedWithinOne()
     {
-        double[][] ends = [.. (new Rig("dx/dt = xi; dy/dt = xi_2; dz/dt = xi", "x = 0; y = 0; z = 0") { Dt = 0.25, Points = Trials }).Run(1).Select(trace => trace.Final)];
+        double[][] ends =
+        [
+            .. (new Rig("dx/dt = xi; dy/dt = xi_2; dz/dt = xi", "x = 0; y = 0; z = 0") { Dt = 0.25, Points = Trials })
+                .Run(1)
+                .Select(trace => trace.Final),
+        ];
         Near.Equal(0, ends.Average(end => end[0] * end[1]), 0.06);
         Assert.All(ends, end => Assert.Equal(end[0], end[2]));
     }
@@ -53,8 +65,11 @@ public class MethodTests
     [Fact]
     public void DrawsHaveTheirDistributionsAndNoMemory()
     {
-        Trace trace = new Rig("u(t+1) = rand(); z(t+1) = randn()", "u = 0; z = 0") { Transient = 1, Every = 1 }.Run(100_000)[0];
-        (double[] u, double[] z) = ([.. trace.Samples.Select(s => s.Values[0])], [.. trace.Samples.Select(s => s.Values[1])]);
+        Trace trace = new Rig("u(t+1) = rand(); z(t+1) = randn()", "u = 0; z = 0") { Transient = 1, Every = 1 }.Run(
+            100_000
+        )[0];
+        double[] u = [.. trace.Samples.Select(s => s.Values[0])];
+        double[] z = [.. trace.Samples.Select(s => s.Values[1])];
         Near.Equal([0.5, 1.0 / 12, 0, 1], [u.Average(), u.Variance(), z.Average(), z.Variance()], 0.015);
         Near.Equal(3, z.Average(value => Math.Pow(value, 4)), 0.12);
         Near.Equal(0, z.Zip(z[1..], (a, b) => a * b).Average(), 0.012);
@@ -64,7 +79,12 @@ public class MethodTests
     [Fact]
     public void TimesAreTheDecimalsThatAUserWouldType()
     {
-        Trace trace = new Rig("dx/dt = 0", "x = 0") { Dt = 0.1, Transient = 0.1, Every = 2 }.Run(0.6, "t")[0];
+        Trace trace = new Rig("dx/dt = 0", "x = 0")
+        {
+            Dt = 0.1,
+            Transient = 0.1,
+            Every = 2,
+        }.Run(0.6, "t")[0];
         Assert.Equal([0.1, 0.3, 0.5, 0.7], trace.Samples.Select(sample => sample.Time));
         Assert.Equal([0.1, 0.3, 0.5, 0.7], trace.Samples.Select(sample => sample.Values[0]));
     }
@@ -78,10 +98,17 @@ public class MethodTests
     {
         var rig = new Rig("dy/dt = -y; dx/dt = p*x^2", "x = 1; y = 1") { Dt = 0.01, Points = [-1, 1, 0.1] };
         Trace[] traces = rig.Run(2);
-        Assert.Equal("diverged: x is infinite at t = 1.03. Try a smaller dt, or check the parameters", traces[1].Outcome.Failure?.Message);
+        Assert.Equal(
+            "diverged: x is infinite at t = 1.03. Try a smaller dt, or check the parameters",
+            traces[1].Outcome.Failure?.Message
+        );
         Assert.Equal((rig with { Points = [0.1] }).Run(2)[0].Bits, traces[2].Bits);
         Near.Equal(1.0 / 3, traces[0].Final[1], 1e-9);
     }
 
-    private static Rig With(string method, Rig rig) => rig with { Options = new(Method.All.Single(m => m.Name == method)) };
+    private static Rig With(string method, Rig rig) =>
+        rig with
+        {
+            Options = new(Method.All.Single(m => m.Name == method)),
+        };
 }

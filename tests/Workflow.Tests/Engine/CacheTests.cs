@@ -146,7 +146,8 @@ public class CacheTests
             ["duration: 30", "duration: 20\n    transient: 1"], ["[x]", "[y, x]"], ["dead_time: 0}", "dead_time: 3}"], ["2*rate", "level*rate", "lambda1"],
             ["y: twice}", "y: [twice, mean]}", "y: cv, keep: false}"], ["from: spikes}", "from: spikes, period: 1/w}"], ["It fires", "It may fire"],
         ];
-        (var random, int[] chosen) = (new Random(seed), new int[choices.Length]);
+        var random = new Random(seed);
+        int[] chosen = new int[choices.Length];
         using Study study = Study.Of(Pipeline);
         for (int round = 0; round < 8; round++)
         {

@@ -59,7 +59,8 @@ public class FailureTests
     public void WhateverIsDamagedInTheCacheIsComputedAgain()
     {
         using Study study = Study.Of(Pipeline.Replace("duration: 1}", "duration: 1e5}", StringComparison.Ordinal));
-        (SortedDictionary<string, string> clean, var random) = (study.Results, new Random(3));
+        SortedDictionary<string, string> clean = study.Results;
+        var random = new Random(3);
         for (int round = 0; round < 30; round++)
         {
             string[] files = [.. Directory.GetFiles(study.PathOf("cache"), "*", SearchOption.AllDirectories).Where(file => new FileInfo(file).Length > 0).OrderBy(file => new FileInfo(file).Length)];

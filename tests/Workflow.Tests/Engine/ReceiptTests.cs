@@ -57,7 +57,8 @@ public class ReceiptTests
     public void AFileIsHashedAgainOnlyWhenItHasChanged()
     {
         using Study study = Study.Loading("x\n1\n2\n");
-        (var sources, string path) = (new Sources(new PlanOptions()), study.PathOf("a.csv"));
+        var sources = new Sources(new PlanOptions());
+        string path = study.PathOf("a.csv");
         SpinWait.SpinUntil(() => Stamp.Of(path).IsSettled);
         Assert.Equal(Digest.OfFile(path), sources.HashOf(path));
 
@@ -71,7 +72,8 @@ public class ReceiptTests
     private static void Alter(string path)
     {
         SpinWait.SpinUntil(() => Stamp.Of(path).IsSettled);
-        (byte[] bytes, DateTime written) = (File.ReadAllBytes(path), File.GetLastWriteTimeUtc(path));
+        byte[] bytes = File.ReadAllBytes(path);
+        DateTime written = File.GetLastWriteTimeUtc(path);
         bytes[^2] ^= 1;
         File.WriteAllBytes(path, bytes);
         File.SetLastWriteTimeUtc(path, OperatingSystem.IsLinux() ? written : DateTime.UtcNow);

@@ -37,7 +37,8 @@ public class StreamTests
     [InlineData("dt: 0.01", "dt: 0.01\n    diverged: missing\n    set: {blow: 9*(w == 3)}")]
     public void AStreamedTraceGivesTheBitsOfAStoredOneAndTakesNoDisk(string before, string after)
     {
-        using Study streamed = Study.Of(Pipeline.Replace(before, after, StringComparison.Ordinal)), stored = Study.Of(streamed.Text.Replace("stream: true", "", StringComparison.Ordinal));
+        using Study streamed = Study.Of(Pipeline.Replace(before, after, StringComparison.Ordinal));
+        using Study stored = Study.Of(streamed.Text.Replace("stream: true", "", StringComparison.Ordinal));
         Assert.Equal(Tables.Select(stored.Csv), Tables.Select(streamed.Csv));
         Assert.False(File.Exists(streamed.ResultOf("trace.parquet")));
         Assert.InRange(streamed.CacheSize, 1, stored.CacheSize / 10);

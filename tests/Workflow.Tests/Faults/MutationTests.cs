@@ -50,10 +50,13 @@ public partial class MutationTests
     private static async Task Mutate(string[] originals, Func<Study, string, Ending> read)
     {
         using var study = new Study();
-        (var random, HashSet<bool> outcomes, List<string> faults) = (new Random(1), [], []);
+        var random = new Random(1);
+        HashSet<bool> outcomes = [];
+        List<string> faults = [];
         for (int round = 0; round < Rounds; round++)
         {
-            List<string> words = [.. Word().Matches(originals[round % originals.Length]).Select(word => word.Value)], edits = [];
+            List<string> words = [.. Word().Matches(originals[round % originals.Length]).Select(word => word.Value)];
+            List<string> edits = [];
             for (int count = random.Next(1, 4); count > 0; count--)
             {
                 int at = random.Next(words.Count);

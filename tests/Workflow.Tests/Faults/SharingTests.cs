@@ -11,7 +11,8 @@ public class SharingTests
     public void TwoRunsAtOnceBothEndWell()
     {
         using var study = new Study(Overnight.Pipeline);
-        using Child first = new(study.Running()), second = new(study.Running());
+        using Child first = new(study.Running());
+        using Child second = new(study.Running());
         Assert.All([first, second], run => run.Wait().Succeeded());
         Assert.Equal(Overnight.Clean, study.Snapshot());
         Assert.Contains(": 0 points computed", Overnight.Finish(study).Messages);

@@ -19,7 +19,8 @@ public class PublicDataTests
         Assert.Equal([929], study.Column("firing", "count"));
         Near.Equal(10767.888, study.Column("firing", "mean")[0], 1e-3);
         Near.Equal(0.533112, study.Column("firing", "cv")[0], 1e-6);
-        (double[] spikes, double[] level) = (study.Column("spikes", "t"), study.Column("sound", "level"));
+        double[] spikes = study.Column("spikes", "t");
+        double[] level = study.Column("sound", "level");
         Assert.Equal(spikes.Select(t => (int)t / 1000), study.Column("bins", "count").SelectMany((count, bin) => Enumerable.Repeat(bin, (int)count)));
         Assert.Equal(200_000, level.Length);
         Near.Equal(spikes.Average(t => level[((int)t - 6000) / 50]), study.Column("average", "mean")[0], 1e-12);

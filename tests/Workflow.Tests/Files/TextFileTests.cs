@@ -40,7 +40,8 @@ public class TextFileTests
     [InlineData("windows-1252", "Température,–")]
     public void TheEncodingIsFound(string encoding, string nameAndMinus)
     {
-        (string name, string minus) = (nameAndMinus.Split(',')[0], nameAndMinus.Split(',')[1]);
+        string name = nameAndMinus.Split(',')[0];
+        string minus = nameAndMinus.Split(',')[1];
         foreach (string mark in encoding.StartsWith("utf", StringComparison.Ordinal) ? ["", "\uFEFF"] : new[] { "" })
         {
             using Study study = Study.Loading($"{mark}t,{name}\n0,{minus}65.5\n", encoding: encoding);

@@ -39,7 +39,8 @@ public class FunctionsTests
         var random = new Random(2);
         for (int n = 0; n < 20_000; n++)
         {
-            (double x, double y) = (20 * random.NextDouble(), 60 * random.NextDouble() - 30);
+            double x = 20 * random.NextDouble();
+            double y = 60 * random.NextDouble() - 30;
             Assert.InRange(Ulps(Math.Pow(x, y), Function.Pow.Of(x, y)), 0, 1);
             Assert.InRange(Ulps(Math.Atan2(y, x - 10), Function.Atan2.Of(y, x - 10)), 0, 3);
         }

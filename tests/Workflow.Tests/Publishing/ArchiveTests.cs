@@ -25,7 +25,8 @@ public class ArchiveTests
     public void TheSameResultsAndDateGiveTheSameZipWithNothingOfTheMachine()
     {
         string rooted = Paper.Pipeline.Replace("../models/map.yaml", "ROOT/models/map.yaml", StringComparison.Ordinal) + "\n  one: {kind: load, file: \"ROOT/my data/a.csv\"}";
-        using Paper first = new(rooted), second = new(rooted, "--jobs", "1");
+        using Paper first = new(rooted);
+        using Paper second = new(rooted, "--jobs", "1");
         Array.ForEach([first, second], paper => paper.Archive("--date", "2030-01-02").Succeeded());
         Assert.Equal(Digest.OfFile(first.Study.PathOf(Paper.Zip)), Digest.OfFile(second.Study.PathOf(Paper.Zip)));
         Assert.All(first.Paths, path => Assert.DoesNotContain(Path.GetFileName(first.Study.Folder), Encoding.Latin1.GetString(first.Read(path))));
@@ -99,7 +100,8 @@ public class ArchiveTests
             return JsonElement.Parse((string)query.ExecuteScalar()!);
         }
 
-        (JsonElement ring, JsonElement spikes) = (Description("ring"), Description("spikes"));
+        JsonElement ring = Description("ring");
+        JsonElement spikes = Description("spikes");
         Assert.Equal(
             $$"""{"format":1,"stage":"spikes","table":"spikes","kind":"spikes","revision":1,"points":2,"swept":["h"],"settings":{"dead_time":"0","threshold":"3","variable":"u"},"varying":[],"units":{"i":1,"j":3},"start":0,"end":2,"hash":"{{spikes.GetProperty("hash")}}","inputs":{"ring":"{{ring.GetProperty("hash")}}"}""" + "}",
             spikes.GetRawText());

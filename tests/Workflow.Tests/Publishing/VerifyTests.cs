@@ -57,7 +57,8 @@ public sealed class VerifyTests : IDisposable
     [Fact]
     public void AZipThatIsCutOrFlippedAnywhereFailsClearlyOrIsWhole()
     {
-        (byte[] whole, var random) = (File.ReadAllBytes(paper.Study.PathOf(Paper.Zip)), new Random(1));
+        byte[] whole = File.ReadAllBytes(paper.Study.PathOf(Paper.Zip));
+        var random = new Random(1);
         File.WriteAllBytes(paper.Study.PathOf(Paper.Zip), whole[..^30]);
         Fails("it is cut short, or is no zip");
         for (int round = 0; round < 300; round++)

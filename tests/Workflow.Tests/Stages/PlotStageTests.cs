@@ -93,7 +93,9 @@ public class PlotStageTests
         static double Number(XElement element, string name) => double.Parse(element.Attribute(name)!.Value.Replace("pt", "", StringComparison.Ordinal), CultureInfo.InvariantCulture);
         var boxes = svg.Descendants().Where(e => e.Name.LocalName == "text").Select(text =>
         {
-            (double x, double y, double size) = (Number(text, "x"), Number(text, "y"), Number(text, "font-size"));
+            double x = Number(text, "x");
+            double y = Number(text, "y");
+            double size = Number(text, "font-size");
             double width = text.Nodes().Sum(node => node is XElement span
                 ? Typeface.Width(span.Value, span.Attribute("font-size") is null ? size : Number(span, "font-size"))
                 : Typeface.Width(((XText)node).Value, size));

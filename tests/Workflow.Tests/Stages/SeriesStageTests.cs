@@ -22,7 +22,8 @@ public class SeriesStageTests
     public void ASpectrumHasItsPeakInPlaceAndTheVarianceAsItsIntegral(string settings)
     {
         using Study study = Study.Of(Source + $"  s: {{kind: spectrum, from: data, variable: 5 + wave + noise, {settings} }}");
-        (double[] frequency, double[] power) = (study.Column("s", "frequency"), study.Column("s", "power"));
+        double[] frequency = study.Column("s", "frequency");
+        double[] power = study.Column("s", "power");
         Assert.Equal((0.1, 1), (frequency[Array.IndexOf(power, power.Max())], frequency[^1]));
         Near.Equal(3, power.Sum() * frequency[1], 0.06);
     }

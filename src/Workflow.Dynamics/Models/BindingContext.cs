@@ -5,7 +5,7 @@ using Workflow.Dynamics.Terms;
 namespace Workflow.Dynamics.Models;
 
 /// <summary>How often a <c>rand()</c> or <c>randn()</c> is drawn.</summary>
-internal enum Drawn
+internal enum DrawFrequency
 {
     Once,
     EachStep,
@@ -14,21 +14,31 @@ internal enum Drawn
 
 /// <summary>Where an expression stands.</summary>
 /// <param name="Owner">For messages, and to name its random streams: "the equation for x".</param>
-/// <param name="Reach">The indices that have a value here.</param>
-internal sealed record Context(string Owner, Space Reach, Drawn Drawn)
+/// <param name="BoundIndices">The indices that have a value here.</param>
+internal sealed record BindingContext(string Owner, Space BoundIndices, DrawFrequency DrawFrequency)
 {
     private readonly StrongBox<int> draws = new();
 
     /// <summary>The arguments of the function whose body this is.</summary>
     public ImmutableDictionary<string, Term> Arguments { get; init; } = [];
 
-    /// <summary>Names with a role up to this one give way to the same name in the pipeline; null if none does.</summary>
-    public Role? OuterBefore { get; init; }
+    /// <summary>
+    /// The model's names of this kind and of those before it give way to the same name in the pipeline; null if none
+    /// does.
+    /// </summary>
+    public NameKind? PipelineShadows { get; init; }
 
     /// <summary>The name being defined, which on its own right side can only mean the pipeline's.</summary>
-    public string? Self { get; init; }
+    public string? DefinedName { get; init; }
 
     public bool HasDrawn => draws.Value > 0;
 
-    public string NextStream() => $"{Owner} {++draws.Value}";
+    /// <summary>
+    /// Names the random stream of the next draw here. The name seeds the stream, so its wording must stay.
+    /// </summary>
+    public string NextStream()
+    {
+        draws.Value++;
+        return $"{Owner} {draws.Value}";
+    }
 }

@@ -3,12 +3,15 @@ using Workflow.Dynamics.Terms;
 
 namespace Workflow.Dynamics.Kernels;
 
-/// <summary>The stored values through which a kernel watches an event: as they are now, and as they were at the last commit.</summary>
-internal sealed class Sensor(Event watched, DynamicalSystem system)
+/// <summary>
+/// The stored values through which a kernel watches an event: its condition and its event function, as they are now and
+/// as they were at the last commit.
+/// </summary>
+internal sealed class EventDetector(Event watched, DynamicalSystem system)
 {
     public Event Event { get; } = watched;
 
-    public Term? GapValue { get; } = watched.Gap;
+    public Term? EventFunction { get; } = watched.EventFunction;
 
     public Term? Slope { get; } = watched.Actions.Count > 0 && !system.IsMap ? watched.SlopeIn(system) : null;
 
@@ -18,16 +21,16 @@ internal sealed class Sensor(Event watched, DynamicalSystem system)
 
     public Term Held { get; } = Part(watched, "held");
 
-    public Term Gap { get; } = Part(watched, "gap");
+    public Term Value { get; } = Part(watched, "gap");
 
-    public Term EarlierGap { get; } = Part(watched, "earlier gap");
+    public Term EarlierValue { get; } = Part(watched, "earlier gap");
 
     public Term Fired { get; } = Part(watched, "fired");
 
     /// <param name="commit">Whether the last reading becomes the one to compare with.</param>
-    /// <param name="withGap">Whether crossings are to be placed within the step.</param>
+    /// <param name="locates">Whether crossings are to be placed within the step.</param>
     /// <param name="withTrials">Whether there will be readings without a commit.</param>
-    public IEnumerable<(Term Target, Term Value)> Read(bool commit, bool withGap, bool withTrials)
+    public IEnumerable<(Term Target, Term Value)> Read(bool commit, bool locates, bool withTrials)
     {
         yield return (Holds, Event.Condition);
         yield return (Fired, Event.Condition & ~(commit ? Holds : Held));
@@ -36,12 +39,12 @@ internal sealed class Sensor(Event watched, DynamicalSystem system)
             yield return (Held, Holds);
         }
 
-        if (withGap && GapValue is not null)
+        if (locates && EventFunction is not null)
         {
-            yield return (Gap, GapValue);
+            yield return (Value, EventFunction);
             if (commit)
             {
-                yield return (EarlierGap, Gap);
+                yield return (EarlierValue, Value);
             }
         }
     }

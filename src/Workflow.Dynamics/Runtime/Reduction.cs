@@ -4,9 +4,11 @@ using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Terms;
 using Buffer = Workflow.Dynamics.Kernels.Buffer;
 
-namespace Workflow.Dynamics.Running;
+namespace Workflow.Dynamics.Runtime;
 
-/// <summary>Sums an array over one axis, in the order of <see cref="Primitives.Total"/> whichever way the lanes lie.</summary>
+/// <summary>
+/// Sums an array over one axis, in the order of <see cref="Primitives.AddPartialSums"/> whichever way the lanes lie.
+/// </summary>
 internal sealed unsafe class Reduction : Instruction
 {
     private readonly List<(long Sum, long FirstTerm)> places = [];
@@ -14,20 +16,20 @@ internal sealed unsafe class Reduction : Instruction
     private readonly long stride;
     private readonly int count;
 
-    public Reduction(Reduce reduce, Machine machine)
+    public Reduction(Reduce reduce, BatchState batch)
     {
         (Buffer terms, Axis axis, Buffer sums) = reduce;
-        memory = machine.Memory.Start;
+        memory = batch.Memory.Start;
         count = axis.Size;
 
-        int[] indices = machine.Interpreter.Indices;
+        int[] indices = batch.Interpreter.Indices;
         terms.Space.Locate(0, indices);
         indices[axis.Order] = 2;
         stride = terms.OffsetAt(indices) - terms.Start;
         indices[axis.Order] = 1;
 
         // Across the rows, one vector holds eight neighbouring sums.
-        int sumsPerVector = stride == 1 ? 1 : Layout.Vector / sums.Pitch;
+        int sumsPerVector = stride == 1 ? 1 : Layout.VectorLength / sums.Pitch;
         for (long element = 0; element < sums.Space.Size; element++)
         {
             if (element % sums.Columns % sumsPerVector == 0)
@@ -61,14 +63,18 @@ internal sealed unsafe class Reduction : Instruction
     {
         Vector512<double> partial = Vector512<double>.Zero;
         int n = 0;
-        for (; n + Layout.Vector <= count; n += Layout.Vector)
+        for (; n + Layout.VectorLength <= count; n += Layout.VectorLength)
         {
             partial += Vector512.Load(terms + n);
         }
 
         if (n < count)
         {
-            partial += Vector512.Load(terms + n) & Vector512.LessThan(Vector512<double>.Indices, Vector512.Create((double)(count - n)));
+            Vector512<double> isTerm = Vector512.LessThan(
+                Vector512<double>.Indices,
+                Vector512.Create((double)(count - n))
+            );
+            partial += Vector512.Load(terms + n) & isTerm;
         }
 
         Vector256<double> four = partial.GetLower() + partial.GetUpper();
@@ -81,7 +87,7 @@ internal sealed unsafe class Reduction : Instruction
         Vector512<double> Partial(int first)
         {
             Vector512<double> sum = Vector512<double>.Zero;
-            for (long n = first; n < count; n += Layout.Vector)
+            for (long n = first; n < count; n += Layout.VectorLength)
             {
                 sum += Vector512.Load(terms + n * stride);
             }
@@ -89,6 +95,8 @@ internal sealed unsafe class Reduction : Instruction
             return sum;
         }
 
-        return ((Partial(0) + Partial(4)) + (Partial(2) + Partial(6))) + ((Partial(1) + Partial(5)) + (Partial(3) + Partial(7)));
+        Vector512<double> even = (Partial(0) + Partial(4)) + (Partial(2) + Partial(6));
+        Vector512<double> odd = (Partial(1) + Partial(5)) + (Partial(3) + Partial(7));
+        return even + odd;
     }
 }

@@ -44,25 +44,25 @@ internal sealed record Blob(Digest Hash, long Length, string Pack, long Offset)
 /// <param name="Output">The name of the output that it is.</param>
 internal sealed record StoredFile(string Output, Blob Blob, Facts Facts)
 {
-    public static StoredFile Read(BinaryReader reader) => new(reader.ReadString(), Blob.Read(reader), Record.ReadFacts(reader));
+    public static StoredFile Read(BinaryReader reader) => new(reader.ReadString(), Blob.Read(reader), PointRecord.ReadFacts(reader));
 
     public void Write(BinaryWriter writer)
     {
         writer.Write(Output);
         Blob.Write(writer);
-        Record.WriteFacts(writer, Facts);
+        PointRecord.WriteFacts(writer, Facts);
     }
 }
 
 /// <summary>One point's result. A point that is kept as a missing value has no files.</summary>
 /// <param name="Recipe">Its hash is the record's key.</param>
-internal sealed record Record(Blob Recipe, StoredFile[] Files, IReadOnlyList<Remark> Remarks)
+internal sealed record PointRecord(Blob Recipe, StoredFile[] Files, IReadOnlyList<Remark> Remarks)
 {
     public IEnumerable<Blob> Blobs => Files.Select(file => file.Blob).Prepend(Recipe);
 
     public StoredFile? this[string output] => Array.Find(Files, file => file.Output == output);
 
-    public static Record Read(BinaryReader reader) => new(
+    public static PointRecord Read(BinaryReader reader) => new(
         Blob.Read(reader),
         reader.ReadList(() => StoredFile.Read(reader)),
         reader.ReadList(() => Remark.Read(reader)));

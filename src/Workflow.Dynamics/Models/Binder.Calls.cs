@@ -1,0 +1,160 @@
+using Workflow.Dynamics.Terms;
+using Workflow.Expressions;
+using Workflow.Expressions.Syntax;
+using Workflow.Numerics;
+
+namespace Workflow.Dynamics.Models;
+
+internal sealed partial class Binder
+{
+    /// <summary>The functions that a model has beyond those of every expression.</summary>
+    public static readonly string[] OwnFunctions = ["rand", "randn", "shuffle", "sum"];
+
+    /// <summary>Binds a function on its own, so that a mistake in one that is never called is found too.</summary>
+    public void Check(Declaration function)
+    {
+        var context = new BindingContext($"the function {function.Name}", Space.Scalar, DrawFrequency.EachStep);
+        Inline(function, [.. function.Indices.Select(_ => ErrorTerm)], context);
+    }
+
+    private Term BindCall(Call call, BindingContext context) =>
+        call.Function.Text switch
+        {
+            "sum" => BindSum(call, context),
+            "shuffle" => BindShuffle(call, context),
+            "rand" or "randn" => BindDraw(call, context),
+            _ => BindFunction(call, context),
+        };
+
+    private Term BindSum(Call call, BindingContext context)
+    {
+        if (call.Arguments.Count < 2)
+        {
+            return Report(
+                call.Place,
+                "'sum' takes an index and an expression",
+                "Write sum(j, x[j]), or sum(i, j, x[i,j]) for two indices."
+            );
+        }
+
+        List<Axis> summed = [];
+        foreach (Expression argument in call.Arguments.SkipLast(1))
+        {
+            if (argument is not Name name || FindAxis(name) is not { } axis)
+            {
+                return Report(
+                    argument.Place,
+                    $"'{argument}' is not an index",
+                    "Write sum(j, x[j]), with j declared under 'indices'."
+                );
+            }
+
+            if (context.BoundIndices.Contains(axis) || summed.Contains(axis))
+            {
+                return Report(
+                    name.Place,
+                    $"the index '{name}' already has a value here",
+                    "Sum over a second index of the same size."
+                );
+            }
+
+            summed.Insert(0, axis);
+        }
+
+        Term body = Bind(
+            call.Arguments[^1],
+            context with
+            {
+                BoundIndices = context.BoundIndices.Union(new Space(summed)),
+            }
+        );
+        return summed.Aggregate(body, (sum, axis) => Term.Sum(axis, sum));
+    }
+
+    private Term BindShuffle(Call call, BindingContext context)
+    {
+        Term? index = call.Arguments is [Name name] ? Bind(name, context) : null;
+        if (index?.Op != Op.Index || context.DrawFrequency != DrawFrequency.Once)
+        {
+            return Report(
+                call.Place,
+                "'shuffle' takes one index, and gives a constant",
+                "Write order[i] = shuffle(i) on a line of its own, or as a parameter."
+            );
+        }
+
+        return Draws.Shuffle(index.Axis!, context.NextStream(), context.BoundIndices);
+    }
+
+    private Term BindDraw(Call call, BindingContext context)
+    {
+        if (!BuiltIns.CheckArity(call, 0, mistakes))
+        {
+            return ErrorTerm;
+        }
+
+        bool normal = call.Function.Text == "randn";
+        string stream = context.NextStream();
+        return context.DrawFrequency switch
+        {
+            DrawFrequency.Once => Draws.Once(normal, stream, context.BoundIndices),
+            DrawFrequency.EachStep => Draws.EachStep(normal, stream, context.BoundIndices),
+            _ => Draws.EachFiring(normal, stream, context.BoundIndices),
+        };
+    }
+
+    private Term BindFunction(Call call, BindingContext context)
+    {
+        string name = call.Function.Text;
+        Term[] args = [.. call.Arguments.Select(argument => Bind(argument, context))];
+        if (model.Functions.TryGetValue(name, out Declaration? own))
+        {
+            return BuiltIns.CheckArity(call, own.Indices.Count, mistakes) ? Inline(own, args, context) : ErrorTerm;
+        }
+
+        Function? builtIn = Functions.Find(name);
+        if (builtIn is null && (model.Names.ContainsKey(name) || Declarations.IsNoise(name)))
+        {
+            return BindValueCalledAsFunction(call, context);
+        }
+
+        if (!BuiltIns.Check(call, model.Functions.Keys.Concat(OwnFunctions), mistakes))
+        {
+            return ErrorTerm;
+        }
+
+        return builtIn switch
+        {
+            // The one built-in that is no Function: if(condition, then, else).
+            null => Term.Select(Term.IsTrue(args[0]), args[1], args[2]),
+            Function function when args.Length == 1 => Term.Call(function, args),
+            Function function => args.Aggregate((a, b) => Term.Call(function, a, b)),
+        };
+    }
+
+    /// <summary>x(t), as papers write it, is x. Anything else in brackets is a mistake.</summary>
+    private Term BindValueCalledAsFunction(Call call, BindingContext context)
+    {
+        string name = call.Function.Text;
+        bool isParameter = model.Names.GetValueOrDefault(name)?.Kind == NameKind.Parameter;
+        if (call.Arguments is [Name { Text: "t" }] && !isParameter)
+        {
+            return BindName(call.Function, context);
+        }
+
+        return Report(
+            call.Function.Place,
+            $"'{name}' is not a function",
+            $"For a product write {name}*(...); for an element, {name}[...]."
+        );
+    }
+
+    private Term Inline(Declaration function, Term[] args, BindingContext caller)
+    {
+        var arguments = function
+            .Indices.Zip(args, (name, value) => KeyValuePair.Create(name.Text, value))
+            .DistinctBy(pair => pair.Key);
+        BindingContext inside = caller with { Arguments = [.. arguments], PipelineShadows = null, DefinedName = null };
+        return BindAcyclic(function, () => Bind(function.Body, inside));
+    }
+}

@@ -1,0 +1,20 @@
+namespace Workflow.Dynamics.Running;
+
+/// <summary>One point, and for how many steps it runs.</summary>
+/// <param name="Steps">The steps that are observed after those.</param>
+/// <param name="Transient">The steps that are run first and dropped.</param>
+public sealed record Run(PointInputs Inputs, long Transient, long Steps)
+{
+    /// <summary>The steps from one sample to the next, or 0 for no samples.</summary>
+    public long Every { get; init; }
+
+    public long End => Transient + Steps;
+}
+
+/// <summary>How a point ended.</summary>
+/// <param name="Notice">A warning about a result that is complete.</param>
+public sealed record Outcome(PointFailure? Failure, string? Notice);
+
+/// <summary>Why a point could not go on. The other points of its machine are not affected.</summary>
+/// <param name="Diverged">Whether its state left the finite numbers, which a scan may accept as an answer.</param>
+public sealed record PointFailure(string Message, bool Diverged = false);

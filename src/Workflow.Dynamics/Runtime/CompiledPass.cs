@@ -1,0 +1,55 @@
+using Workflow.Dynamics.Kernels;
+
+namespace Workflow.Dynamics.Runtime;
+
+/// <summary>A pass's code, bound to its table of rows.</summary>
+internal sealed unsafe class CompiledPass : Instruction
+{
+    private readonly BatchState batch;
+    private readonly PassCode code;
+    private readonly RowTable rows;
+    private readonly bool isShared;
+    private readonly double* memory;
+
+    /// <summary>Null unless the pass is shared between threads.</summary>
+    private readonly Func<int, int>? runPiece;
+
+    public CompiledPass(Pass pass, BatchState batch)
+    {
+        this.batch = batch;
+        code = batch.Compiler.CodeOf(pass);
+        rows = RowTableBuilder.Build(pass, batch);
+        isShared = pass.IsShared;
+        memory = batch.Memory.Start;
+
+        // The rows of a weighted sum add to the same places, so they must keep their order.
+        bool isLarge = pass.Space.Size * batch.Memory.Layout.LanesPerFrame >= IWorkSharing.SmallestShared;
+        if (batch.Threads is not null && pass.WeightedSum is null && isLarge)
+        {
+            runPiece = RunPiece;
+        }
+    }
+
+    public override int Run(int firstLane, int endLane)
+    {
+        if (runPiece is not null)
+        {
+            return batch.Threads!.Share(runPiece);
+        }
+
+        if (rows.Start == rows.End)
+        {
+            return 0;
+        }
+
+        return isShared
+            ? code(memory, 0, 1, rows.Start, rows.End)
+            : code(memory, firstLane, endLane, rows.Start, rows.End);
+    }
+
+    private int RunPiece(int piece)
+    {
+        (long first, long end) = IWorkSharing.RangeOf(piece, rows.Count);
+        return first == end ? 0 : code(memory, 0, batch.Count, rows.At(first), rows.At(end));
+    }
+}

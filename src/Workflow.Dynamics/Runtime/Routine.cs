@@ -1,0 +1,53 @@
+using Workflow.Dynamics.Kernels;
+
+namespace Workflow.Dynamics.Runtime;
+
+/// <summary>An operation, bound to the memory of one batch.</summary>
+internal abstract class Instruction
+{
+    /// <summary>Gives 0 unless an alarm was raised.</summary>
+    public abstract int Run(int firstLane, int endLane);
+}
+
+/// <summary>A list of operations, such as a step. It is bound to the memory of one batch on first use.</summary>
+internal sealed class Routine(List<Operation> operations, BatchState batch)
+{
+    private Instruction[]? instructions;
+
+    public bool IsEmpty { get; } = operations.Count == 0;
+
+    /// <summary>For all points. True if an alarm was raised.</summary>
+    public bool Run() => Run(0, batch.Count);
+
+    /// <summary>For the vector that holds a lane.</summary>
+    public bool Run(int lane)
+    {
+        // The width is a power of two, so this rounds down to a multiple of it.
+        int firstLane = lane & -batch.Compiler.Target.Width;
+        return Run(firstLane, lane + 1);
+    }
+
+    private bool Run(int firstLane, int endLane)
+    {
+        instructions ??= BindAll();
+        int alarm = 0;
+        foreach (Instruction instruction in instructions)
+        {
+            alarm |= instruction.Run(firstLane, endLane);
+        }
+
+        return alarm != 0;
+    }
+
+    private Instruction[] BindAll() => [.. operations.Select(Bind)];
+
+    private Instruction Bind(Operation operation) =>
+        operation switch
+        {
+            Pass pass => new CompiledPass(pass, batch),
+            Reduce reduce => new Reduction(reduce, batch),
+            FillHalo halo => new HaloFill(halo, batch.Memory),
+            Gather gather => new Gathering(gather, batch),
+            _ => new Clearing((Clear)operation, batch.Memory),
+        };
+}
