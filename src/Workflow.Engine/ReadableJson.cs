@@ -6,5 +6,11 @@ namespace Workflow.Engine;
 /// <summary>JSON that people read too: indented, with no needless escapes, and the same on every system.</summary>
 public static class ReadableJson
 {
-    public static JsonSerializerOptions Options { get; } = new() { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    public static JsonSerializerOptions Options { get; } =
+        new()
+        {
+            WriteIndented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
 }

@@ -7,45 +7,79 @@ namespace Workflow.Engine;
 /// <summary>The encodings in which people save text.</summary>
 public static class TextEncodings
 {
+    // Windows code pages.
     private const int ShiftJis = 932;
     private const int Western = 1252;
 
     public static IReadOnlyList<string> Names => ["utf-8", "utf-16", "shift-jis", "windows-1252"];
 
-    public static Encoding Named(string name) => CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
-
-    /// <param name="start">The whole file or its beginning, which may end within a character.</param>
-    public static Encoding Guess(ReadOnlySpan<byte> start) => start switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] or [not 0, 0, 0, 0, ..] => Encoding.UTF32,
-        [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ when Utf8.ToUtf16(start, new char[start.Length], out _, out _, replaceInvalidSequences: false, isFinalBlock: false) != OperationStatus.InvalidData => Encoding.UTF8,
-        _ => CodePagesEncodingProvider.Instance.GetEncoding(IsJapanese(start) ? ShiftJis : Western)!,
-    };
-
-    /// <summary>Without a byte-order mark, and with '\n' for every kind of line end.</summary>
-    public static string Decode(byte[] bytes, Encoding encoding) => encoding.GetString(bytes).TrimStart('\uFEFF').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+    public static Encoding Named(string name) =>
+        CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
 
     /// <summary>
-    /// Much Western text is valid Shift-JIS by chance: "µV" and "é" with a letter are. But kana, symbols and the common kanji begin
-    /// with a byte below 0xA0, where Western text has little but quotes and dashes, and those come singly.
+    /// By the byte-order mark or the zeros of the first character; else UTF-8 if it is valid, and else a legacy
+    /// encoding.
+    /// </summary>
+    /// <param name="start">The whole file or its beginning, which may end within a character.</param>
+    public static Encoding Guess(ReadOnlySpan<byte> start) =>
+        start switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] or [not 0, 0, 0, 0, ..] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ when IsUtf8(start) => Encoding.UTF8,
+            _ => CodePagesEncodingProvider.Instance.GetEncoding(IsJapanese(start) ? ShiftJis : Western)!,
+        };
+
+    /// <summary>Without a byte-order mark, and with '\n' for every kind of line end.</summary>
+    public static string Decode(byte[] bytes, Encoding encoding) =>
+        encoding
+            .GetString(bytes)
+            .TrimStart('\uFEFF')
+            .Replace("\r\n", "\n", StringComparison.Ordinal)
+            .Replace('\r', '\n');
+
+    private static bool IsUtf8(ReadOnlySpan<byte> start)
+    {
+        OperationStatus status = Utf8.ToUtf16(
+            start,
+            new char[start.Length],
+            out _,
+            out _,
+            replaceInvalidSequences: false,
+            isFinalBlock: false
+        );
+        return status != OperationStatus.InvalidData;
+    }
+
+    /// <summary>
+    /// Much Western text is valid Shift-JIS by chance: "µV" and "é" with a letter are. But kana, symbols and the common
+    /// kanji begin with a byte below 0xA0, where Western text has little but quotes and dashes, and those come singly.
     /// </summary>
     private static bool IsJapanese(ReadOnlySpan<byte> bytes)
     {
         bool likely = false;
-        for (int at = 0, lastPair = -3; at < bytes.Length - 1; at++)
+        int endOfLastPair = -1;
+        for (int at = 0; at < bytes.Length - 1; at++)
         {
-            if (bytes[at] is (>= 0x81 and <= 0x9F) or (>= 0xE0 and <= 0xFC))
+            byte lead = bytes[at];
+            bool beginsPair = lead is (>= 0x81 and <= 0x9F) or (>= 0xE0 and <= 0xFC);
+            if (!beginsPair)
             {
-                if (bytes[at + 1] is < 0x40 or 0x7F or > 0xFC)
-                {
-                    return false;
-                }
-
-                likely |= bytes[at] <= 0x90 || bytes[at] is 0x95 or (>= 0x98 and <= 0x9F) || lastPair == at - 2;
-                lastPair = at++;
+                continue;
             }
+
+            bool canEndPair = bytes[at + 1] is >= 0x40 and not 0x7F and <= 0xFC;
+            if (!canEndPair)
+            {
+                return false;
+            }
+
+            // In Windows-1252, 0x91 to 0x94 are quotes, 0x96 and 0x97 dashes, and from 0xE0 on come accented letters.
+            bool isCommonInWestern = lead is (>= 0x91 and <= 0x94) or 0x96 or 0x97 or >= 0xE0;
+            likely |= !isCommonInWestern || at == endOfLastPair;
+            at++;
+            endOfLastPair = at + 1;
         }
 
         return likely;

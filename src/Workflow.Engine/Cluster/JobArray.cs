@@ -5,47 +5,92 @@ namespace Workflow.Engine.Cluster;
 
 /// <summary>The jobs that one task is to compute.</summary>
 /// <param name="Attempt">From 1.</param>
-internal sealed record Assignment(Job[] Jobs, int Attempt);
+internal sealed record ArrayTask(Job[] Jobs, int Attempt);
 
 /// <summary>How a task ended.</summary>
-/// <param name="Left">The jobs that have neither a result nor a failure of their own.</param>
-/// <param name="Fate">What became of the task, for a message.</param>
-internal sealed record TaskEnd(Assignment Assignment, Job[] Left, string Fate);
+/// <param name="Unfinished">The jobs that have neither a result nor a failure of their own.</param>
+/// <param name="Explanation">What became of the task, for a message.</param>
+internal sealed record TaskEnd(ArrayTask Task, Job[] Unfinished, string Explanation);
 
 /// <summary>
-/// Follows the tasks of one array to their ends. Whether a task succeeded is told by our own records, and squeue is asked only
-/// whether it still lives. One look at the queue proves nothing: it may miss a task, or catch one just before it is requeued.
+/// Follows the tasks of one array to their ends. Whether a task succeeded is told by our own records, and squeue is
+/// asked only whether it still lives. One look at the queue proves nothing: it may miss a task, or catch one just
+/// before it is requeued.
 /// </summary>
-internal sealed class JobArray(Submission submission, Dictionary<int, Assignment> tasks, Store store, TimeSpan latency)
+internal sealed class JobArray(Submission submission, Dictionary<int, ArrayTask> tasks, Store store, TimeSpan latency)
 {
-    private const int LooksToBeSure = 3;
+    private const int MissesToBeSure = 3;
 
-    private readonly Dictionary<int, Sighting> sightings = tasks.Keys.ToDictionary(index => index, _ => new Sighting(submission.Made));
-    private readonly List<int> mishaps = [];
+    private readonly Dictionary<int, Sighting> sightings = tasks.Keys.ToDictionary(
+        index => index,
+        _ => new Sighting(submission.Created)
+    );
+    private readonly List<int> failedTasks = [];
 
     public Submission Submission => submission;
 
     /// <summary>Null until sbatch or squeue has told it.</summary>
-    public string? JobId { get; set; }
+    public string? JobId { get; private set; }
 
     /// <summary>What sbatch said in place of an id.</summary>
-    public string Complaint { get; set; } = "";
+    public string SbatchError { get; private set; } = "";
 
     /// <summary>Whether it also holds tasks that this stage has no use for, and so must stay as it is.</summary>
     public bool IsShared { get; init; }
 
     public int Unfinished => tasks.Count;
 
-    public void See(IEnumerable<QueuedTask> queue)
+    /// <exception cref="StageException">If sbatch refuses it.</exception>
+    public async Task SubmitAsync(IEnumerable<string> profileArguments, CancellationToken cancellation)
+    {
+        // In the name of a log, % begins a pattern: %a is the index of the task.
+        string logFolder = submission.Folder.Replace("%", "%%", StringComparison.Ordinal);
+        string[] arguments =
+        [
+            .. profileArguments,
+            $"--job-name={submission.JobName}",
+            $"--array=0-{tasks.Count - 1}",
+            $"--chdir={submission.Folder}",
+            $"--output={logFolder}/%a.log",
+            "--open-mode=append",
+            "--ntasks=1",
+            submission.Script,
+        ];
+        SbatchAnswer answer = await Slurm.SubmitAsync(arguments, cancellation).ConfigureAwait(false);
+        if (answer.IsRefusal)
+        {
+            throw new StageException(
+                $"{answer.Error}. Check the partition, account, time, memory and cpus, and the profile's max_jobs"
+            );
+        }
+
+        JobId = answer.JobId;
+        SbatchError = answer.Error;
+        if (answer.Cluster is not null)
+        {
+            submission.Cluster = answer.Cluster;
+        }
+    }
+
+    /// <summary>Takes in what squeue shows.</summary>
+    public void Update(IEnumerable<QueuedTask> queue)
     {
         // Of the two lines that a requeued task may have, the living one counts.
-        ILookup<int, QueuedTask> ours = queue.Where(task => task.Name == submission.JobName).OrderBy(task => task.HasEnded).ToLookup(task => task.Index);
+        ILookup<int, QueuedTask> ours = queue
+            .Where(task => task.Name == submission.JobName)
+            .OrderBy(task => task.HasEnded)
+            .ToLookup(task => task.Index);
         JobId ??= ours.FirstOrDefault()?.First().JobId;
         foreach ((int index, Sighting before) in sightings.ToList())
         {
-            sightings[index] = ours[index].FirstOrDefault() is { HasEnded: false }
+            QueuedTask? seen = ours[index].FirstOrDefault();
+            sightings[index] = seen is { HasEnded: false }
                 ? new Sighting(DateTime.UtcNow)
-                : before with { Misses = before.Misses + 1, State = ours[index].FirstOrDefault()?.State ?? before.State };
+                : before with
+                {
+                    Misses = before.Misses + 1,
+                    State = seen?.State ?? before.State,
+                };
         }
     }
 
@@ -55,65 +100,114 @@ internal sealed class JobArray(Submission submission, Dictionary<int, Assignment
     {
         HashSet<int> done = submission.Done();
         int[] candidates = [.. tasks.Keys.Where(index => all || done.Contains(index) || sightings[index].Misses > 0)];
-        HashSet<string> prefixes = [.. candidates.Select(submission.PackPrefix)];
         if (candidates.Length > 0)
         {
-            // Once a task is given up, its results may lie anywhere: gc moves them.
-            bool anywhere = candidates.Any(IsOver);
-            store.Load(pack => anywhere || prefixes.Contains(pack[..(pack.LastIndexOf('-') + 1)]));
+            LoadResults(candidates);
         }
 
         List<TaskEnd> ends = [];
         foreach (int index in candidates)
         {
             Dictionary<Digest, string>? failures = done.Contains(index) ? submission.ReadFailures(index) : null;
-            Job[] left = [.. tasks[index].Jobs.Where(job => !Settle(job, failures))];
-            if (all || left.Length == 0 || IsOver(index))
+            foreach (Job job in tasks[index].Jobs)
             {
-                ends.Add(new TaskEnd(tasks[index], left, left.Length == 0 ? "" : FateOf(index)));
-                mishaps.AddRange(left.Length > 0 && !all ? [index] : []);
-                tasks.Remove(index);
-                sightings.Remove(index);
+                TakeResult(job, failures);
             }
+
+            Job[] unfinished = [.. tasks[index].Jobs.Where(job => !HasEnded(job, failures))];
+            if (unfinished.Length > 0 && !all && !IsOver(index))
+            {
+                continue;
+            }
+
+            ends.Add(new TaskEnd(tasks[index], unfinished, unfinished.Length == 0 ? "" : Explain(index)));
+            if (unfinished.Length > 0 && !all)
+            {
+                failedTasks.Add(index);
+            }
+
+            tasks.Remove(index);
+            sightings.Remove(index);
         }
 
         return ends;
     }
 
-    /// <summary>Leaves no job of ours in the queue, and keeps only the logs that were reported. False if scancel failed.</summary>
-    public async Task<bool> CloseAsync(bool abandoned, TimeSpan patience)
+    /// <summary>
+    /// Leaves no job of ours in the queue, and keeps only the logs that were reported. False if scancel failed.
+    /// </summary>
+    public async Task<bool> CloseAsync(bool abandoned, TimeSpan timeout)
     {
-        bool isOurs = submission.IsOurs && !IsShared;
-        bool isGone = !isOurs || !(abandoned || mishaps.Count > 0) || await Slurm.CancelAsync(submission.JobName, submission.Cluster, patience).ConfigureAwait(false);
-        if (isOurs && isGone)
+        bool isGone = true;
+        if (submission.IsOurs && !IsShared)
         {
-            submission.Close(mishaps);
+            if (abandoned || failedTasks.Count > 0)
+            {
+                isGone = await Slurm.CancelAsync(submission.JobName, submission.Cluster, timeout).ConfigureAwait(false);
+            }
+
+            if (isGone)
+            {
+                submission.Close(failedTasks);
+            }
         }
 
         submission.Dispose();
         return isGone;
     }
 
-    /// <summary>Whether a job and its followers all have a result or a failure.</summary>
-    private bool Settle(Job job, Dictionary<Digest, string>? failures)
+    /// <summary>Whether a job has failed, or it has a result and all its followers have ended.</summary>
+    private static bool HasEnded(Job job, Dictionary<Digest, string>? failures)
+    {
+        if (failures?.ContainsKey(job.Recipe.Key) == true)
+        {
+            return true;
+        }
+
+        return job.Result is not null && job.Followers.All(follower => HasEnded(follower, failures));
+    }
+
+    private void LoadResults(int[] indices)
+    {
+        // Once a task is given up, its results may lie anywhere: gc moves them.
+        bool anywhere = indices.Any(IsOver);
+        HashSet<string> prefixes = [.. indices.Select(submission.PackPrefix)];
+        store.Load(pack => anywhere || prefixes.Contains(pack[..(pack.LastIndexOf('-') + 1)]));
+    }
+
+    /// <summary>Gives a job and its followers the result or the failure that their task has left, if any.</summary>
+    private void TakeResult(Job job, Dictionary<Digest, string>? failures)
     {
         if (failures?.GetValueOrDefault(job.Recipe.Key) is { } why)
         {
             job.Fail(why);
-            return true;
+            return;
         }
 
         job.Result ??= store.Find(job.Recipe.Key);
-        return job.Followers.Aggregate(job.Result is not null, (all, follower) => Settle(follower, failures) && all);
+        foreach (Job follower in job.Followers)
+        {
+            TakeResult(follower, failures);
+        }
     }
 
     /// <summary>A task that is known to have failed has no late files worth waiting for.</summary>
-    private bool IsOver(int index) =>
-        sightings[index] is { Misses: >= LooksToBeSure } last && (last.State is not (null or "COMPLETED") || DateTime.UtcNow - last.Alive > latency);
+    private bool IsOver(int index)
+    {
+        Sighting last = sightings[index];
+        bool hasFailed = last.State is not (null or "COMPLETED");
+        return last.Misses >= MissesToBeSure && (hasFailed || DateTime.UtcNow - last.Alive > latency);
+    }
 
-    private string FateOf(int index) => JobId is null && !File.Exists(submission.LogOf(index))
-        ? $"the job array {submission.JobName} never appeared in the queue{(Complaint.Length == 0 ? "" : $" ({Complaint})")}"
-        : $"job {JobId ?? submission.JobName}_{index} {sightings[index].State switch
+    private string Explain(int index)
+    {
+        if (JobId is null && !File.Exists(submission.LogOf(index)))
+        {
+            string cause = SbatchError.Length == 0 ? "" : $" ({SbatchError})";
+            return $"the job array {submission.JobName} never appeared in the queue{cause}";
+        }
+
+        string ending = sightings[index].State switch
         {
             null or "COMPLETED" => "ended without its results",
             "TIMEOUT" => "timed out (raise 'time', or lower 'job_length')",
@@ -121,10 +215,12 @@ internal sealed class JobArray(Submission submission, Dictionary<int, Assignment
             "CANCELLED" => "was cancelled",
             "FAILED" => "failed",
             var state => $"ended as {state}",
-        }}. {submission.Quote(index)}";
+        };
+        return $"job {JobId ?? submission.JobName}_{index} {ending}. {submission.DescribeLog(index)}";
+    }
 
     /// <param name="Alive">When it was last known to live.</param>
-    /// <param name="Misses">The looks since then.</param>
+    /// <param name="Misses">The queries since then that did not show it alive.</param>
     /// <param name="State">How it ended, if that was seen.</param>
     private sealed record Sighting(DateTime Alive, int Misses = 0, string? State = null);
 }

@@ -9,66 +9,129 @@ namespace Workflow.Engine.Cluster;
 internal sealed record QueuedTask(string Name, string JobId, int Index, string State)
 {
     /// <summary>A state that is not known here counts as alive.</summary>
-    public bool HasEnded => State is "COMPLETED" or "FAILED" or "CANCELLED" or "TIMEOUT" or "OUT_OF_MEMORY" or "NODE_FAIL" or "PREEMPTED" or "BOOT_FAIL" or "DEADLINE";
+    public bool HasEnded =>
+        State
+            is "COMPLETED"
+                or "FAILED"
+                or "CANCELLED"
+                or "TIMEOUT"
+                or "OUT_OF_MEMORY"
+                or "NODE_FAIL"
+                or "PREEMPTED"
+                or "BOOT_FAIL"
+                or "DEADLINE";
 }
 
 /// <summary>What sbatch answered.</summary>
 /// <param name="JobId">Null if it gave none, which does not mean that there is no job.</param>
 /// <param name="IsRefusal">Whether the job surely was not accepted.</param>
-internal sealed record SbatchAnswer(string? JobId, string? Cluster, string Complaint, bool IsRefusal);
+internal sealed record SbatchAnswer(string? JobId, string? Cluster, string Error, bool IsRefusal);
 
-/// <summary>Slurm's commands. Arrays are known by their names, which we choose, since an id can be lost on its way to us.</summary>
+/// <summary>
+/// Slurm's commands. Arrays are known by their names, which we choose, since an id can be lost on its way to us.
+/// </summary>
 internal sealed partial class Slurm
 {
+    /// <summary>Slurm's own default for MaxArraySize.</summary>
     private const int DefaultArraySize = 1001;
 
-    private static readonly TimeSpan Slow = TimeSpan.FromSeconds(60);
+    /// <summary>A program that a signal ends has this exit code or a higher one.</summary>
+    private const int FirstSignalCode = 128;
+
+    private static readonly TimeSpan CommandTimeout = TimeSpan.FromSeconds(60);
 
     private readonly Lock asking = new();
-    private (long Began, string? Cluster, List<QueuedTask>? Tasks) lastLook;
+    private (long Began, string? Cluster, List<QueuedTask>? Tasks) lastQuery;
     private Task<int>? arraySize;
 
     /// <summary>What squeue last complained of.</summary>
-    public string Complaint { get; private set; } = "";
+    public string LastError { get; private set; } = "";
 
     /// <summary>How many tasks one array may have.</summary>
-    public Task<int> ArraySizeAsync(CancellationToken cancellation) => arraySize ??= Task.Run(async () =>
-    {
-        string settings = Programs.OnPath("scontrol") is null ? "" : (await RunAsync("scontrol", ["show", "config"], Slow, cancellation).ConfigureAwait(false)).Output;
-        return ArrayLimit().Matches(settings).Select(match => int.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture)).DefaultIfEmpty(DefaultArraySize).Min() is > 0 and int size
-            ? size
-            : throw new StageException("this cluster allows no job arrays: its MaxArraySize is 0. Run workflow within one job, with --executor local");
-    }, cancellation);
+    public Task<int> ArraySizeAsync(CancellationToken cancellation) =>
+        arraySize ??= Task.Run(() => AskArraySizeAsync(cancellation), cancellation);
 
     public static async Task<SbatchAnswer> SubmitAsync(IEnumerable<string> arguments, CancellationToken cancellation)
     {
-        Reply reply = await RunAsync("sbatch", ["--parsable", .. arguments], Slow, cancellation).ConfigureAwait(false);
-        return JobIdLine().Match(reply.Output) is { Success: true } id
-            ? new SbatchAnswer(id.Groups[1].Value, id.Groups[2].Success ? id.Groups[2].Value : null, "", IsRefusal: false)
-            : new SbatchAnswer(null, null, reply.Complaint, IsRefusal: reply.Code is not (0 or null) && !PassingTrouble().IsMatch(reply.Complaint));
+        Reply reply = await RunAsync("sbatch", ["--parsable", .. arguments], CommandTimeout, cancellation)
+            .ConfigureAwait(false);
+        Match line = JobIdLine().Match(reply.Output);
+        if (line.Success)
+        {
+            string? cluster = line.Groups[2].Success ? line.Groups[2].Value : null;
+            return new SbatchAnswer(line.Groups[1].Value, cluster, Error: "", IsRefusal: false);
+        }
+
+        bool isRefusal = reply.ExitCode is not (0 or null) && !TransientError().IsMatch(reply.Error);
+        return new SbatchAnswer(JobId: null, Cluster: null, reply.Error, isRefusal);
     }
 
-    /// <summary>Only the array of this name, and only the user's own.</summary>
-    public static async Task<bool> CancelAsync(string name, string? cluster, TimeSpan patience) =>
-        (await RunOnAsync(cluster, "scancel", [$"--name={name}", $"--user={Environment.UserName}"], patience, CancellationToken.None).ConfigureAwait(false)).Code == 0;
+    /// <summary>Cancels only the array of this name, and only the user's own. False if that failed.</summary>
+    public static async Task<bool> CancelAsync(string name, string? cluster, TimeSpan timeout)
+    {
+        string[] arguments = [$"--name={name}", $"--user={Environment.UserName}"];
+        Reply reply = await RunOnAsync(cluster, "scancel", arguments, timeout, CancellationToken.None)
+            .ConfigureAwait(false);
+        return reply.ExitCode == 0;
+    }
 
-    /// <summary>The user's tasks, those that have just ended too; null if squeue did not answer. Stages that ask at once share a look.</summary>
+    /// <summary>
+    /// The user's tasks, those that have just ended too; null if squeue did not answer. Stages that ask at once share
+    /// one query.
+    /// </summary>
     /// <param name="notBefore">A <see cref="Stopwatch"/> timestamp.</param>
-    public List<QueuedTask>? Look(string? cluster, long notBefore, CancellationToken cancellation)
+    public List<QueuedTask>? Query(string? cluster, long notBefore, CancellationToken cancellation)
     {
         lock (asking)
         {
-            if (lastLook.Began < notBefore || lastLook.Cluster != cluster)
+            if (lastQuery.Began < notBefore || lastQuery.Cluster != cluster)
             {
                 long began = Stopwatch.GetTimestamp();
-                string[] arguments = ["--noheader", "--all", "--array", "--states=all", $"--user={Environment.UserName}", "--format=%j|%F|%K|%T"];
-                Reply reply = RunOnAsync(cluster, "squeue", arguments, Slow, cancellation).GetAwaiter().GetResult();
-                lastLook = (began, cluster, reply.Code == 0 ? [.. QueueLine().Matches(reply.Output).SelectMany(TasksOf)] : null);
-                Complaint = reply.Complaint;
+                string[] arguments =
+                [
+                    "--noheader",
+                    "--all",
+                    "--array",
+                    "--states=all",
+                    $"--user={Environment.UserName}",
+                    "--format=%j|%F|%K|%T",
+                ];
+                Reply reply = RunOnAsync(cluster, "squeue", arguments, CommandTimeout, cancellation)
+                    .GetAwaiter()
+                    .GetResult();
+                List<QueuedTask>? tasks =
+                    reply.ExitCode == 0 ? [.. QueueLine().Matches(reply.Output).SelectMany(TasksOf)] : null;
+                lastQuery = (began, cluster, tasks);
+                LastError = reply.Error;
             }
 
-            return lastLook.Tasks;
+            return lastQuery.Tasks;
         }
+    }
+
+    private static async Task<int> AskArraySizeAsync(CancellationToken cancellation)
+    {
+        if (Programs.OnPath("scontrol") is null)
+        {
+            return DefaultArraySize;
+        }
+
+        Reply reply = await RunAsync("scontrol", ["show", "config"], CommandTimeout, cancellation)
+            .ConfigureAwait(false);
+        int size = ArrayLimit()
+            .Matches(reply.Output)
+            .Select(match => int.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture))
+            .DefaultIfEmpty(DefaultArraySize)
+            .Min();
+        if (size == 0)
+        {
+            throw new StageException(
+                "this cluster allows no job arrays: its MaxArraySize is 0. "
+                    + "Run workflow within one job, with --executor local"
+            );
+        }
+
+        return size;
     }
 
     /// <summary>Tasks that never began may stand on one line, as in 2-5,7.</summary>
@@ -78,37 +141,81 @@ internal sealed partial class Slurm
         from index in Enumerable.Range(ends[0], ends[^1] - ends[0] + 1)
         select new QueuedTask(line.Groups[1].Value, line.Groups[2].Value, index, line.Groups[4].Value);
 
-    /// <summary>A cluster can be named only where there is an accounting database. Without one, there is no other cluster.</summary>
-    private static async Task<Reply> RunOnAsync(string? cluster, string program, string[] arguments, TimeSpan patience, CancellationToken cancellation) =>
-        cluster is not null && await RunAsync(program, [.. arguments, $"--clusters={cluster}"], patience, cancellation).ConfigureAwait(false) is var reply
-        && !(reply.Code != 0 && reply.Complaint.Contains("--cluster", StringComparison.Ordinal))
-            ? reply
-            : await RunAsync(program, arguments, patience, cancellation).ConfigureAwait(false);
-
-    private static async Task<Reply> RunAsync(string program, string[] arguments, TimeSpan patience, CancellationToken cancellation)
+    /// <summary>
+    /// A cluster can be named only where there is an accounting database. Without one, there is no other cluster.
+    /// </summary>
+    private static async Task<Reply> RunOnAsync(
+        string? cluster,
+        string program,
+        string[] arguments,
+        TimeSpan timeout,
+        CancellationToken cancellation
+    )
     {
-        string path = Programs.OnPath(program) ?? throw new StageException($"there is no {program} on the PATH. Run this where Slurm's commands are, or leave out --executor slurm");
-        var start = new ProcessStartInfo(path, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        if (cluster is not null)
+        {
+            Reply reply = await RunAsync(program, [.. arguments, $"--clusters={cluster}"], timeout, cancellation)
+                .ConfigureAwait(false);
+            bool isFlagRefused = reply.ExitCode != 0 && reply.Error.Contains("--cluster", StringComparison.Ordinal);
+            if (!isFlagRefused)
+            {
+                return reply;
+            }
+        }
 
-        // These would hide jobs from us, or ask questions.
-        start.Environment.Keys.Where(name => name.StartsWith("SQUEUE_", StringComparison.Ordinal) || name.StartsWith("SCANCEL_", StringComparison.Ordinal) || name == "SBATCH_WAIT").ToList().ForEach(name => start.Environment.Remove(name));
+        return await RunAsync(program, arguments, timeout, cancellation).ConfigureAwait(false);
+    }
+
+    /// <summary>
+    /// Whether an environment variable would hide jobs from us, or make a command wait or ask questions.
+    /// </summary>
+    private static bool Interferes(string variable) =>
+        variable.StartsWith("SQUEUE_", StringComparison.Ordinal)
+        || variable.StartsWith("SCANCEL_", StringComparison.Ordinal)
+        || variable == "SBATCH_WAIT";
+
+    private static async Task<Reply> RunAsync(
+        string program,
+        string[] arguments,
+        TimeSpan timeout,
+        CancellationToken cancellation
+    )
+    {
+        string path = Programs.OnPath(program)
+            ?? throw new StageException(
+                $"there is no {program} on the PATH. Run this where Slurm's commands are, or leave out --executor slurm"
+            );
+        var start = new ProcessStartInfo(path, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+
+        foreach (string variable in start.Environment.Keys.Where(Interferes).ToList())
+        {
+            start.Environment.Remove(variable);
+        }
+
         using Process process = Process.Start(start)!;
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        limit.CancelAfter(patience);
+        limit.CancelAfter(timeout);
         process.StandardInput.Close();
         try
         {
-            string[] texts = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(limit.Token), process.StandardError.ReadToEndAsync(limit.Token)).ConfigureAwait(false);
-            await process.WaitForExitAsync(limit.Token).ConfigureAwait(false);
+            Task<string> output = process.StandardOutput.ReadToEndAsync(limit.Token);
+            Task<string> errors = process.StandardError.ReadToEndAsync(limit.Token);
+            await Task.WhenAll(output, errors, process.WaitForExitAsync(limit.Token)).ConfigureAwait(false);
 
-            // A signal ends it with 128 or more, and leaves open what it had done.
-            return new Reply(process.ExitCode < 128 ? process.ExitCode : null, texts[0], texts[1].Trim().ReplaceLineEndings("; "));
+            // A signal leaves open what it had done.
+            int? exitCode = process.ExitCode < FirstSignalCode ? process.ExitCode : null;
+            return new Reply(exitCode, output.Result, errors.Result.Trim().ReplaceLineEndings("; "));
         }
         catch (OperationCanceledException)
         {
             process.Kill();
             cancellation.ThrowIfCancellationRequested();
-            return new Reply(null, "", $"{program} gave no answer in {patience.TotalSeconds} s");
+            return new Reply(null, "", $"{program} gave no answer in {timeout.TotalSeconds} s");
         }
     }
 
@@ -121,9 +228,12 @@ internal sealed partial class Slurm
     [GeneratedRegex(@"^(workflow-\S+)\|([0-9]+)\|([0-9]+(?:[,-][0-9]+)*)\|(\S+)", RegexOptions.Multiline)]
     private static partial Regex QueueLine();
 
-    [GeneratedRegex("timed out|timeout|unable to contact|connect|socket|transmitted|temporarily|try again|unexpected message", RegexOptions.IgnoreCase)]
-    private static partial Regex PassingTrouble();
+    [GeneratedRegex(
+        "timed out|timeout|unable to contact|connect|socket|transmitted|temporarily|try again|unexpected message",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex TransientError();
 
-    /// <param name="Code">Null if it did not end by itself.</param>
-    private sealed record Reply(int? Code, string Output, string Complaint);
+    /// <param name="ExitCode">Null if it did not end by itself.</param>
+    private sealed record Reply(int? ExitCode, string Output, string Error);
 }

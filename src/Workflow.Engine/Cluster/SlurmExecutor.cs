@@ -1,11 +1,14 @@
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
+using Workflow.Engine.Scheduling;
 
 namespace Workflow.Engine.Cluster;
 
 /// <summary>Sends points to Slurm as job arrays, over a cache that the nodes share.</summary>
-/// <param name="command">The words that make a node run <see cref="ClusterTask"/>, less the folder and the index.</param>
-public sealed class SlurmExecutor(Profile profile, IReadOnlyList<string> command)
+/// <param name="command">
+/// The words that make a node run <see cref="ClusterTask"/>, less the folder and the index.
+/// </param>
+public sealed class SlurmExecutor(Profile profile, IReadOnlyList<string> command) : IExecutor
 {
     internal Profile Profile => profile;
 
@@ -14,18 +17,34 @@ public sealed class SlurmExecutor(Profile profile, IReadOnlyList<string> command
     internal Slurm Slurm { get; } = new();
 
     /// <summary>A stage that reads a table whole sums up, and so stays where its input is gathered.</summary>
-    internal static bool Takes(Stage stage) =>
-        (stage.Settings.Has(Common.Cluster) ? stage.Settings.Flag(Common.Cluster) : stage.Work.IsCostly) && stage.Inputs.All(input => input.Matches is not null);
+    bool IExecutor.Accepts(Stage stage)
+    {
+        bool isWanted = stage.Settings.Has(Common.Cluster) ? stage.Settings.Flag(Common.Cluster) : stage.Work.IsCostly;
+        return isWanted && stage.Inputs.All(input => input.Matches is not null);
+    }
+
+    Task IExecutor.RunAsync(Job[] jobs, IStageProgress progress)
+    {
+        progress.AnnounceStart();
+        return Task.Run(() => new SlurmDispatcher(this, progress).RunAsync(jobs));
+    }
 
     /// <summary>Packs whole batches into tasks of about the wanted length, with as many for each core.</summary>
     internal IEnumerable<Job[]> Divide(Job[] jobs)
     {
+        if (jobs.Length == 0)
+        {
+            yield break;
+        }
+
+        int cpus = profile[Profile.Cpus];
         List<Job> task = [];
         double seconds = 0;
         int batches = 0;
-        foreach (Batch batch in jobs.Length == 0 ? [] : jobs[0].Stage.Work.Batches(jobs, 1))
+        foreach (Batch batch in jobs[0].Stage.Work.Batches(jobs, 1))
         {
-            if (batches > 0 && batches % profile[Profile.Cpus] == 0 && seconds + batch.Seconds * profile[Profile.Cpus] > profile.WorkOfAJob)
+            bool keepsCoresEven = batches > 0 && batches % cpus == 0;
+            if (keepsCoresEven && seconds + batch.Seconds * cpus > profile.SecondsPerJob)
             {
                 yield return [.. task];
                 task = [];
@@ -34,8 +53,8 @@ public sealed class SlurmExecutor(Profile profile, IReadOnlyList<string> command
             }
 
             task.AddRange(batch.Jobs);
-            seconds = seconds + batch.Seconds;
-            batches = batches + 1;
+            seconds += batch.Seconds;
+            batches++;
         }
 
         if (task.Count > 0)

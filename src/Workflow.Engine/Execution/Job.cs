@@ -5,21 +5,29 @@ using Workflow.Engine.Tables;
 
 namespace Workflow.Engine.Execution;
 
-/// <summary>One point to compute: its inputs, and where its outputs go. Nothing of it is stored unless it ends well.</summary>
+/// <summary>
+/// One point to compute: its inputs, and where its outputs go. Nothing of it is stored unless it ends well.
+/// </summary>
 public sealed class Job
 {
     private readonly Store store;
     private readonly List<Remark> remarks = [];
-    private Dictionary<string, (Draft Draft, TableWriter? Table)>? files;
-    private Relay? relay;
+    private Dictionary<string, PendingOutput>? outputs;
     private bool isAbandoned;
 
-    internal Job(Stage stage, SweepPoint point, Recipe recipe, Func<Input, Table> source, Store store, CancellationToken cancellation)
+    internal Job(
+        Stage stage,
+        SweepPoint point,
+        Recipe recipe,
+        IInputReader inputs,
+        Store store,
+        CancellationToken cancellation
+    )
     {
         Stage = stage;
         Point = point;
         Recipe = recipe;
-        Source = source;
+        Inputs = inputs;
         this.store = store;
         Cancellation = cancellation;
     }
@@ -32,54 +40,78 @@ public sealed class Job
 
     internal Recipe Recipe { get; }
 
-    internal Func<Input, Table> Source { get; set; }
+    internal IInputReader Inputs { get; set; }
 
     /// <summary>The points that read its streamed table, and so are computed with it.</summary>
     internal IReadOnlyList<Job> Followers { get; set; } = [];
 
+    /// <summary>Carries its streamed table to the followers; null if it has none.</summary>
+    internal IStreamRelay? Relay { get; set; }
+
     /// <summary>Itself, and all that follow it.</summary>
-    internal IEnumerable<Job> Family => Followers.SelectMany(follower => follower.Family).Prepend(this);
+    internal IEnumerable<Job> WithFollowers => Followers.SelectMany(follower => follower.WithFollowers).Prepend(this);
 
     internal PointRecord? Result { get; set; }
 
+    /// <summary>Why the point itself failed, as the user is told.</summary>
     internal string? Failure { get; private set; }
 
-    /// <summary>The fault that ended it, if that was not its own.</summary>
-    internal Exception? Mishap { get; private set; }
+    /// <summary>What ended it through no fault of its own: an interruption, a full disk or a damaged cache.</summary>
+    internal Exception? ExternalFault { get; private set; }
 
     internal bool IsMissing { get; private set; }
 
-    internal bool IsSound => Failure is null && !isAbandoned;
-
     /// <summary>This point's part of an input, or all of it if the stage does not run for each point.</summary>
-    public Table Read(Input input) => Source(input);
+    public Table Read(Input input) => Inputs.Read(this, input);
 
     /// <summary>The writer of one of the stage's tables. Its rows lack the columns of the point.</summary>
     public TableWriter Table(string name = "")
     {
-        if (!(files ??= []).TryGetValue(name, out (Draft Draft, TableWriter? Table) file))
+        outputs ??= [];
+        if (!outputs.TryGetValue(name, out PendingOutput? pending))
         {
             Output output = Stage.Work.Outputs.First(output => output.Name == name);
-            var draft = new Draft(store);
-            files[name] = file = (draft, output.IsStreamed ? (relay = new Relay(this, output, draft)).Writer : new TableWriter(draft, output.Schema!.Columns, forUsers: false));
+            var contents = new PendingBlob(store);
+            pending = new PendingOutput(contents, NewWriter(output, contents));
+            outputs[name] = pending;
         }
 
-        return file.Table!;
+        return pending.Table!;
     }
 
-    /// <summary>An output that is no table.</summary>
-    public void Write(Output output, byte[] contents) => ((files ??= [])[output.Name] = (new Draft(store), null)).Item1.Write(contents);
+    /// <summary>Writes an output that is no table.</summary>
+    public void Write(Output output, byte[] contents)
+    {
+        var blob = new PendingBlob(store);
+        outputs ??= [];
+        outputs[output.Name] = new PendingOutput(blob, Table: null);
+        blob.Write(contents);
+    }
 
-    public void Remark(Severity severity, string text) => remarks.AddRange(remarks.Contains(new Remark(severity, text)) ? [] : [new Remark(severity, text)]);
+    /// <summary>Keeps a message with the result, once however often it is given.</summary>
+    public void Remark(Severity severity, string text)
+    {
+        var remark = new Remark(severity, text);
+        if (!remarks.Contains(remark))
+        {
+            remarks.Add(remark);
+        }
+    }
 
-    /// <summary>For one point of a batch. Where a point is computed alone, throwing a <see cref="StageException"/> does the same.</summary>
+    /// <summary>
+    /// Fails one point of a batch. Where a point is computed alone, throwing a <see cref="StageException"/> does the
+    /// same.
+    /// </summary>
     public void Fail(string message) => Failure ??= message;
 
     /// <summary>Keeps the point, with nothing in its tables or in those that follow from them.</summary>
     public void KeepAsMissing(string? why)
     {
         IsMissing = true;
-        remarks.AddRange(why is null ? [] : [new Remark(Severity.Notice, why)]);
+        if (why is not null)
+        {
+            remarks.Add(new Remark(Severity.Notice, why));
+        }
     }
 
     /// <summary>Runs a batch to its end, and stores the points that ended well.</summary>
@@ -92,7 +124,7 @@ public sealed class Job
         }
     }
 
-    /// <summary>Does some work unless it throws, and then ends the jobs with that.</summary>
+    /// <summary>Does some work for these jobs. If it throws, they are all abandoned with that error.</summary>
     internal static void Attempt(IReadOnlyList<Job> jobs, Action work)
     {
         try
@@ -113,7 +145,7 @@ public sealed class Job
         isAbandoned = true;
         if (error is OperationCanceledException or StorageException or DamagedCacheException)
         {
-            Mishap ??= error;
+            ExternalFault ??= error;
         }
         else
         {
@@ -121,25 +153,59 @@ public sealed class Job
         }
     }
 
+    /// <summary>Stores the result if there is one, and then lets the followers finish.</summary>
     internal void Conclude()
     {
-        Attempt([this], () => Result = IsSound ? Commit() : null);
-        relay?.Finish();
-        foreach (Job follower in relay is null && IsMissing ? Followers : [])
+        if (Failure is null && !isAbandoned)
         {
-            follower.KeepAsMissing(null);
-            follower.Conclude();
+            Attempt([this], Commit);
         }
 
+        Relay?.Finish();
         Discard();
+    }
+
+    private TableWriter NewWriter(Output output, PendingBlob contents)
+    {
+        if (output.IsStreamed && Relay is not null)
+        {
+            return Relay.Open(output, contents);
+        }
+
+        // A streamed table that nobody reads goes nowhere.
+        return new TableWriter(output.IsStreamed ? null : contents, output.Schema!.Columns, forUsers: false);
+    }
+
+    private void Commit()
+    {
+        Blob recipe = store.Add(Recipe.Bytes);
+        StoredFile[] files = IsMissing ? [] : [.. Stage.Work.Outputs.Select(CommitOutput)];
+        var record = new PointRecord(recipe, files, remarks);
+        store.Save(record);
+        Result = record;
+    }
+
+    private StoredFile CommitOutput(Output output)
+    {
+        TableWriter? table = output.Schema is null ? null : Table(output.Name);
+        table?.Complete();
+
+        // Of a streamed table, only the facts are kept.
+        Blob contents = output.IsStreamed
+            ? store.Add(ReadOnlyMemory<byte>.Empty)
+            : outputs![output.Name].Contents.Commit();
+        return new StoredFile(output.Name, contents, table?.Facts ?? Facts.None);
     }
 
     /// <summary>Removes what was not committed.</summary>
     private void Discard()
     {
-        foreach (Draft draft in files?.Values.Select(file => file.Draft) ?? [])
+        if (outputs is not null)
         {
-            Attempt([this], draft.Dispose);
+            foreach (PendingOutput output in outputs.Values)
+            {
+                Attempt([this], output.Contents.Dispose);
+            }
         }
 
         foreach (Job follower in Followers)
@@ -147,21 +213,9 @@ public sealed class Job
             follower.Discard();
         }
 
-        files = null;
-        relay = null;
+        outputs = null;
+        Relay = null;
     }
 
-    private PointRecord Commit()
-    {
-        StoredFile Keep(Output output)
-        {
-            TableWriter? table = output.Schema is null ? null : Table(output.Name);
-            table?.Complete();
-            return new StoredFile(output.Name, output.IsStreamed ? store.Add(default) : files![output.Name].Draft.Commit(), table?.Facts ?? Facts.None);
-        }
-
-        var record = new PointRecord(store.Add(Recipe.Bytes), IsMissing ? [] : [.. Stage.Work.Outputs.Select(Keep)], remarks);
-        store.Save(record);
-        return record;
-    }
+    private sealed record PendingOutput(PendingBlob Contents, TableWriter? Table);
 }

@@ -5,6 +5,7 @@ using Workflow.Engine.Tables;
 
 namespace Workflow.Engine.Execution;
 
+/// <summary>How far a stage has come in a run.</summary>
 public enum Status
 {
     /// <summary>Every point has its result.</summary>
@@ -19,7 +20,9 @@ public enum Status
     Skipped,
 }
 
-/// <summary>How a stage ended. The counts are of points; in a dry run, those that would be computed count as computed.</summary>
+/// <summary>
+/// How a stage ended. The counts are of points; in a dry run, those that would be computed count as computed.
+/// </summary>
 public sealed record StageReport(string Name, Status Status, int Computed, int Cached, string Reason)
 {
     public IReadOnlyList<(SweepPoint Point, string Message)> Failures { get; init; } = [];
@@ -32,21 +35,31 @@ public sealed record StageReport(string Name, Status Status, int Computed, int C
     /// <summary>The time that workers spent on it, added up.</summary>
     public TimeSpan Work { get; init; }
 
-    public bool Succeeded => Status is Status.Done or Status.Pending && !Remarks.Any(entry => entry.Remark.Severity == Severity.Failure);
+    public bool Succeeded =>
+        Status is Status.Done or Status.Pending && !Remarks.Any(entry => entry.Remark.Severity == Severity.Failure);
 }
 
+/// <summary>How a run ended.</summary>
 /// <param name="Removed">The files that were taken out of the results, because they would have looked current.</param>
-public sealed record RunReport(IReadOnlyList<StageReport> Stages, string ResultsFolder, IReadOnlyList<string> Removed, bool Interrupted)
+public sealed record RunReport(
+    IReadOnlyList<StageReport> Stages,
+    string ResultsFolder,
+    IReadOnlyList<string> Removed,
+    bool Interrupted
+)
 {
     /// <summary>What went wrong outside any stage.</summary>
     public IReadOnlyList<string> Errors { get; init; } = [];
 
     public IReadOnlyList<string> Notes { get; init; } = [];
 
-    /// <summary>Of a run that was not planned: the doubts that planning would have raised.</summary>
+    /// <summary>The warnings that planning would have given, for a run that was answered from a receipt.</summary>
     public IReadOnlyList<string> Doubts { get; init; } = [];
 
-    /// <summary>Of a dry run: the hash of each file that the complete stages should have in the results, or null if it is not current.</summary>
+    /// <summary>
+    /// Of a dry run: the hash of each file that the complete stages should have in the results, or null if it is not
+    /// current.
+    /// </summary>
     public IReadOnlyDictionary<string, Digest?> Found { get; init; } = new Dictionary<string, Digest?>();
 
     public bool Succeeded => Errors.Count == 0 && Stages.All(stage => stage.Succeeded);
@@ -56,7 +69,12 @@ public sealed record RunReport(IReadOnlyList<StageReport> Stages, string Results
 /// <param name="Stages">Those that took part.</param>
 /// <param name="Folder">Where its results are.</param>
 /// <param name="Read">Gives a table of a stage that is done.</param>
-public sealed record RunView(Pipeline Pipeline, IReadOnlyDictionary<Stage, StageReport> Stages, string Folder, Func<Stage, Output, Table> Read)
+public sealed record RunView(
+    Pipeline Pipeline,
+    IReadOnlyDictionary<Stage, StageReport> Stages,
+    string Folder,
+    Func<Stage, Output, Table> Read
+)
 {
     public bool IsDone(Stage stage) => Stages.GetValueOrDefault(stage)?.Status == Status.Done;
 }

@@ -2,6 +2,7 @@ using Workflow.Engine.Cluster;
 
 namespace Workflow.Engine.Execution;
 
+/// <summary>How a pipeline is run. None of it changes a result.</summary>
 public sealed record RunOptions
 {
     public const string ReportName = "index.html";
@@ -9,6 +10,7 @@ public sealed record RunOptions
     /// <summary>The stages to run, with all that they read. None means all.</summary>
     public IReadOnlyList<string> Stages { get; init; } = [];
 
+    /// <summary>How many threads compute.</summary>
     public int Jobs { get; init; } = Environment.ProcessorCount;
 
     public bool DryRun { get; init; }

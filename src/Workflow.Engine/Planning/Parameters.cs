@@ -9,7 +9,7 @@ using Workflow.Numerics;
 namespace Workflow.Engine.Planning;
 
 /// <summary>A pipeline's <c>params</c>. They may use each other, in any order. One that has a mistake is NaN.</summary>
-public sealed class Parameters
+public sealed class Parameters : IConstantEvaluator
 {
     private const int LongestChain = 200;
 
@@ -26,7 +26,11 @@ public sealed class Parameters
             texts[name.Text] = value;
             if (!Lexer.IsName(name.Text) || BuiltIns.IsPi(name.Text) || name.Text is "t" or SweepPoint.Trial)
             {
-                mistakes.Add(name.Place, $"'{name}' cannot be the name of a param", "Use letters, digits and '_', starting with a letter. t, pi and trial are taken.");
+                mistakes.Add(
+                    name.Place,
+                    $"'{name}' cannot be the name of a param",
+                    "Use letters, digits and '_', starting with a letter. t, pi and trial are taken."
+                );
             }
         }
 
@@ -42,30 +46,45 @@ public sealed class Parameters
     {
         get
         {
-            if (!values.ContainsKey(name) && depth < LongestChain)
+            if (values.GetValueOrDefault(name) is { } known)
             {
-                values[name] = null;
-                depth = depth + 1;
-                values[name] = texts[name] is Scalar text ? Evaluate(text, name, Shape.Number) : double.NaN;
-                depth = depth - 1;
-            }
-            else if (values.GetValueOrDefault(name) is null)
-            {
-                mistakes.Add(texts[name].Place, depth < LongestChain ? $"'{name}' is defined by itself" : $"'{name}' ends a chain of more than {LongestChain} params", "Give one of these params a number.");
+                return known;
             }
 
-            return values.GetValueOrDefault(name) ?? double.NaN;
+            if (depth >= LongestChain)
+            {
+                return Refuse(name, $"'{name}' ends a chain of more than {LongestChain} params");
+            }
+
+            if (values.ContainsKey(name))
+            {
+                return Refuse(name, $"'{name}' is defined by itself");
+            }
+
+            // Null marks a value that is being computed.
+            values[name] = null;
+            depth++;
+            double value = texts[name] is Scalar text ? Evaluate(text, name, Shape.Number) : double.NaN;
+            depth--;
+            values[name] = value;
+            return value;
         }
     }
 
-    /// <summary>Swept values win.</summary>
+    /// <summary>The names in scope at a point. A swept value wins over a param.</summary>
     public Scope At(SweepPoint point) => name => point.Find(name) ?? this[name];
 
     /// <summary>A setting that is the same at every point; NaN after a mistake.</summary>
-    public double Evaluate(Scalar text, string setting, Shape shape) =>
-        Formula.Read(text.Snippet, Names, mistakes) is { } formula && Check(formula, SweepPoint.Only, setting, shape) ? formula.Evaluate(At(SweepPoint.Only)) : double.NaN;
+    public double Evaluate(Scalar text, string setting, Shape shape)
+    {
+        Formula? formula = Formula.Read(text.Snippet, Names, mistakes);
+        bool isValid = formula is not null && Check(formula, SweepPoint.Only, setting, shape);
+        return isValid ? formula!.Evaluate(At(SweepPoint.Only)) : double.NaN;
+    }
 
-    /// <summary>Whether a formula has an allowed value at a point. If not, and no earlier mistake is the cause, says so.</summary>
+    /// <summary>
+    /// Whether a formula has an allowed value at a point. If not, and no earlier mistake is the cause, says so.
+    /// </summary>
     internal bool Check(Formula formula, SweepPoint point, string setting, Shape shape)
     {
         Scope scope = At(point);
@@ -75,12 +94,25 @@ public sealed class Parameters
             return true;
         }
 
-        if (!formula.Expression.Names().Any(name => !BuiltIns.IsPi(name) && double.IsNaN(scope(name))))
+        string[] names = [.. formula.Expression.Names()];
+        bool followsFromEarlierMistake = names.Any(name => !BuiltIns.IsPi(name) && double.IsNaN(scope(name)));
+        if (!followsFromEarlierMistake)
         {
-            string at = formula.Expression.Names().Any(name => point.Find(name) is not null) ? $" at {point}" : "";
-            mistakes.Add(formula.Expression.Place, $"'{setting}' is {Numbers.Format(value)}{at}", $"It must be {(double.IsFinite(value) ? shape.Description : "finite")}.");
+            string at = names.Any(name => point.Find(name) is not null) ? $" at {point}" : "";
+            string wanted = double.IsFinite(value) ? shape.Description : "finite";
+            mistakes.Add(
+                formula.Expression.Place,
+                $"'{setting}' is {Numbers.Format(value)}{at}",
+                $"It must be {wanted}."
+            );
         }
 
         return false;
+    }
+
+    private double Refuse(string name, string message)
+    {
+        mistakes.Add(texts[name].Place, message, "Give one of these params a number.");
+        return double.NaN;
     }
 }

@@ -4,20 +4,24 @@ namespace Workflow.Engine.Planning;
 /// <param name="Name">The file's name without its ending.</param>
 public sealed record Pipeline(string Name, string? Title, IReadOnlyList<Stage> Stages)
 {
-    /// <summary>Of its file, as it was given.</summary>
+    /// <summary>The path of its file, as it was given.</summary>
     public required string Path { get; init; }
 
     public required PipelineFile File { get; init; }
 
-    /// <summary>What is allowed in it, but may not be meant.</summary>
+    /// <summary>The warnings of planning, as text: what is allowed, but may not be meant.</summary>
     public required IReadOnlyList<string> Doubts { get; init; }
 
     public IReadOnlyList<string> Overrides => File.Options.Overrides;
 
     public Sources Sources => File.Sources;
 
-    /// <summary>It names the folder of results, so it cannot be dots alone.</summary>
-    public static string NameOf(string path) => System.IO.Path.GetFileNameWithoutExtension(path) is var name && name.Trim('.', ' ').Length > 0 ? name : "pipeline";
+    /// <summary>A pipeline's name, from its path. It names the folder of results, so it cannot be dots alone.</summary>
+    public static string NameOf(string path)
+    {
+        string name = System.IO.Path.GetFileNameWithoutExtension(path);
+        return name.Trim('.', ' ').Length > 0 ? name : "pipeline";
+    }
 
     /// <summary>These stages and all that they read, in order.</summary>
     public Stage[] Upstream(IEnumerable<Stage> stages)

@@ -8,12 +8,16 @@ public sealed record PlanOptions
     /// <summary>Each as NAME=VALUE.</summary>
     public IReadOnlyList<string> Overrides { get; init; } = [];
 
-    /// <summary>Texts to use in place of those that would be read, under the names of <see cref="Sources.Texts"/>.</summary>
+    /// <summary>
+    /// Texts to use in place of those that would be read, under the names of <see cref="Sources.Texts"/>.
+    /// </summary>
     public IReadOnlyDictionary<string, byte[]> Texts { get; init; } = new Dictionary<string, byte[]>();
 
     /// <summary>A folder outside of which the pipeline may name no file.</summary>
     public string? Confinement { get; init; }
 
-    /// <summary>For a task on a cluster: only these stages are planned, and with these points in place of their sweeps.</summary>
+    /// <summary>
+    /// For a task on a cluster: only these stages are planned, and with these points in place of their sweeps.
+    /// </summary>
     internal IReadOnlyDictionary<string, PointSet>? Points { get; init; }
 }

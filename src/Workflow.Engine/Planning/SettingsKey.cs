@@ -8,8 +8,8 @@ using Workflow.Numerics;
 namespace Workflow.Engine.Planning;
 
 /// <summary>
-/// Puts a stage's settings into its keys by their declarations, so that a kind cannot forget one. A number goes in by its value,
-/// an expression by its parsed form, and a table by its number among the inputs.
+/// Puts a stage's settings into its keys by their declarations, so that a kind cannot forget one. A number goes in by
+/// its value, an expression by its parsed form, and a table by its number among the inputs.
 /// </summary>
 internal sealed class SettingsKey
 {
@@ -22,14 +22,17 @@ internal sealed class SettingsKey
         AddGroup("", settings, draft.Settings.Mapping);
     }
 
-    public IEnumerable<Ingredient> At(SweepPoint point) => parts.Select(part => new Ingredient(part.Name, part.Value(point)));
+    public IEnumerable<Ingredient> At(SweepPoint point) =>
+        parts.Select(part => new Ingredient(part.Name, part.Value(point)));
 
     private void AddGroup(string prefix, IReadOnlyList<Setting> settings, Mapping mapping)
     {
         foreach (Setting setting in settings.Where(setting => setting.Keyed))
         {
-            // Within a list, a setting that is not given falls back on the one around it, so there its default is not its value.
-            Node? node = prefix.Any(char.IsAsciiDigit) ? mapping.Find(setting.Name)?.Value : new Section(mapping)[setting];
+            // Within a list, a setting that is not given falls back on the one around it, so there its default is not
+            // its value.
+            bool isInList = prefix.Any(char.IsAsciiDigit);
+            Node? node = isInList ? mapping.Find(setting.Name)?.Value : new Section(mapping)[setting];
             Add(prefix + setting.Name, setting.Shape, node);
         }
     }
@@ -47,13 +50,21 @@ internal sealed class SettingsKey
                 break;
             case (MapShape map, Mapping mapping):
                 parts.Add((name, _ => string.Join(", ", mapping.Entries.Select(entry => entry.Key))));
-                mapping.Entries.ToList().ForEach(entry => Add($"{name}.{entry.Key}", map.Value, entry.Value));
+                foreach (Entry entry in mapping.Entries)
+                {
+                    Add($"{name}.{entry.Key}", map.Value, entry.Value);
+                }
                 break;
             case (ListShape list, Sequence sequence):
-                sequence.Items.Index().ToList().ForEach(item => Add(item.Index == 0 && item.Item is Scalar ? name : $"{name}.{item.Index + 1}", list.Item, item.Item));
+                foreach ((int n, Node item) in sequence.Items.Index())
+                {
+                    // The first of a list of values goes by the name of the list.
+                    Add(n == 0 && item is Scalar ? name : $"{name}.{n + 1}", list.Item, item);
+                }
                 break;
             case (_, Scalar scalar):
-                parts.Add((name, ValueOf(name.Split('.').Last(part => !part.All(char.IsAsciiDigit)), shape, scalar)));
+                string setting = name.Split('.').Last(part => !part.All(char.IsAsciiDigit));
+                parts.Add((name, ValueOf(setting, shape, scalar)));
                 break;
         }
     }
@@ -73,7 +84,8 @@ internal sealed class SettingsKey
                 string text = expression.ToString();
                 string[] names = [.. expression.Names().Intersect(draft.Names)];
                 draft.Use(names);
-                return point => text + string.Concat(names.Select(used => $" with {used} = {Numbers.Format(draft.File.Parameters.At(point)(used))}"));
+                string ValueAt(string used, SweepPoint point) => Numbers.Format(draft.File.Parameters.At(point)(used));
+                return point => text + string.Concat(names.Select(used => $" with {used} = {ValueAt(used, point)}"));
             default:
                 return _ => scalar.Text;
         }

@@ -6,7 +6,7 @@ using Workflow.Expressions.Diagnostics;
 namespace Workflow.Engine.Planning;
 
 /// <summary>A file that a pipeline names: a model, a recording or a script.</summary>
-/// <param name="Name">Its path from the pipeline's folder, or from the root, with '/' between the parts.</param>
+/// <param name="Name">Its path, relative to the pipeline's folder or absolute, with '/' between the parts.</param>
 /// <param name="Mention">The path or the pattern, where it is written.</param>
 public sealed record NamedFile(string FullPath, string Name, Scalar Mention)
 {
@@ -18,8 +18,8 @@ public sealed record NamedFile(string FullPath, string Name, Scalar Mention)
 }
 
 /// <summary>
-/// All that a pipeline reads. A kind reaches files through here, so that an archive is complete, a job on a cluster sees what
-/// was submitted, and a run can tell that nothing has changed.
+/// All that a pipeline reads. A kind reaches files through here, so that an archive is complete, a job on a cluster
+/// sees what was submitted, and a run can tell that nothing has changed.
 /// </summary>
 public sealed class Sources(PlanOptions options)
 {
@@ -30,7 +30,9 @@ public sealed class Sources(PlanOptions options)
     private readonly Dictionary<string, Node?> parsed = [];
     private readonly List<NamedFile> files = [];
 
-    /// <summary>The pipeline, then its models, as they were read: by full path, or by <see cref="ShippedPrefix"/> and name.</summary>
+    /// <summary>
+    /// The pipeline, then its models, as they were read: by full path, or by <see cref="ShippedPrefix"/> and name.
+    /// </summary>
     public IReadOnlyDictionary<string, byte[]> Texts => texts;
 
     public IReadOnlyList<NamedFile> Files => files;
@@ -40,18 +42,24 @@ public sealed class Sources(PlanOptions options)
 
     /// <summary>A YAML file; null if it has a mistake.</summary>
     /// <exception cref="IOException">With a message for the user.</exception>
-    public Node? Parse(string path, Mistakes mistakes) => Parse(Path.GetFullPath(path), path, () => SourceFile.Read(path), mistakes);
+    public Node? Parse(string path, Mistakes mistakes) =>
+        Parse(Path.GetFullPath(path), path, () => SourceFile.Read(path), mistakes);
 
     /// <inheritdoc cref="Parse(string, Mistakes)"/>
-    public Node? ParseShipped(string name, Func<byte[]> read, Mistakes mistakes) => Parse(ShippedPrefix + name, name, read, mistakes);
+    public Node? ParseShipped(string name, Func<byte[]> read, Mistakes mistakes) =>
+        Parse(ShippedPrefix + name, name, read, mistakes);
 
     /// <summary>To be called before the file is opened.</summary>
     /// <exception cref="MistakeException">If it is out of bounds.</exception>
     public void Add(NamedFile file)
     {
-        if (options.Confinement is { } folder && !file.IsInstalled && !file.FullPath.StartsWith(Path.GetFullPath(folder) + Path.DirectorySeparatorChar, StringComparison.Ordinal))
+        if (!file.IsInstalled && IsOutOfBounds(file.FullPath))
         {
-            throw new MistakeException(file.Mention.Place, $"{file.Mention} lies outside the archive", "An archive must hold all that its pipeline reads.");
+            throw new MistakeException(
+                file.Mention.Place,
+                $"{file.Mention} lies outside the archive",
+                "An archive must hold all that its pipeline reads."
+            );
         }
 
         files.Add(file);
@@ -60,7 +68,7 @@ public sealed class Sources(PlanOptions options)
     /// <summary>The SHA-256 of a file, which is read only if it may have changed.</summary>
     public Digest HashOf(string fullPath)
     {
-        Stamp before = Stamp.Of(fullPath);
+        FileStamp before = FileStamp.Of(fullPath);
         if (Known.TryGetValue(fullPath, out KnownFile? known) && known.Stamp == before)
         {
             return known.Hash;
@@ -68,7 +76,7 @@ public sealed class Sources(PlanOptions options)
 
         bool isSettled = before.IsSettled;
         Digest hash = Digest.OfFile(fullPath);
-        if (isSettled && Stamp.Of(fullPath) == before)
+        if (isSettled && FileStamp.Of(fullPath) == before)
         {
             Known[fullPath] = new KnownFile(before, hash);
         }
@@ -76,12 +84,23 @@ public sealed class Sources(PlanOptions options)
         return hash;
     }
 
+    private bool IsOutOfBounds(string fullPath)
+    {
+        if (options.Confinement is not { } folder)
+        {
+            return false;
+        }
+
+        return !fullPath.StartsWith(Path.GetFullPath(folder) + Path.DirectorySeparatorChar, StringComparison.Ordinal);
+    }
+
     private Node? Parse(string key, string name, Func<byte[]> read, Mistakes mistakes)
     {
         if (!parsed.TryGetValue(key, out Node? root))
         {
             texts[key] = options.Texts.GetValueOrDefault(key) ?? read();
-            parsed[key] = root = YamlReader.Read(SourceFile.Decode(texts[key], name), mistakes);
+            root = YamlReader.Read(SourceFile.Decode(texts[key], name), mistakes);
+            parsed[key] = root;
         }
 
         return root;

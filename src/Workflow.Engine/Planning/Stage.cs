@@ -18,6 +18,7 @@ public sealed class Stage
 
     public required IReadOnlyList<Input> Inputs { get; init; }
 
+    /// <summary>Whether its files are written to the results.</summary>
     public required bool Keep { get; init; }
 
     /// <summary>As they are written, together with those that it takes through <c>like</c>.</summary>
@@ -33,17 +34,39 @@ public sealed class Stage
     internal bool IsFollower => Inputs.Any(input => input.Output.IsStreamed);
 
     /// <summary>The table as users and later stages see it, with the columns of the points in front.</summary>
-    public Schema SchemaOf(Output output) => output.Schema! with
-    {
-        Columns = [.. Points.Names.Select(name => new Column(name, Role.Point, name == SweepPoint.Trial ? ColumnType.Integer : name == Points.TextName ? ColumnType.Text : ColumnType.Real)), .. output.Schema.Columns],
-    };
+    public Schema SchemaOf(Output output) =>
+        output.Schema! with
+        {
+            Columns = [.. Points.Names.Select(PointColumn), .. output.Schema.Columns],
+        };
 
-    public string FileNameOf(Output output) => $"{Name}{(output.Name.Length == 0 ? "" : ".")}{output.Name}{(output.Schema is not null ? ".parquet" : output.Name.Length == 0 ? ".svg" : "")}";
+    /// <summary>STAGE.parquet or STAGE.NAME.parquet for a table; STAGE.svg or STAGE.ENDING for a figure.</summary>
+    public string FileNameOf(Output output)
+    {
+        bool isMain = output.Name.Length == 0;
+        if (output.Schema is null)
+        {
+            return isMain ? $"{Name}.svg" : $"{Name}.{output.Name}";
+        }
+
+        return isMain ? $"{Name}.parquet" : $"{Name}.{output.Name}.parquet";
+    }
 
     internal static string InputName(int index) => $"input {index + 1}";
 
     /// <param name="inputs">What stands for the contents of each.</param>
-    internal Recipe RecipeAt(SweepPoint point, IEnumerable<string> inputs) => Recipe.Of([.. Ingredients(point), .. inputs.Select((contents, n) => new Ingredient(InputName(n), contents))]);
+    internal Recipe RecipeAt(SweepPoint point, IEnumerable<string> inputs) =>
+        Recipe.Of([.. Ingredients(point), .. inputs.Select((contents, n) => new Ingredient(InputName(n), contents))]);
+
+    private Column PointColumn(string name)
+    {
+        if (name == SweepPoint.Trial)
+        {
+            return new Column(name, Role.Point, ColumnType.Integer);
+        }
+
+        return new Column(name, Role.Point, name == Points.TextName ? ColumnType.Text : ColumnType.Real);
+    }
 }
 
 /// <summary>A table that a stage reads.</summary>

@@ -7,24 +7,26 @@ using Workflow.Numerics;
 
 namespace Workflow.Engine.Planning;
 
-/// <summary>A stage while its kind plans it. It has one point and reads its inputs whole, unless told to run for each point.</summary>
+/// <summary>
+/// A stage while its kind plans it. It has one point and reads its inputs whole, unless told to run for each point.
+/// </summary>
 public sealed class StageDraft
 {
     /// <summary>What a run holds for each point of each stage, measured and rounded up.</summary>
     private const double BytesPerPoint = 2500;
 
-    private readonly Func<Scalar, Input?> findTable;
+    private readonly ITableFinder tables;
     private readonly Dictionary<string, Input?> inputs = [];
     private readonly Dictionary<Scalar, Func<SweepPoint, double>> numbers = [];
     private readonly HashSet<string> usedNames = [];
     private IReadOnlyList<Scalar> ownSweep = [];
 
-    internal StageDraft(Scalar name, Section settings, PipelineFile file, Func<Scalar, Input?> findTable, Mistakes mistakes)
+    internal StageDraft(Scalar name, Section settings, PipelineFile file, ITableFinder tables, Mistakes mistakes)
     {
         Name = name;
         Settings = settings;
         File = file;
-        this.findTable = findTable;
+        this.tables = tables;
         Mistakes = mistakes;
     }
 
@@ -46,11 +48,20 @@ public sealed class StageDraft
 
     internal IReadOnlyList<Input> Inputs => [.. inputs.Values.OfType<Input>()];
 
-    /// <summary>Null if the reference is missing or wrong, or its stage is; that has been reported.</summary>
+    /// <summary>
+    /// The table that a setting names, which becomes an input. Null if the reference is missing or wrong, or its stage
+    /// is; that has been reported.
+    /// </summary>
     public Input? Input(Scalar? reference)
     {
         string name = reference?.Text ?? "";
-        return inputs.TryGetValue(name, out Input? known) ? known : inputs[name] = reference is null ? null : findTable(reference);
+        if (!inputs.TryGetValue(name, out Input? input))
+        {
+            input = reference is null ? null : tables.FindTable(reference);
+            inputs[name] = input;
+        }
+
+        return input;
     }
 
     /// <summary>Runs the stage once for each point of these inputs, of its own sweep, and of its trials.</summary>
@@ -61,21 +72,41 @@ public sealed class StageDraft
         if (File.Options.Points is { } given)
         {
             Points = given[Name.Text];
-            Array.ForEach(known, input => input.Matches = []);
+            foreach (Input input in known)
+            {
+                input.Matches = [];
+            }
+
             return;
         }
 
-        Points = known.Select(input => input.Stage.Points).Aggregate(PointSet.One, (points, more) => points.Join(HasRoom(points.CountJoined(more), Name.Place) ? more : more with { Points = [more.Points[0]] }));
-        Points = wanted is null ? Points : Points with { Points = [.. Points.Points.Where(wanted)] };
+        Points = PointSet.One;
+        foreach (PointSet more in known.Select(input => input.Stage.Points))
+        {
+            // After the mistake, one point is enough to go on checking.
+            bool fits = CheckRoom(Points.CountJoined(more), Name.Place);
+            Points = Points.Join(fits ? more : more with { Points = [more.Points[0]] });
+        }
+
+        if (wanted is not null)
+        {
+            Points = Points with { Points = [.. Points.Points.Where(wanted)] };
+        }
+
         AddSweep();
-        Array.ForEach(known, input => input.Matches = input.Stage.Points.Match(Points));
+        foreach (Input input in known)
+        {
+            input.Matches = input.Stage.Points.Match(Points);
+        }
     }
 
     /// <summary>Runs the stage once for each of these texts, which its tables show in a column of that name.</summary>
-    public void RunForEach(string name, IEnumerable<string> texts) => Points = File.Options.Points?[Name.Text] ?? PointSet.Of(name, texts);
+    public void RunForEach(string name, IEnumerable<string> texts) =>
+        Points = File.Options.Points?[Name.Text] ?? PointSet.Of(name, texts);
 
     /// <summary>A numeric setting, checked at every point. It is NaN where it is absent or wrong.</summary>
-    public Func<SweepPoint, double> Number(Setting setting, Section? section = null) => Number((section ?? Settings).Scalar(setting), setting.Name, setting.Shape);
+    public Func<SweepPoint, double> Number(Setting setting, Section? section = null) =>
+        Number((section ?? Settings).Scalar(setting), setting.Name, setting.Shape);
 
     /// <inheritdoc cref="Number(Setting, Section?)"/>
     public Func<SweepPoint, double> Number(Scalar? text, string name, Shape shape)
@@ -87,25 +118,37 @@ public sealed class StageDraft
 
         if (!numbers.TryGetValue(text, out Func<SweepPoint, double>? number))
         {
-            Formula? formula = Formula.Read(text.Snippet, InputsAreKnown ? Names : null, Mistakes);
-            string[] names = [.. formula?.Expression.Names() ?? ownSweep.Select(key => key.Text)];
-            Use(names);
-            IEnumerable<SweepPoint> points = names.Intersect(Points.Names).Any() ? Points.Points : [SweepPoint.Only];
-            bool valid = formula is not null && names.All(n => BuiltIns.IsPi(n) || Names.Contains(n)) && points.All(point => File.Parameters.Check(formula, point, name, shape));
-            numbers[text] = number = valid ? point => formula!.Evaluate(File.Parameters.At(point)) : _ => double.NaN;
+            number = ReadNumber(text, name, shape);
+            numbers[text] = number;
         }
 
         return number;
     }
 
-    /// <summary>A setting of the shape <see cref="Shape.Range"/>, checked at every point; null if it is absent or wrong.</summary>
+    /// <summary>
+    /// A setting of the shape <see cref="Shape.Range"/>, checked at every point; null if it is absent or wrong.
+    /// </summary>
     /// <param name="positive">Whether it is for a logarithmic scale.</param>
-    public Func<SweepPoint, (double Low, double High)>? Range(Setting setting, Section? section = null, bool positive = false)
+    public Func<SweepPoint, (double Low, double High)>? Range(
+        Setting setting,
+        Section? section = null,
+        bool positive = false
+    )
     {
-        Func<SweepPoint, double>[] ends = [.. (section ?? Settings).Scalars(setting).Select(end => Number(end, setting.Name, Shape.Number))];
-        if ((section ?? Settings)[setting] is { } written && (ends.Length != 2 || Points.Points.Any(point => ends[0](point) >= ends[1](point) || (positive && ends[0](point) <= 0))))
+        section ??= Settings;
+        Func<SweepPoint, double>[] ends =
+        [
+            .. section.Scalars(setting).Select(end => Number(end, setting.Name, Shape.Number)),
+        ];
+        bool IsWrongAt(SweepPoint point) => ends[0](point) >= ends[1](point) || (positive && ends[0](point) <= 0);
+        if (section[setting] is { } written && (ends.Length != 2 || Points.Points.Any(IsWrongAt)))
         {
-            Mistakes.Add(written.Place, $"'{setting.Name}' is no range", $"Write [low, high], the lesser first{(positive ? " and both above 0" : "")}.");
+            string demand = positive ? " and both above 0" : "";
+            Mistakes.Add(
+                written.Place,
+                $"'{setting.Name}' is no range",
+                $"Write [low, high], the lesser first{demand}."
+            );
         }
 
         return ends is [var low, var high] ? point => (low(point), high(point)) : null;
@@ -114,26 +157,65 @@ public sealed class StageDraft
     /// <summary>Notes that swept names have an effect.</summary>
     public void Use(IEnumerable<string> names) => usedNames.UnionWith(names);
 
-    /// <summary>A swept name that does nothing gives many copies of one result, and is most often a misspelling.</summary>
+    /// <summary>
+    /// A swept name that does nothing gives many copies of one result, and is most often a misspelling.
+    /// </summary>
     /// <param name="candidates">What it might have been meant to set.</param>
-    internal void ReportIdleNames(IEnumerable<string> candidates, bool surely)
+    internal void ReportUnusedSweeps(IEnumerable<string> candidates, bool surely)
     {
-        foreach (Scalar key in ownSweep.Where(key => !usedNames.Contains(key.Text) && (surely || Wording.Nearest(key.Text, candidates) is not null)))
+        foreach (Scalar key in ownSweep.Where(key => !usedNames.Contains(key.Text)))
         {
-            string remedy = Wording.DidYouMean(key.Text, candidates) ?? $"Use it in a setting, as in  {(Settings.Mapping.Find(key.Text) is null ? "set: {I: " + key + "}" : $"{key}: {key}")}";
-            Mistakes.Add(key.Place, $"'{key}' is swept, but it is no parameter of a model and no setting of '{Name}' uses it", remedy);
+            string? suggestion = Wording.DidYouMean(key.Text, candidates);
+            if (!surely && suggestion is null)
+            {
+                continue;
+            }
+
+            string example = Settings.Mapping.Find(key.Text) is null ? $"set: {{I: {key}}}" : $"{key}: {key}";
+            string remedy = suggestion ?? $"Use it in a setting, as in  {example}";
+            Mistakes.Add(
+                key.Place,
+                $"'{key}' is swept, but it is no parameter of a model and no setting of '{Name}' uses it",
+                remedy
+            );
         }
     }
 
     internal void CheckStreamedInputs()
     {
-        foreach (Input streamed in Inputs.Where(input => input.Output.IsStreamed && (input.Matches is null || inputs.Count > 1)))
+        foreach (Input streamed in Inputs.Where(input => input.Output.IsStreamed))
         {
+            if (streamed.Matches is not null && inputs.Count <= 1)
+            {
+                continue;
+            }
+
+            string manner = streamed.Matches is null ? "whole" : "together with another table";
             Mistakes.Add(
                 Name.Place,
-                $"'{streamed.Name}' is streamed, but '{Name}' reads it {(streamed.Matches is null ? "whole" : "together with another table")}",
-                $"Only a stage that takes it alone, point by point, can. Remove 'stream' from '{streamed.Stage.Name}', or pick what is needed with a 'table' stage that has only 'where'.");
+                $"'{streamed.Name}' is streamed, but '{Name}' reads it {manner}",
+                "Only a stage that takes it alone, point by point, can. Remove 'stream' from "
+                    + $"'{streamed.Stage.Name}', or pick what is needed with a 'table' stage that has only 'where'."
+            );
         }
+    }
+
+    private Func<SweepPoint, double> ReadNumber(Scalar text, string name, Shape shape)
+    {
+        Formula? formula = Formula.Read(text.Snippet, InputsAreKnown ? Names : null, Mistakes);
+        if (formula is null)
+        {
+            // It may have been meant to use any of them.
+            Use(ownSweep.Select(key => key.Text));
+            return _ => double.NaN;
+        }
+
+        string[] names = [.. formula.Expression.Names()];
+        Use(names);
+        IEnumerable<SweepPoint> points = names.Intersect(Points.Names).Any() ? Points.Points : [SweepPoint.Only];
+        bool areKnown = names.All(used => BuiltIns.IsPi(used) || Names.Contains(used));
+        bool isValid = areKnown && points.All(point => File.Parameters.Check(formula, point, name, shape));
+        return isValid ? point => formula.Evaluate(File.Parameters.At(point)) : _ => double.NaN;
     }
 
     private void AddSweep()
@@ -142,36 +224,75 @@ public sealed class StageDraft
         ownSweep = sweep.Keys;
         foreach (Scalar key in ownSweep.Where(key => Points.Names.Contains(key.Text)))
         {
-            Mistakes.Add(key.Place, $"'{key}' is already swept by this stage's input", "Use it as it is, or sweep another name.");
+            Mistakes.Add(
+                key.Place,
+                $"'{key}' is already swept by this stage's input",
+                "Use it as it is, or sweep another name."
+            );
         }
 
         Scalar? written = Settings.Scalar(Common.Trials);
-        double trials = written is null ? double.NaN : File.Parameters.Evaluate(written, Common.Trials.Name, Shape.Count);
-        if (trials >= 1 && Points.Names.Contains(SweepPoint.Trial))
+        double trials = written is null
+            ? double.NaN
+            : File.Parameters.Evaluate(written, Common.Trials.Name, Shape.Count);
+        bool hasTrials = trials >= 1;
+        if (hasTrials && Points.Names.Contains(SweepPoint.Trial))
         {
-            Mistakes.Add(written!.Place, "this stage's input already has trials", "Remove 'trials': the stage runs once for each of those.");
+            Mistakes.Add(
+                written!.Place,
+                "this stage's input already has trials",
+                "Remove 'trials': the stage runs once for each of those."
+            );
         }
 
         double count = Points.Points.Count * sweep.Size;
-        bool fits = HasRoom(count, Settings.PlaceOf(Common.Sweep)) && (!(trials >= 1) || HasRoom(count * trials, written!.Place));
-        Points = Points.Join(PointSet.Of([.. ownSweep.Select(key => key.Text)], fits ? sweep.Rows : [[.. ownSweep.Select(_ => double.NaN)]]));
-        Points = trials >= 1 ? Points.Join(PointSet.Of([SweepPoint.Trial], Enumerable.Range(1, fits ? (int)trials : 1).Select(trial => new double[] { trial }))) : Points;
+        bool fits = CheckRoom(count, Settings.PlaceOf(Common.Sweep));
+        if (fits && hasTrials)
+        {
+            fits = CheckRoom(count * trials, written!.Place);
+        }
+
+        // After the mistake, one unknown point is enough to go on checking.
+        string[] names = [.. ownSweep.Select(key => key.Text)];
+        IEnumerable<double[]> rows = fits
+            ? sweep.Rows
+            :
+            [
+                [.. names.Select(_ => double.NaN)],
+            ];
+        Points = Points.Join(PointSet.Of(names, rows));
+        if (hasTrials)
+        {
+            IEnumerable<int> numbers = Enumerable.Range(1, fits ? (int)trials : 1);
+            Points = Points.Join(PointSet.Of([SweepPoint.Trial], numbers.Select(trial => new double[] { trial })));
+        }
     }
 
     /// <summary>Whether a stage may have so many points. If not, says so.</summary>
-    private bool HasRoom(double count, Place place)
+    private bool CheckRoom(double count, Place place)
     {
-        const double Gibibyte = 1 << 30;
-        double needed = (File.Points + count) * BytesPerPoint;
-        double available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        string? excess = count > Sweep.MostPoints ? $"this stage has more than {Sweep.MostPoints} points"
-            : needed > available ? $"with this stage the pipeline has {File.Points + count} points. They need about {Numbers.Format(needed / Gibibyte, 2)} GiB, and this machine has {Numbers.Format(available / Gibibyte, 2)} GiB"
-            : null;
-        if (excess is not null)
+        const string Remedy = "Take larger steps or fewer trials, or run it in parts.";
+        static string Gibibytes(double bytes) => Numbers.Format(bytes / (1 << 30), 2);
+
+        if (count > Sweep.MostPoints)
         {
-            Mistakes.Add(place, excess, "Take larger steps or fewer trials, or run it in parts.");
+            Mistakes.Add(place, $"this stage has more than {Sweep.MostPoints} points", Remedy);
+            return false;
         }
 
-        return excess is null;
+        double needed = (File.Points + count) * BytesPerPoint;
+        double available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (needed > available)
+        {
+            Mistakes.Add(
+                place,
+                $"with this stage the pipeline has {File.Points + count} points. "
+                    + $"They need about {Gibibytes(needed)} GiB, and this machine has {Gibibytes(available)} GiB",
+                Remedy
+            );
+            return false;
+        }
+
+        return true;
     }
 }

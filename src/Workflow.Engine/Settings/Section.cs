@@ -3,19 +3,36 @@ using Workflow.Expressions.Diagnostics;
 
 namespace Workflow.Engine.Settings;
 
-/// <summary>A mapping that its shape has accepted. A value that was wrong has been reported, and reads as absent.</summary>
+/// <summary>
+/// The settings of a stage or of a group, after their shapes were checked. A value that was wrong has been reported,
+/// and reads as absent.
+/// </summary>
 /// <param name="outer">Where to look for a setting that is not given here.</param>
 public sealed class Section(Mapping mapping, Section? outer = null)
 {
     public Mapping Mapping { get; } = mapping;
 
-    public Node? this[Setting setting] => Mapping.Find(setting.Name)?.Value is { } value and not Nothing ? value : outer is null ? setting.DefaultValue : outer[setting];
+    /// <summary>What was written for a setting here or in the outer section, or else its default.</summary>
+    public Node? this[Setting setting]
+    {
+        get
+        {
+            Node? written = Mapping.Find(setting.Name)?.Value;
+            if (written is not (null or Nothing))
+            {
+                return written;
+            }
+
+            return outer is null ? setting.DefaultValue : outer[setting];
+        }
+    }
 
     /// <summary>Whether the user wrote it, rightly or wrongly.</summary>
     public bool Has(Setting setting) => Mapping.Find(setting.Name) is not null || outer?.Has(setting) == true;
 
     /// <summary>The place of a setting's key, or that of the section if it has none.</summary>
-    public Place PlaceOf(Setting setting) => Mapping.Find(setting.Name)?.Key.Place ?? (outer?.Has(setting) == true ? outer.PlaceOf(setting) : Mapping.Place);
+    public Place PlaceOf(Setting setting) =>
+        Mapping.Find(setting.Name)?.Key.Place ?? (outer?.Has(setting) == true ? outer.PlaceOf(setting) : Mapping.Place);
 
     public Scalar? Scalar(Setting setting) => this[setting] as Scalar;
 
@@ -32,5 +49,6 @@ public sealed class Section(Mapping mapping, Section? outer = null)
     public Section? Group(Setting setting) => this[setting] is Mapping group ? new Section(group) : null;
 
     /// <summary>The items of a list of groups. Each falls back on this section.</summary>
-    public Section[] Groups(Setting setting) => [.. Items(setting).OfType<Mapping>().Select(group => new Section(group, this))];
+    public Section[] Groups(Setting setting) =>
+        [.. Items(setting).OfType<Mapping>().Select(group => new Section(group, this))];
 }

@@ -2,10 +2,18 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Workflow.Engine.Storage;
 
-/// <summary>A new file that grows by whole entries, while others read it. After a write that failed half way, the next starts at the same place.</summary>
+/// <summary>
+/// A new file that grows by whole entries, while others read it. After a write that failed half way, the next starts at
+/// the same place.
+/// </summary>
 internal sealed class Appender(string path) : IDisposable
 {
-    private readonly SafeFileHandle file = File.OpenHandle(CacheFolder.Prepare(path), FileMode.Create, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
+    private readonly SafeFileHandle file = File.OpenHandle(
+        CacheFolder.Prepare(path),
+        FileMode.Create,
+        FileAccess.Write,
+        FileShare.ReadWrite | FileShare.Delete
+    );
     private readonly Lock writing = new();
     private long length;
 
@@ -22,10 +30,10 @@ internal sealed class Appender(string path) : IDisposable
 
     public void AppendFrame(byte[] contents)
     {
-        byte[] frame = Frames.Wrap(contents);
+        byte[] frame = FramedFile.Wrap(contents);
         lock (writing)
         {
-            Append(length == 0 ? [.. Frames.Opening, .. frame] : frame);
+            Append(length == 0 ? [.. FramedFile.FormatFrame, .. frame] : frame);
         }
     }
 

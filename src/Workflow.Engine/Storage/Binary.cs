@@ -28,7 +28,8 @@ internal static class Binary
 
     public static T[] ReadList<T>(this BinaryReader reader, Func<T> read)
     {
-        T[] items = reader.Read7BitEncodedInt() is > 0 and int count ? new T[count] : [];
+        int count = reader.Read7BitEncodedInt();
+        T[] items = count > 0 ? new T[count] : [];
         for (int n = 0; n < items.Length; n++)
         {
             items[n] = read();

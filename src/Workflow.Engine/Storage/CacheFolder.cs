@@ -26,9 +26,12 @@ internal sealed class CacheFolder
     {
         Name = path;
         Root = Path.GetFullPath(Path.Combine(path, $"v{Format}"));
-        foreach (string other in Directory.Exists(path) ? Directory.GetDirectories(path, "v*") : [])
+        if (Directory.Exists(path))
         {
-            RequireKnown(Path.GetFileName(other).AsSpan(1), $"the cache {path}");
+            foreach (string other in Directory.GetDirectories(path, "v*"))
+            {
+                RequireKnown(Path.GetFileName(other).AsSpan(1), $"the cache {path}");
+            }
         }
     }
 
@@ -53,7 +56,10 @@ internal sealed class CacheFolder
     {
         if (int.TryParse(format, CultureInfo.InvariantCulture, out int number) && number > Format)
         {
-            throw new InvalidDataException($"{what} has format {number}, and this version of workflow knows only format {Format}. Upgrade workflow, or name another folder with --cache");
+            throw new InvalidDataException(
+                $"{what} has format {number}, and this version of workflow knows only format {Format}. "
+                    + "Upgrade workflow, or name another folder with --cache"
+            );
         }
     }
 
@@ -62,7 +68,9 @@ internal sealed class CacheFolder
     {
         try
         {
-            return Directory.Exists(folder) ? [.. Directory.GetFileSystemEntries(folder, pattern).Order(StringComparer.Ordinal)] : [];
+            return Directory.Exists(folder)
+                ? [.. Directory.GetFileSystemEntries(folder, pattern).Order(StringComparer.Ordinal)]
+                : [];
         }
         catch (DirectoryNotFoundException)
         {
@@ -87,6 +95,13 @@ internal sealed class CacheFolder
 
     public string ReceiptOf(string id) => Path.Combine(Journals, $"{id}.receipt");
 
-    /// <summary>Names what is kept about one folder of results. It is relative, so that a study can be moved together with its cache.</summary>
-    public string IdOf(string results) => $"{Digest.Of(Path.GetRelativePath(Name, results).Replace('\\', '/'))}"[..32];
+    /// <summary>
+    /// Names what is kept about one folder of results. It is relative, so that a study can be moved together with its
+    /// cache.
+    /// </summary>
+    public string IdOf(string results)
+    {
+        string relative = Path.GetRelativePath(Name, results).Replace('\\', '/');
+        return Digest.Of(relative).ToString()[..32];
+    }
 }

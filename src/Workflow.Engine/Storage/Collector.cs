@@ -1,15 +1,15 @@
-using Workflow.Engine.Cluster;
 using Workflow.Engine.Execution;
 
 namespace Workflow.Engine.Storage;
 
-/// <summary>What gc did, or would do. The sizes are in bytes.</summary>
+/// <summary>What gc did, or would do. The sizes are those of the cache, in bytes.</summary>
 /// <param name="Used">What the last runs used, and what is being written now: that always stays.</param>
 public sealed record Harvest(long Before, long After, long Used, int PointsKept, int PointsRemoved);
 
 /// <summary>
-/// Takes out of a cache what no pipeline's last run used. Packs that hold any of it are copied without it, and only then deleted.
-/// The files of a run that is at work are left alone. A run that misses anything else finds it again, or computes it anew.
+/// Takes out of a cache what no pipeline's last run used. Packs that hold any of it are copied without it, and only
+/// then deleted. The files of a run that is at work are left alone. A run that misses anything else finds it again, or
+/// computes it anew.
 /// </summary>
 public sealed class Collector
 {
@@ -19,7 +19,7 @@ public sealed class Collector
     private const long SmallPack = 16 << 20;
 
     /// <summary>A large file is there some time before its record is.</summary>
-    private static readonly TimeSpan Fresh = TimeSpan.FromHours(1);
+    private static readonly TimeSpan GracePeriod = TimeSpan.FromHours(1);
 
     private readonly CacheFolder folder;
     private readonly HashSet<string> live;
@@ -42,12 +42,19 @@ public sealed class Collector
         string[] leases = CacheFolder.List(folder.Leases);
         live = [.. leases.Where(Lease.IsLive).Select(RunOf)];
         packs = [.. packFiles.Where(file => Path.GetExtension(file) is ".records" or ".data").Select(RunOf).Distinct()];
-        leftovers = [
-            .. scratch.Concat(leases.Where(lease => string.IsNullOrEmpty(Lease.JournalOf(lease)))).Where(file => !live.Contains(RunOf(file))),
-            .. CacheFolder.List(folder.Jobs).Where(job => IsSpent(job))];
+        IEnumerable<string> leasesWithoutJournal = leases.Where(lease => string.IsNullOrEmpty(Lease.JournalOf(lease)));
+        IEnumerable<string> ofEndedRuns = scratch
+            .Concat(leasesWithoutJournal)
+            .Where(file => !live.Contains(RunOf(file)));
+        leftovers = [.. ofEndedRuns, .. CacheFolder.List(folder.Jobs).Where(job => new JobFolder(job).IsSpent)];
 
         // A run writes its journal before it gives up its lease, so in this order no key slips through.
-        HashSet<Digest> wanted = [.. leases.SelectMany(Lease.KeysOf), .. CacheFolder.List(folder.Journals, "*.journal").SelectMany(journal => Journal.Read(journal).AllKeys)];
+        HashSet<Digest> wanted = [.. leases.SelectMany(Lease.KeysOf)];
+        foreach (string journal in CacheFolder.List(folder.Journals, "*.journal"))
+        {
+            wanted.UnionWith(Journal.Read(journal).AllKeys);
+        }
+
         Choose(wanted, limit);
     }
 
@@ -57,20 +64,27 @@ public sealed class Collector
     {
         var folder = new CacheFolder(cache);
         long before = SizeOf(folder.Root);
-        using IDisposable? turn = dryRun || before == 0 ? null : TakeTurn(folder);
+        using IDisposable? gcLock = dryRun || before == 0 ? null : LockForGc(folder);
         var collector = new Collector(folder, limit);
         if (!dryRun)
         {
             StorageException.Guard(cache, () => collector.Sweep(cancellation));
         }
 
-        return new Harvest(before, dryRun ? Math.Min(before, collector.size) : SizeOf(folder.Root), collector.used, collector.kept.Count, collector.removed);
+        long after = dryRun ? Math.Min(before, collector.size) : SizeOf(folder.Root);
+        return new Harvest(before, after, collector.used, collector.kept.Count, collector.removed);
     }
 
-    private static FileStream TakeTurn(CacheFolder folder)
+    private static FileStream LockForGc(CacheFolder folder)
     {
         string path = Path.Combine(folder.Root, "gc");
-        StorageException.Guard(folder.Name, () => (File.Exists(path) ? null : File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite))?.Dispose());
+        if (!File.Exists(path))
+        {
+            StorageException.Guard(folder.Name, () =>
+                File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite).Dispose()
+            );
+        }
+
         try
         {
             return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.None);
@@ -81,17 +95,12 @@ public sealed class Collector
         }
     }
 
-    private static bool IsSpent(string job)
-    {
-        using var submission = new Submission(job);
-        return submission.IsSpent;
-    }
-
     private static string RunOf(string file) => Path.GetFileName(file).Split('.')[0];
 
     private static TimeSpan AgeOf(string path) => DateTime.UtcNow - File.GetLastWriteTimeUtc(path);
 
-    private static long SizeOf(string path) => Directory.Exists(path) ? CacheFolder.List(path).Sum(SizeOf) : Math.Max(0, Stamp.Of(path).Length);
+    private static long SizeOf(string path) =>
+        Directory.Exists(path) ? CacheFolder.List(path).Sum(SizeOf) : Math.Max(0, FileStamp.Of(path).Length);
 
     private static void Delete(string path)
     {
@@ -109,20 +118,36 @@ public sealed class Collector
     {
         // The newest first. Of two records with one key, a run takes the newer, unless its files are gone.
         using var store = new Store(folder);
-        Entry[] all = [.. packs.Reverse().SelectMany(pack => Packs.RecordsIn(folder.RecordsOf(pack)).Reverse().Select(bytes => new Entry(pack, bytes)))];
-        ILookup<bool, Entry> byUse = all.Where(entry => store.IsWhole(entry.PointRecord)).DistinctBy(entry => entry.Key).ToLookup(entry => wanted.Contains(entry.Key) || live.Contains(entry.Pack));
-        size = new[] { folder.Journals, folder.Leases, folder.Scratch, folder.Jobs }.Sum(SizeOf) - leftovers.Sum(SizeOf) + packs.Length * Frames.Opening.Length;
-        byUse[true].ToList().ForEach(Keep);
-        used = size;
-        foreach (Entry entry in byUse[false].TakeWhile(entry => size + CostOf(entry) <= limit))
+        Entry[] all = [.. packs.Reverse().SelectMany(pack => EntriesOf(pack).Reverse())];
+        IEnumerable<Entry> usable = all.Where(entry => store.IsWhole(entry.Record)).DistinctBy(entry => entry.Key);
+        ILookup<bool, Entry> byUse = usable.ToLookup(entry => wanted.Contains(entry.Key) || live.Contains(entry.Pack));
+
+        string[] bookkeeping = [folder.Journals, folder.Leases, folder.Scratch, folder.Jobs];
+        size = bookkeeping.Sum(SizeOf) - leftovers.Sum(SizeOf) + packs.Length * FramedFile.FormatFrame.Length;
+        foreach (Entry entry in byUse[true])
         {
+            Keep(entry);
+        }
+
+        used = size;
+        foreach (Entry entry in byUse[false])
+        {
+            if (size + CostOf(entry) > limit)
+            {
+                break;
+            }
+
             Keep(entry);
         }
 
         removed = all.Length - kept.Count;
     }
 
-    private long CostOf(Entry entry) => entry.PackedBytes + entry.Files.Where(file => !keptFiles.Contains(file.Hash)).Sum(file => file.Length);
+    private IEnumerable<Entry> EntriesOf(string pack) =>
+        Packs.RecordsIn(folder.RecordsOf(pack)).Select(bytes => new Entry(pack, bytes));
+
+    private long CostOf(Entry entry) =>
+        entry.PackedBytes + entry.Files.Where(file => !keptFiles.Contains(file.Hash)).Sum(file => file.Length);
 
     private void Keep(Entry entry)
     {
@@ -135,13 +160,31 @@ public sealed class Collector
     private void Sweep(CancellationToken cancellation)
     {
         HashSet<string> keptPaths = [.. keptFiles.Select(folder.FileOf)];
-        Array.ForEach([.. leftovers, .. files.Where(file => !keptPaths.Contains(file) && (live.Count == 0 || AgeOf(file) > Fresh))], Delete);
+        IEnumerable<string> unusedFiles = files.Where(file =>
+            !keptPaths.Contains(file) && (live.Count == 0 || AgeOf(file) > GracePeriod)
+        );
+        foreach (string path in leftovers.Concat(unusedFiles))
+        {
+            Delete(path);
+        }
 
+        Repack(cancellation);
+    }
+
+    /// <summary>
+    /// Copies what is kept out of the packs that hold anything else, or that are small and many, and deletes those.
+    /// </summary>
+    private void Repack(CancellationToken cancellation)
+    {
         ILookup<string, Entry> byPack = kept.ToLookup(entry => entry.Pack);
         long Length(string pack) => SizeOf(folder.RecordsOf(pack)) + SizeOf(folder.DataOf(pack));
         string[] ended = [.. packs.Where(pack => !live.Contains(pack))];
         bool joins = ended.Count(pack => Length(pack) < SmallPack) > ManyPacks;
-        bool IsWorthCopying(string pack) => !byPack.Contains(pack) || (joins && Length(pack) < SmallPack) || Length(pack) > Frames.Opening.Length + byPack[pack].Sum(entry => entry.PackedBytes);
+        bool IsWorthCopying(string pack)
+        {
+            long keptBytes = FramedFile.FormatFrame.Length + byPack[pack].Sum(entry => entry.PackedBytes);
+            return !byPack.Contains(pack) || Length(pack) > keptBytes || (joins && Length(pack) < SmallPack);
+        }
 
         // The copies sort before any run's pack, so that they hide nothing newer.
         using var store = new Store(folder, prefix: "0-");
@@ -150,23 +193,31 @@ public sealed class Collector
             foreach (Entry entry in byPack[pack].Reverse())
             {
                 cancellation.ThrowIfCancellationRequested();
-                Copy(entry.PointRecord, store);
+                Copy(entry.Record, store);
             }
 
             store.FlushToDisk();
-            Array.ForEach([folder.RecordsOf(pack), folder.DataOf(pack)], File.Delete);
+            File.Delete(folder.RecordsOf(pack));
+            File.Delete(folder.DataOf(pack));
         }
     }
 
-    /// <summary>Unless it turns out to be damaged.</summary>
+    /// <summary>Copies a record and its packed contents, unless they turn out to be damaged.</summary>
     private static void Copy(PointRecord record, Store store)
     {
-        Dictionary<Blob, byte[]?> packed = record.Blobs.Where(blob => blob.Pack.Length > 0).Distinct().ToDictionary(blob => blob, store.TryRead);
-        Blob Moved(Blob blob) => blob.Pack.Length > 0 ? store.Add(packed[blob]) : blob;
-        if (!packed.ContainsValue(null))
+        Dictionary<Blob, byte[]?> packed = record
+            .Blobs.Where(blob => blob.IsPacked)
+            .Distinct()
+            .ToDictionary(blob => blob, store.TryRead);
+        if (packed.ContainsValue(null))
         {
-            store.Save(record with { Recipe = Moved(record.Recipe), Files = [.. record.Files.Select(file => file with { Blob = Moved(file.Blob) })] });
+            return;
         }
+
+        Blob Move(Blob blob) => blob.IsPacked ? store.Add(packed[blob]) : blob;
+        Blob recipe = Move(record.Recipe);
+        StoredFile[] files = [.. record.Files.Select(file => file with { Blob = Move(file.Blob) })];
+        store.Save(record with { Recipe = recipe, Files = files });
     }
 
     /// <summary>A record as it lies in a pack. It is decoded on demand, since a cache may hold millions.</summary>
@@ -176,10 +227,11 @@ public sealed class Collector
 
         public Digest Key => Digest.From(bytes);
 
-        public PointRecord PointRecord => Binary.Read(bytes, PointRecord.Read);
+        public PointRecord Record => Binary.Read(bytes, PointRecord.Read);
 
-        public IEnumerable<Blob> Files => PointRecord.Blobs.Where(blob => blob.Pack.Length == 0);
+        public IEnumerable<Blob> Files => Record.Blobs.Where(blob => !blob.IsPacked);
 
-        public long PackedBytes => Frames.Head + bytes.Length + PointRecord.Blobs.Where(blob => blob.Pack.Length > 0).Sum(blob => blob.Length);
+        public long PackedBytes =>
+            FramedFile.HeaderLength + bytes.Length + Record.Blobs.Where(blob => blob.IsPacked).Sum(blob => blob.Length);
     }
 }

@@ -15,7 +15,13 @@ public readonly record struct Digest(UInt128 High, UInt128 Low)
 
     public static Digest OfFile(string path)
     {
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16);
+        using var stream = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete,
+            1 << 16
+        );
         return Of(stream);
     }
 
@@ -23,7 +29,8 @@ public readonly record struct Digest(UInt128 High, UInt128 Low)
     public static Digest Of(Action<BinaryWriter> write)
     {
         using var hash = SHA256.Create();
-        using (var writer = new BinaryWriter(new BufferedStream(new CryptoStream(Stream.Null, hash, CryptoStreamMode.Write))))
+        var hashing = new CryptoStream(Stream.Null, hash, CryptoStreamMode.Write);
+        using (var writer = new BinaryWriter(new BufferedStream(hashing)))
         {
             write(writer);
         }
@@ -33,7 +40,9 @@ public readonly record struct Digest(UInt128 High, UInt128 Low)
 
     public static Digest Of(string text) => Of(Encoding.UTF8.GetBytes(text));
 
-    public static Digest From(ReadOnlySpan<byte> bytes) => new(BinaryPrimitives.ReadUInt128BigEndian(bytes), BinaryPrimitives.ReadUInt128BigEndian(bytes[16..]));
+    /// <summary>From the 32 bytes of a hash that is known. Unlike <c>Of</c>, it hashes nothing.</summary>
+    public static Digest From(ReadOnlySpan<byte> bytes) =>
+        new(BinaryPrimitives.ReadUInt128BigEndian(bytes), BinaryPrimitives.ReadUInt128BigEndian(bytes[16..]));
 
     public byte[] ToBytes()
     {

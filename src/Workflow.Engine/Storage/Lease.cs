@@ -4,14 +4,14 @@ using Microsoft.Win32.SafeHandles;
 namespace Workflow.Engine.Storage;
 
 /// <summary>
-/// Shows that a run is at work, and which keys it uses, so that gc spares them. The run holds a shared lock on the file, which the
-/// system drops when the process ends in any way, and for which nobody waits. A killed run's lease goes on naming the keys that
-/// it used, until its pipeline has run to the end.
+/// Shows that a run is at work, and which keys it uses, so that gc spares them. The run holds a shared lock on the
+/// file, which the system drops when the process ends in any way, and for which nobody waits. A killed run's lease goes
+/// on naming the keys that it used, until its pipeline has run to the end.
 /// </summary>
 internal sealed class Lease : IDisposable
 {
     /// <summary>Locks may not reach across machines, so a run on another counts as alive for so long.</summary>
-    private static readonly TimeSpan Abroad = TimeSpan.FromDays(7);
+    private static readonly TimeSpan RemoteLifetime = TimeSpan.FromDays(7);
 
     private readonly string path;
     private readonly Appender file;
@@ -37,11 +37,21 @@ internal sealed class Lease : IDisposable
     }
 
     /// <summary>Whether it stays when the run ends, since no journal names its keys.</summary>
-    public bool Stays { get; set; }
+    public bool OutlivesRun { get; set; }
 
-    public static bool IsLive(string path) => IsLocked(path) || (Owner(path) is [var machine, _] && machine != Environment.MachineName && AgeOf(path) < Abroad);
+    /// <summary>Whether its run is still at work, on this machine or perhaps on another.</summary>
+    public static bool IsLive(string path)
+    {
+        if (IsLocked(path))
+        {
+            return true;
+        }
 
-    /// <summary>An empty one is about to be locked, and must not be tried.</summary>
+        bool isRemote = Owner(path) is [var machine, _] && machine != Environment.MachineName;
+        return isRemote && AgeOf(path) < RemoteLifetime;
+    }
+
+    /// <summary>Whether a process holds the file. An empty one is about to be locked, and must not be tried.</summary>
     public static bool IsLocked(string path)
     {
         try
@@ -62,13 +72,26 @@ internal sealed class Lease : IDisposable
 
     public static string? JournalOf(string path) => Owner(path).LastOrDefault();
 
-    public static IEnumerable<Digest> KeysOf(string path) => Entries(path).Skip(1).SelectMany(frame => frame.Chunk(Digest.Length)).Where(key => key.Length == Digest.Length).Select(key => Digest.From(key));
+    public static IEnumerable<Digest> KeysOf(string path) =>
+        Entries(path)
+            .Skip(1)
+            .SelectMany(frame => frame.Chunk(Digest.Length))
+            .Where(key => key.Length == Digest.Length)
+            .Select(key => Digest.From(key));
 
-    public void Name(IEnumerable<Digest> keys)
+    public void AddKeys(IEnumerable<Digest> keys)
     {
         foreach (Digest[] some in keys.Chunk(1 << 16))
         {
-            file.AppendFrame(Binary.Write(writer => Array.ForEach(some, writer.Write)));
+            file.AppendFrame(
+                Binary.Write(writer =>
+                {
+                    foreach (Digest key in some)
+                    {
+                        writer.Write(key);
+                    }
+                })
+            );
         }
     }
 
@@ -76,7 +99,7 @@ internal sealed class Lease : IDisposable
     {
         file.Dispose();
         held.Dispose();
-        if (!Stays)
+        if (!OutlivesRun)
         {
             File.Delete(path);
         }
@@ -84,7 +107,9 @@ internal sealed class Lease : IDisposable
 
     private static TimeSpan AgeOf(string path) => DateTime.UtcNow - File.GetLastWriteTimeUtc(path);
 
-    private static string[] Owner(string path) => Entries(path).FirstOrDefault() is { } frame ? Encoding.UTF8.GetString(frame).Split('\n') : [];
+    /// <summary>The machine and the journal, from the first frame.</summary>
+    private static string[] Owner(string path) =>
+        Entries(path).FirstOrDefault() is { } frame ? Encoding.UTF8.GetString(frame).Split('\n') : [];
 
     /// <summary>The file cannot be opened in the instant in which another process tries its lock.</summary>
     private static List<byte[]> Entries(string path)
@@ -93,7 +118,7 @@ internal sealed class Lease : IDisposable
         {
             try
             {
-                return [.. Frames.Read(path)];
+                return [.. FramedFile.Read(path)];
             }
             catch (IOException) when (attempt < 10)
             {

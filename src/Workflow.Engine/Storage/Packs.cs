@@ -3,7 +3,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Workflow.Engine.Storage;
 
-/// <summary>Reads what runs have packed: their records, and the contents beside them. Packs may grow, appear and go meanwhile.</summary>
+/// <summary>
+/// Reads what runs have packed: their records, and the contents beside them. Packs may grow, appear and go meanwhile.
+/// </summary>
 internal sealed class Packs(CacheFolder folder) : IDisposable
 {
     /// <summary>A cluster leaves a pack for each task, and a process may open only so many files.</summary>
@@ -14,7 +16,9 @@ internal sealed class Packs(CacheFolder folder) : IDisposable
     private readonly ConcurrentDictionary<string, long> lengths = [];
     private readonly ConcurrentDictionary<string, SafeFileHandle> open = [];
 
-    /// <summary>Takes in the packs that are new or have grown. A later record replaces an earlier one with the same key.</summary>
+    /// <summary>
+    /// Takes in the packs that are new or have grown. A later record replaces an earlier one with the same key.
+    /// </summary>
     public void Load(Func<string, bool> wanted)
     {
         lock (records)
@@ -22,20 +26,29 @@ internal sealed class Packs(CacheFolder folder) : IDisposable
             lengths.Clear();
             foreach (string path in CacheFolder.List(folder.Packs, "*.records"))
             {
-                if (wanted(Path.GetFileNameWithoutExtension(path)) && LengthOf(path) is var length && length != loaded.GetValueOrDefault(path))
+                if (!wanted(Path.GetFileNameWithoutExtension(path)))
                 {
-                    loaded[path] = length;
-                    foreach (byte[] record in RecordsIn(path))
-                    {
-                        records[Digest.From(record)] = record;
-                    }
+                    continue;
+                }
+
+                long length = LengthOf(path);
+                if (length == loaded.GetValueOrDefault(path))
+                {
+                    continue;
+                }
+
+                loaded[path] = length;
+                foreach (byte[] record in RecordsIn(path))
+                {
+                    records[Digest.From(record)] = record;
                 }
             }
         }
     }
 
     /// <summary>As they are stored. Each begins with its key.</summary>
-    public static IEnumerable<byte[]> RecordsIn(string path) => Frames.Read(path).Where(frame => frame.Length >= Digest.Length);
+    public static IEnumerable<byte[]> RecordsIn(string path) =>
+        FramedFile.Read(path).Where(frame => frame.Length >= Digest.Length);
 
     public PointRecord? this[Digest key]
     {
@@ -60,17 +73,21 @@ internal sealed class Packs(CacheFolder folder) : IDisposable
     }
 
     /// <summary>Whether its pack reaches so far, as last seen.</summary>
-    public bool Hold(Blob blob) => lengths.GetOrAdd(blob.Pack, pack => LengthOf(folder.DataOf(pack))) >= blob.Offset + blob.Length;
+    public bool Reaches(Blob blob) =>
+        lengths.GetOrAdd(blob.Pack, pack => LengthOf(folder.DataOf(pack))) >= blob.Offset + blob.Length;
 
     /// <summary>Null if the contents are gone or changed.</summary>
     public byte[]? TryRead(Blob blob)
     {
         try
         {
-            SafeFileHandle Open(string pack) => File.OpenHandle(folder.DataOf(pack), share: FileShare.ReadWrite | FileShare.Delete);
-            using SafeFileHandle? passing = open.ContainsKey(blob.Pack) || open.Count < MostOpen ? null : Open(blob.Pack);
+            SafeFileHandle Open(string pack) =>
+                File.OpenHandle(folder.DataOf(pack), share: FileShare.ReadWrite | FileShare.Delete);
+            bool staysOpen = open.ContainsKey(blob.Pack) || open.Count < MostOpen;
+            using SafeFileHandle? temporary = staysOpen ? null : Open(blob.Pack);
             var bytes = new byte[blob.Length];
-            return RandomAccess.Read(passing ?? open.GetOrAdd(blob.Pack, Open), bytes, blob.Offset) == bytes.Length && Digest.Of(bytes) == blob.Hash ? bytes : null;
+            int read = RandomAccess.Read(temporary ?? open.GetOrAdd(blob.Pack, Open), bytes, blob.Offset);
+            return read == bytes.Length && Digest.Of(bytes) == blob.Hash ? bytes : null;
         }
         catch (IOException)
         {
@@ -78,7 +95,13 @@ internal sealed class Packs(CacheFolder folder) : IDisposable
         }
     }
 
-    public void Dispose() => open.Values.ToList().ForEach(pack => pack.Dispose());
+    public void Dispose()
+    {
+        foreach (SafeFileHandle pack in open.Values)
+        {
+            pack.Dispose();
+        }
+    }
 
-    private static long LengthOf(string path) => Stamp.Of(path).Length;
+    private static long LengthOf(string path) => FileStamp.Of(path).Length;
 }

@@ -2,35 +2,21 @@ using Workflow.Engine.Tables;
 
 namespace Workflow.Engine.Storage;
 
-public enum Severity
-{
-    /// <summary>Worth a line in the summary.</summary>
-    Summary,
-
-    /// <summary>The result is complete, but the user should know this.</summary>
-    Notice,
-
-    /// <summary>The result is complete, and says that something is wrong: the run ends with exit code 1.</summary>
-    Failure,
-}
-
-/// <summary>Something to tell the user whenever a result is used, cached or not.</summary>
-public sealed record Remark(Severity Severity, string Text)
-{
-    internal static Remark Read(BinaryReader reader) => new((Severity)reader.ReadByte(), reader.ReadString());
-
-    internal void Write(BinaryWriter writer)
-    {
-        writer.Write((byte)Severity);
-        writer.Write(Text);
-    }
-}
-
 /// <summary>Some bytes in the store.</summary>
-/// <param name="Pack">The pack that holds them at <paramref name="Offset"/>, or empty if they are a file of their own.</param>
+/// <param name="Pack">
+/// The pack that holds them at <paramref name="Offset"/>, or empty if they are a file of their own.
+/// </param>
 internal sealed record Blob(Digest Hash, long Length, string Pack, long Offset)
 {
-    public static Blob Read(BinaryReader reader) => new(reader.ReadDigest(), reader.Read7BitEncodedInt64(), string.Intern(reader.ReadString()), reader.Read7BitEncodedInt64());
+    public bool IsPacked => Pack.Length > 0;
+
+    public static Blob Read(BinaryReader reader) =>
+        new(
+            Hash: reader.ReadDigest(),
+            Length: reader.Read7BitEncodedInt64(),
+            Pack: string.Intern(reader.ReadString()),
+            Offset: reader.Read7BitEncodedInt64()
+        );
 
     public void Write(BinaryWriter writer)
     {
@@ -44,7 +30,8 @@ internal sealed record Blob(Digest Hash, long Length, string Pack, long Offset)
 /// <param name="Output">The name of the output that it is.</param>
 internal sealed record StoredFile(string Output, Blob Blob, Facts Facts)
 {
-    public static StoredFile Read(BinaryReader reader) => new(reader.ReadString(), Blob.Read(reader), PointRecord.ReadFacts(reader));
+    public static StoredFile Read(BinaryReader reader) =>
+        new(reader.ReadString(), Blob.Read(reader), PointRecord.ReadFacts(reader));
 
     public void Write(BinaryWriter writer)
     {
@@ -62,10 +49,12 @@ internal sealed record PointRecord(Blob Recipe, StoredFile[] Files, IReadOnlyLis
 
     public StoredFile? this[string output] => Array.Find(Files, file => file.Output == output);
 
-    public static PointRecord Read(BinaryReader reader) => new(
-        Blob.Read(reader),
-        reader.ReadList(() => StoredFile.Read(reader)),
-        reader.ReadList(() => Remark.Read(reader)));
+    public static PointRecord Read(BinaryReader reader) =>
+        new(
+            Blob.Read(reader),
+            reader.ReadList(() => StoredFile.Read(reader)),
+            reader.ReadList(() => Remark.Read(reader))
+        );
 
     public static void WriteFacts(BinaryWriter writer, Facts facts)
     {
@@ -86,8 +75,25 @@ internal sealed record PointRecord(Blob Recipe, StoredFile[] Files, IReadOnlyLis
 
     public static Facts ReadFacts(BinaryReader reader)
     {
-        double? Known() => reader.ReadDouble() is not double.NaN and double value ? value : null;
-        int[] Numbers() => reader.ReadList(reader.Read7BitEncodedInt);
-        return new Facts { Start = Known(), End = Known(), Period = Known(), Sizes = Numbers(), Units = (reader.ReadBoolean(), Numbers()) is (true, var units) ? units : null };
+        double? ReadOptional()
+        {
+            double value = reader.ReadDouble();
+            return double.IsNaN(value) ? null : value;
+        }
+
+        double? start = ReadOptional();
+        double? end = ReadOptional();
+        double? period = ReadOptional();
+        int[] sizes = reader.ReadList(reader.Read7BitEncodedInt);
+        bool hasUnits = reader.ReadBoolean();
+        int[] units = reader.ReadList(reader.Read7BitEncodedInt);
+        return new Facts
+        {
+            Start = start,
+            End = end,
+            Period = period,
+            Sizes = sizes,
+            Units = hasUnits ? units : null,
+        };
     }
 }

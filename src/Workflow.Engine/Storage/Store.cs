@@ -8,10 +8,11 @@ namespace Workflow.Engine.Storage;
 /// One run's hold on the cache: as in Bazel, a map from keys to small records, and one from hashes to contents. See
 /// <see cref="CacheFolder"/> for its files.
 /// <para>
-/// A run appends only to its own pack, large files are written aside and renamed, and a record is written after its contents.
-/// So whatever can be found is complete, and runs share a cache without waiting for each other. Contents are checked when they
-/// are read. A file for each point was rejected: a sweep would exhaust a cluster's quota, and opening them takes longer than all
-/// else in a run with nothing to do. A database needs locks, which network file systems do badly.
+/// A run appends only to its own pack, large files are written aside and renamed, and a record is written after its
+/// contents. So whatever can be found is complete, and runs share a cache without waiting for each other. Contents are
+/// checked when they are read. A file for each point was rejected: a sweep would exhaust a cluster's quota, and opening
+/// them takes longer than all else in a run with nothing to do. A database needs locks, which network file systems do
+/// badly.
 /// </para>
 /// </summary>
 internal sealed class Store : IDisposable
@@ -23,7 +24,7 @@ internal sealed class Store : IDisposable
     private readonly ConcurrentDictionary<Blob, bool> checkedFiles = [];
     private readonly ConcurrentDictionary<Blob, bool> damaged = [];
     private readonly ConcurrentDictionary<string, bool> suspect = [];
-    private readonly ConcurrentDictionary<string, Lazy<bool>> sought = [];
+    private readonly HashSet<string> reloadedFor = [];
     private readonly Lazy<Lease> lease;
     private readonly Lazy<Appender> data;
     private readonly Lazy<Appender> records;
@@ -52,6 +53,9 @@ internal sealed class Store : IDisposable
     /// <summary>It is taken when first needed, so that a run with nothing to do writes nothing.</summary>
     private Lease Lease => Writing(() => lease.Value);
 
+    private IEnumerable<Appender> OpenFiles =>
+        new[] { data, records }.Where(file => file.IsValueCreated).Select(file => file.Value);
+
     public static string NewName() => Guid.CreateVersion7().ToString("N");
 
     /// <summary>Reads the records that have come since the last call.</summary>
@@ -62,34 +66,31 @@ internal sealed class Store : IDisposable
     public PointRecord? Find(Digest key)
     {
         PointRecord? record = packs[key];
-        if (record is not null && !packs.Hold(record.Recipe))
+        if (record is not null && !packs.Reaches(record.Recipe))
         {
-            // gc may have moved its pack since the run began.
-            _ = sought.GetOrAdd(record.Recipe.Pack, _ => new Lazy<bool>(() =>
-            {
-                Load(pack => pack != Name);
-                return true;
-            })).Value;
+            ReloadOnceFor(record.Recipe.Pack);
             record = packs[key];
         }
 
         return record is not null && IsWhole(record) ? record : null;
     }
 
+    /// <summary>Whether all the files of a record seem to be there.</summary>
     public bool IsWhole(PointRecord record) => Array.TrueForAll(record.Files, file => IsThere(file.Blob));
 
-    /// <summary>Until a new record comes.</summary>
+    /// <summary>Hides a key's record until a new one comes.</summary>
     public void Forget(Digest key) => packs.Forget(key);
 
     /// <summary>The recipe behind a key, if it can still be had.</summary>
-    public Recipe? RecipeOf(Digest key) => packs[key] is { } record && packs.TryRead(record.Recipe) is { } bytes ? new Recipe(bytes) : null;
+    public Recipe? RecipeOf(Digest key) =>
+        packs[key] is { } record && packs.TryRead(record.Recipe) is { } bytes ? new Recipe(bytes) : null;
 
     /// <summary>Keeps gc from these results, even should the run be killed.</summary>
-    public void Use(IEnumerable<Digest> keys) => Writing(() =>
+    public void Protect(IEnumerable<Digest> keys)
     {
-        Lease.Name(keys);
-        return Lease.Stays = true;
-    });
+        StorageException.Guard(Folder.Name, () => Lease.AddKeys(keys));
+        Lease.OutlivesRun = true;
+    }
 
     /// <summary>Shows that the run is at work, unless the cache can only be read.</summary>
     public void TryLease()
@@ -104,65 +105,78 @@ internal sealed class Store : IDisposable
         }
     }
 
-    /// <summary>Once a journal names what the run used.</summary>
+    /// <summary>Lets the lease end with the run, once a journal names what the run used.</summary>
     public void HandOver()
     {
         if (lease.IsValueCreated)
         {
-            lease.Value.Stays = false;
+            lease.Value.OutlivesRun = false;
         }
     }
 
-    public void Save(PointRecord record) => StorageException.Guard(Folder.Name, () => records.Value.AppendFrame(Binary.Write(record.Write)));
+    public void Save(PointRecord record) =>
+        StorageException.Guard(Folder.Name, () => records.Value.AppendFrame(Binary.Write(record.Write)));
 
-    public Blob Add(ReadOnlyMemory<byte> contents) => new(Digest.Of(contents.Span), contents.Length, Name, Writing(() => data.Value.Append(contents.Span)));
+    public Blob Add(ReadOnlyMemory<byte> contents)
+    {
+        long offset = Writing(() => data.Value.Append(contents.Span));
+        return new Blob(Digest.Of(contents.Span), contents.Length, Name, offset);
+    }
 
     /// <summary>Takes in a file that was written at a <see cref="NewScratchPath"/>.</summary>
-    public Blob Adopt(string scratch) => Writing(() =>
-    {
-        var blob = new Blob(Digest.OfFile(scratch), new FileInfo(scratch).Length, "", 0);
-        File.Move(scratch, CacheFolder.Prepare(Folder.FileOf(blob.Hash)), overwrite: true);
-        damaged.TryUpdate(blob, false, true);
-        checkedFiles[blob] = true;
-        return blob;
-    });
+    public Blob Adopt(string scratch) =>
+        Writing(() =>
+        {
+            var blob = new Blob(Digest.OfFile(scratch), new FileInfo(scratch).Length, "", 0);
+            File.Move(scratch, CacheFolder.Prepare(Folder.FileOf(blob.Hash)), overwrite: true);
+            damaged.TryUpdate(blob, false, true);
+            checkedFiles[blob] = true;
+            return blob;
+        });
 
-    public string NewScratchPath() => Writing(() => CacheFolder.Prepare(UnderLease(Path.Combine(Folder.Scratch, $"{Name}.{Interlocked.Increment(ref scratches)}"))));
+    public string NewScratchPath()
+    {
+        string path = Path.Combine(Folder.Scratch, $"{Name}.{Interlocked.Increment(ref scratches)}");
+        return Writing(() => CacheFolder.Prepare(UnderLease(path)));
+    }
 
     /// <summary>Writes a whole file of frames aside, and renames it.</summary>
     public void Replace(string path, params IEnumerable<byte[]> frames) => StorageException.Guard(Folder.Name, () =>
-    {
-        string scratch = NewScratchPath();
-        try
         {
-            using (var file = new Appender(scratch))
+            string scratch = NewScratchPath();
+            try
             {
-                foreach (byte[] frame in frames)
+                using (var file = new Appender(scratch))
                 {
-                    file.AppendFrame(frame);
+                    foreach (byte[] frame in frames)
+                    {
+                        file.AppendFrame(frame);
+                    }
                 }
-            }
 
-            File.Move(scratch, CacheFolder.Prepare(path), overwrite: true);
-        }
-        finally
-        {
-            File.Delete(scratch);
-        }
-    });
+                File.Move(scratch, CacheFolder.Prepare(path), overwrite: true);
+            }
+            finally
+            {
+                File.Delete(scratch);
+            }
+        });
 
     /// <param name="file">Null for a point that is kept as a missing value.</param>
-    public Part PartOf(SweepPoint point, StoredFile? file) => file is null ? new Part(point, null, Facts.None) : new Part(point, () => Open(file.Blob), file.Facts);
+    public Part PartOf(SweepPoint point, StoredFile? file) =>
+        file is null ? new Part(point, null, Facts.None) : new Part(point, () => Open(file.Blob), file.Facts);
 
     /// <exception cref="DamagedCacheException">If the contents are gone or changed.</exception>
     public Stream Open(Blob blob)
     {
-        if ((blob.Pack.Length == 0 ? (Stream?)OpenFile(blob) : TryRead(blob) is { } bytes ? new MemoryStream(bytes) : null) is { } stream)
+        Stream? stream = blob.IsPacked ? OpenPacked(blob) : OpenFile(blob);
+        if (stream is not null)
         {
             return stream;
         }
 
-        damaged[blob] = suspect[blob.Pack] = true;
+        suspect[blob.Pack] = true;
+        damaged[blob] = true;
         throw new DamagedCacheException();
     }
 
@@ -170,12 +184,22 @@ internal sealed class Store : IDisposable
     public byte[]? TryRead(Blob blob) => packs.TryRead(blob);
 
     /// <summary>Before anything is deleted on the strength of what was written.</summary>
-    public void FlushToDisk() => StorageException.Guard(Folder.Name, () => new[] { data, records }.Where(file => file.IsValueCreated).ToList().ForEach(file => file.Value.FlushToDisk()));
+    public void FlushToDisk()
+    {
+        foreach (Appender file in OpenFiles)
+        {
+            StorageException.Guard(Folder.Name, file.FlushToDisk);
+        }
+    }
 
     public void Dispose()
     {
         packs.Dispose();
-        new[] { data, records }.Where(file => file.IsValueCreated).ToList().ForEach(file => file.Value.Dispose());
+        foreach (Appender file in OpenFiles)
+        {
+            file.Dispose();
+        }
+
         if (lease.IsValueCreated)
         {
             lease.Value.Dispose();
@@ -183,6 +207,19 @@ internal sealed class Store : IDisposable
     }
 
     private T Writing<T>(Func<T> write) => StorageException.Guard(Folder.Name, write);
+
+    /// <summary>gc may have moved a pack's records since the run began.</summary>
+    private void ReloadOnceFor(string missingPack)
+    {
+        lock (reloadedFor)
+        {
+            bool isFirst = reloadedFor.Add(missingPack);
+            if (isFirst)
+            {
+                Load(pack => pack != Name);
+            }
+        }
+    }
 
     /// <summary>A file of a run that has no lease counts as left over.</summary>
     private string UnderLease(string path)
@@ -192,11 +229,25 @@ internal sealed class Store : IDisposable
     }
 
     /// <summary>Damage seldom comes alone, so beside it contents are checked at once.</summary>
-    private bool IsThere(Blob blob) =>
-        (blob.Pack.Length > 0 ? packs.Hold(blob) : Stamp.Of(Folder.FileOf(blob.Hash)).Length == blob.Length)
-        && (!suspect.ContainsKey(blob.Pack) || (!damaged.GetValueOrDefault(blob) && (blob.Pack.Length > 0 ? TryRead(blob) is not null : IsSound(blob))));
+    private bool IsThere(Blob blob)
+    {
+        bool hasItsLength = blob.IsPacked
+            ? packs.Reaches(blob)
+            : FileStamp.Of(Folder.FileOf(blob.Hash)).Length == blob.Length;
+        if (!hasItsLength || !suspect.ContainsKey(blob.Pack))
+        {
+            return hasItsLength;
+        }
 
-    private bool IsSound(Blob file)
+        if (damaged.GetValueOrDefault(blob))
+        {
+            return false;
+        }
+
+        return blob.IsPacked ? TryRead(blob) is not null : HasItsHash(blob);
+    }
+
+    private bool HasItsHash(Blob file)
     {
         try
         {
@@ -208,11 +259,15 @@ internal sealed class Store : IDisposable
         }
     }
 
+    private MemoryStream? OpenPacked(Blob blob) => TryRead(blob) is { } bytes ? new MemoryStream(bytes) : null;
+
     private BlockingFileStream? OpenFile(Blob file)
     {
         try
         {
-            return IsSound(file) ? new BlockingFileStream(Folder.FileOf(file.Hash), FileMode.Open, FileAccess.Read) : null;
+            return HasItsHash(file)
+                ? new BlockingFileStream(Folder.FileOf(file.Hash), FileMode.Open, FileAccess.Read)
+                : null;
         }
         catch (FileNotFoundException)
         {

@@ -14,7 +14,14 @@ public static class Ranges
 
         // An end that a computed step, such as 1/3, misses by rounding alone is still reached.
         const long Slack = 1_000_000_000;
-        return (n[1] - n[0]).Sign * n[2].Sign < 0 ? 0 : (double)(((n[1] - n[0]) * Slack + n[2]) / (n[2] * Slack)) + 1;
+        BigInteger span = n[1] - n[0];
+        BigInteger stride = n[2];
+        if (span.Sign * stride.Sign < 0)
+        {
+            return 0;
+        }
+
+        return (double)((span * Slack + stride) / (stride * Slack)) + 1;
     }
 
     public static IEnumerable<double> Stepped(double from, double to, double step)
@@ -23,19 +30,33 @@ public static class Ranges
         return Enumerable.Range(0, (int)Length(from, to, step)).Select(k => ToDouble(n[0] + k * n[1], exponent));
     }
 
+    /// <summary>So many values at equal distances, both ends included.</summary>
     public static IEnumerable<double> Even(double from, double to, int count)
     {
         const int ExtraDigits = 30;
         (BigInteger[] n, int exponent) = OnOneScale(from, to);
         BigInteger scale = BigInteger.Pow(10, ExtraDigits);
-        return Enumerable.Range(0, count).Select(k => k == 0 ? from : ToDouble((n[0] * (count - 1 - k) + n[1] * k) * scale / (count - 1), exponent - ExtraDigits));
+        BigInteger Between(int k) => (n[0] * (count - 1 - k) + n[1] * k) * scale / (count - 1);
+        return Enumerable.Range(0, count).Select(k => k == 0 ? from : ToDouble(Between(k), exponent - ExtraDigits));
     }
 
     /// <summary>Rounded to 13 digits, so that the powers of ten on the way are exact.</summary>
-    public static IEnumerable<double> Logarithmic(double from, double to, int count) =>
-        Even(Function.Log10.Of(Math.Abs(from)), Function.Log10.Of(Math.Abs(to)), count)
-            .Select((power, k) => k == 0 ? from : k == count - 1 ? to : Math.Sign(from) * Numbers.Round(Function.Pow.Of(10, power), 13));
+    public static IEnumerable<double> Logarithmic(double from, double to, int count)
+    {
+        double ValueAt(double power, int k)
+        {
+            if (k == 0)
+            {
+                return from;
+            }
 
+            return k == count - 1 ? to : Math.Sign(from) * Numbers.Round(Function.Pow.Of(10, power), 13);
+        }
+
+        return Even(Function.Log10.Of(Math.Abs(from)), Function.Log10.Of(Math.Abs(to)), count).Select(ValueAt);
+    }
+
+    /// <summary>The values as whole numbers times one power of ten.</summary>
     private static (BigInteger[] Digits, int Exponent) OnOneScale(params double[] values)
     {
         (long Digits, int Exponent)[] decimals = [.. values.Select(Numbers.ToDecimal)];
@@ -43,5 +64,6 @@ public static class Ranges
         return ([.. decimals.Select(d => d.Digits * BigInteger.Pow(10, d.Exponent - finest))], finest);
     }
 
-    private static double ToDouble(BigInteger digits, int exponent) => Numbers.Parse(string.Create(CultureInfo.InvariantCulture, $"{digits}e{exponent}"));
+    private static double ToDouble(BigInteger digits, int exponent) =>
+        Numbers.Parse(string.Create(CultureInfo.InvariantCulture, $"{digits}e{exponent}"));
 }

@@ -1,6 +1,9 @@
 namespace Workflow.Engine.Tables;
 
-/// <summary>What a point's part of a table knows beyond its rows. It is why a silent neuron keeps its row downstream.</summary>
+/// <summary>
+/// What a point's part of a table knows beyond its rows: the observed time and the units. It is why a silent neuron
+/// keeps its row downstream.
+/// </summary>
 public sealed record Facts
 {
     public static readonly Facts None = new();

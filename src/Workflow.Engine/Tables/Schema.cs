@@ -1,31 +1,38 @@
 namespace Workflow.Engine.Tables;
 
+/// <summary>The type of a column. The numbers are hashed into cache keys.</summary>
 public enum ColumnType
 {
-    Real,
-    Integer,
-    Text,
+    Real = 0,
+    Integer = 1,
+    Text = 2,
 }
 
-/// <summary>What a column tells about its row. Joins match on all but the values; plots split into series by the first three.</summary>
+/// <summary>
+/// What a column tells about its row. Joins match on all but the values; plots split into series by the first three.
+/// The numbers are hashed into cache keys.
+/// </summary>
 public enum Role
 {
     /// <summary>A swept name or the trial. It is the same for a whole part, and is not stored with it.</summary>
-    Point,
+    Point = 0,
 
     /// <summary>Which unit, counted from 1.</summary>
-    Index,
+    Index = 1,
 
     /// <summary>A former point or index, or what a table was grouped by.</summary>
-    Label,
+    Label = 2,
 
     /// <summary>Where in a series: a time, a phase, a frequency.</summary>
-    Coordinate,
+    Coordinate = 3,
 
-    Value,
+    /// <summary>What was measured or computed.</summary>
+    Value = 4,
 }
 
-/// <summary>What a row stands for. A trace and a spike list both have a column t, and only this tells them apart.</summary>
+/// <summary>
+/// What a row stands for. A trace and a spike list both have a column t, and only this tells them apart.
+/// </summary>
 public enum Content
 {
     Other,
@@ -47,7 +54,10 @@ public sealed record Schema(IReadOnlyList<Column> Columns, Content Content = Con
     public Column[] Indices => [.. Columns.Where(column => column.Role == Role.Index)];
 
     /// <summary>The names of the values that are numbers.</summary>
-    public IEnumerable<string> NumericValues => Columns.Where(column => column is { Role: Role.Value, Type: not ColumnType.Text }).Select(column => column.Name);
+    public IEnumerable<string> NumericValues =>
+        Columns
+            .Where(column => column is { Role: Role.Value, Type: not ColumnType.Text })
+            .Select(column => column.Name);
 
     public int PointColumns => Columns.Count(column => column.Role == Role.Point);
 
@@ -56,7 +66,8 @@ public sealed record Schema(IReadOnlyList<Column> Columns, Content Content = Con
 }
 
 /// <summary>
-/// One row, by column number. NaN and null are missing values. A reader fills the same row again and again: copy what you keep.
+/// One row, by column number. NaN and null are missing values. A reader reuses the same Row for each row: copy what you
+/// keep.
 /// </summary>
 public sealed class Row(int width)
 {
@@ -67,7 +78,11 @@ public sealed class Row(int width)
     public double this[int column] => Numbers[column];
 
     /// <summary>Takes over a cell of another row.</summary>
-    public void Set(int column, Row source, int sourceColumn) => (Numbers[column], Texts[column]) = (source.Numbers[sourceColumn], source.Texts[sourceColumn]);
+    public void Set(int column, Row source, int sourceColumn)
+    {
+        Numbers[column] = source.Numbers[sourceColumn];
+        Texts[column] = source.Texts[sourceColumn];
+    }
 
     public Row Copy()
     {

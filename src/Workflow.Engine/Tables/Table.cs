@@ -9,10 +9,14 @@ public sealed record Part(SweepPoint Point, Func<Stream>? Open, Facts Facts);
 /// <summary>A table in the cache, or some points of it.</summary>
 public sealed record Table(Schema Schema, IReadOnlyList<Part> Parts, CancellationToken Cancellation)
 {
-    /// <summary>Of a table that is one point's.</summary>
+    /// <summary>The facts of its first part, for a table that is one point's.</summary>
     public Facts Facts => Parts[0].Facts;
 
-    public Table Where(Func<SweepPoint, bool> wanted) => this with { Parts = [.. Parts.Where(part => wanted(part.Point))] };
+    public Table Where(Func<SweepPoint, bool> wanted) =>
+        this with
+        {
+            Parts = [.. Parts.Where(part => wanted(part.Point))],
+        };
 
     /// <summary>As one file, for users and their programs.</summary>
     public void WriteParquet(Stream file, IReadOnlyDictionary<string, string>? metadata = null)
@@ -26,19 +30,24 @@ public sealed record Table(Schema Schema, IReadOnlyList<Part> Parts, Cancellatio
         writer.Complete();
     }
 
-    /// <summary>Streams the rows. They are all one object.</summary>
-    /// <param name="columns">The columns to read, or null for all. Those of the points and the indices are always there.</param>
+    /// <summary>Streams the rows. The same Row is reused for each row: copy what you keep.</summary>
+    /// <param name="columns">
+    /// The columns to read, or null for all. Those of the points and the indices are always there.
+    /// </param>
     public IEnumerable<Row> Rows(IReadOnlyCollection<int>? columns = null)
     {
         var row = new Row(Schema.Columns.Count);
         int first = Schema.PointColumns;
+        bool IsWanted(int column) =>
+            columns is null || columns.Contains(column) || Schema.Columns[column].Role == Role.Index;
         foreach (Part part in Parts)
         {
             Array.Fill(row.Numbers, double.NaN);
             Array.Clear(row.Texts);
             part.Point.CopyTo(row);
             using ParquetFile? file = part.Open is null ? null : new ParquetFile(part.Open(), "a table in the cache");
-            foreach (Row next in file?.Read(row, first, column => columns is null || columns.Contains(column) || Schema.Columns[column].Role == Role.Index) ?? [row])
+            IEnumerable<Row> rows = file is null ? [row] : file.Read(row, first, IsWanted);
+            foreach (Row next in rows)
             {
                 Cancellation.ThrowIfCancellationRequested();
                 yield return next;

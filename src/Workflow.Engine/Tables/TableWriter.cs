@@ -5,10 +5,16 @@ using Parquet.Schema;
 
 namespace Workflow.Engine.Tables;
 
-/// <summary>Writes rows to a Parquet file, a row group at a time, so that memory does not grow with the table.</summary>
+/// <summary>
+/// Writes rows to a Parquet file, a row group at a time, so that memory does not grow with the table.
+/// </summary>
 public sealed class TableWriter
 {
+    // The size of row groups: a megabyte of numbers in the cache, and more in users' files, where fewer groups read
+    // faster. They decide the bytes of every table.
     private const int CellsPerGroup = 1 << 17;
+    private const int CellsPerGroupForUsers = 1 << 19;
+    private const int FewestRowsPerGroup = 1024;
 
     private readonly Stream? stream;
     private readonly IReadOnlyList<Column> columns;
@@ -22,15 +28,16 @@ public sealed class TableWriter
 
     /// <param name="stream">Null for a table that is only listened to.</param>
     /// <param name="forUsers">
-    /// Whether missing values become nulls and whole numbers integers, as other tools expect. The cache keeps plain doubles,
-    /// which are quicker to write and read.
+    /// Whether missing values become nulls and whole numbers integers, as other tools expect. The cache keeps plain
+    /// doubles, which are quicker to write and read.
     /// </param>
     public TableWriter(Stream? stream, IReadOnlyList<Column> columns, bool forUsers)
     {
         this.stream = stream;
         this.columns = columns;
         this.forUsers = forUsers;
-        rowsPerGroup = Math.Max(1024, CellsPerGroup * (forUsers ? 4 : 1) / Math.Max(columns.Count, 1));
+        int cells = forUsers ? CellsPerGroupForUsers : CellsPerGroup;
+        rowsPerGroup = Math.Max(FewestRowsPerGroup, cells / Math.Max(columns.Count, 1));
         numbers = [.. columns.Select(_ => new double[16])];
         texts = [.. columns.Select(column => column.Type == ColumnType.Text ? new List<string?>() : null)];
         textual = [.. Enumerable.Range(0, texts.Length).Where(column => texts[column] is not null)];
@@ -105,7 +112,8 @@ public sealed class TableWriter
 
     private void WriteGroup()
     {
-        (ParquetWriter writer, DataField[] fields) = open ??= Open();
+        open ??= Open();
+        (ParquetWriter writer, DataField[] fields) = open.Value;
         if (count == 0)
         {
             return;
@@ -138,7 +146,8 @@ public sealed class TableWriter
         count = 0;
     }
 
-    private static void WritePresent<T>(ParquetRowGroupWriter group, DataField field, ReadOnlySpan<double> values) where T : struct, INumberBase<T>
+    private static void WritePresent<T>(ParquetRowGroupWriter group, DataField field, ReadOnlySpan<double> values)
+        where T : struct, INumberBase<T>
     {
         T[] present = ArrayPool<T>.Shared.Rent(values.Length);
         int[] defined = ArrayPool<int>.Shared.Rent(values.Length);
@@ -150,16 +159,22 @@ public sealed class TableWriter
             found += defined[row];
         }
 
-        group.WriteAllPartsAsync<T>(field, present.AsMemory(0, found), defined.AsMemory(0, values.Length), null, CancellationToken.None).Finish();
+        group
+            .WriteAllPartsAsync<T>(
+                field,
+                present.AsMemory(0, found),
+                defined.AsMemory(0, values.Length),
+                null,
+                CancellationToken.None
+            )
+            .Finish();
         ArrayPool<T>.Shared.Return(present);
         ArrayPool<int>.Shared.Return(defined);
     }
 
     private (ParquetWriter, DataField[]) Open()
     {
-        DataField[] fields = [.. columns.Select(column => column.Type == ColumnType.Text
-            ? new DataField(column.Name, typeof(string), isNullable: true)
-            : new DataField(column.Name, forUsers && column.Type == ColumnType.Integer ? typeof(long) : typeof(double), isNullable: forUsers))];
+        DataField[] fields = [.. columns.Select(FieldOf)];
         var options = new ParquetOptions { CompressionMethod = CompressionMethod.Snappy };
         ParquetWriter writer = ParquetWriter.CreateAsync(new ParquetSchema(fields), stream!, options).Finish();
         if (Metadata is not null)
@@ -169,4 +184,12 @@ public sealed class TableWriter
 
         return (writer, fields);
     }
+
+    private DataField FieldOf(Column column) =>
+        column.Type switch
+        {
+            ColumnType.Text => new DataField(column.Name, typeof(string), isNullable: true),
+            ColumnType.Integer when forUsers => new DataField(column.Name, typeof(long), isNullable: true),
+            _ => new DataField(column.Name, typeof(double), isNullable: forUsers),
+        };
 }

@@ -3,7 +3,10 @@ using YamlDotNet.Core.Tokens;
 
 namespace Workflow.Engine.Yaml;
 
-/// <summary>Keeps anchors from YamlDotNet's parser, which refuses the valid <c>{a: &amp;x 1, b: 2}</c>, and hands them out by their place.</summary>
+/// <summary>
+/// Keeps anchors from YamlDotNet's parser, which refuses the valid <c>{a: &amp;x 1, b: 2}</c>, and hands them out by
+/// their place.
+/// </summary>
 internal sealed class AnchorlessScanner(string text) : IScanner
 {
     private readonly Scanner scanner = new(new StringReader(text));
@@ -14,7 +17,8 @@ internal sealed class AnchorlessScanner(string text) : IScanner
     public Token? Current => scanner.Current;
 
     /// <summary>The name of the anchor on the node that starts here.</summary>
-    public string? AnchorAt(Mark start) => anchors.TryPeek(out Anchor? next) && next.End.Index <= start.Index ? anchors.Dequeue().Value.Value : null;
+    public string? AnchorAt(Mark start) =>
+        anchors.TryPeek(out Anchor? next) && next.End.Index <= start.Index ? anchors.Dequeue().Value.Value : null;
 
     public bool MoveNext()
     {
@@ -28,14 +32,17 @@ internal sealed class AnchorlessScanner(string text) : IScanner
 
     public bool MoveNextWithoutConsuming()
     {
-        bool moved;
-        while ((moved = scanner.MoveNextWithoutConsuming()) && Current is Anchor anchor)
+        while (true)
         {
+            bool moved = scanner.MoveNextWithoutConsuming();
+            if (!moved || Current is not Anchor anchor)
+            {
+                return moved;
+            }
+
             anchors.Enqueue(anchor);
             ConsumeCurrent();
         }
-
-        return moved;
     }
 
     public void ConsumeCurrent() => scanner.ConsumeCurrent();

@@ -2,7 +2,9 @@ using Workflow.Expressions.Diagnostics;
 
 namespace Workflow.Engine.Yaml;
 
-/// <summary>A piece of a YAML file with its place. Scalars stay text: what they mean is for their setting to say.</summary>
+/// <summary>
+/// A piece of a YAML file with its place. Scalars stay text: what they mean is for their setting to say.
+/// </summary>
 public abstract class Node(Place place)
 {
     public Place Place { get; } = place;
@@ -33,6 +35,7 @@ public sealed class Mapping(IReadOnlyList<Entry> entries, Place place) : Node(pl
 
     public Entry? Find(string key) => Entries.FirstOrDefault(entry => entry.Key.Text == key);
 
-    /// <summary>These entries, then those of another mapping that are not among them.</summary>
-    public Mapping Over(IEnumerable<Entry> defaults) => new([.. defaults.Where(entry => Find(entry.Key.Text) is null), .. Entries], Place);
+    /// <summary>This mapping, with those of the defaults in front of it that it does not give itself.</summary>
+    public Mapping Over(IEnumerable<Entry> defaults) =>
+        new([.. defaults.Where(entry => Find(entry.Key.Text) is null), .. Entries], Place);
 }

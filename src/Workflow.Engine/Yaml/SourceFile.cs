@@ -14,17 +14,21 @@ public static partial class SourceFile
     {
         if (!File.Exists(path))
         {
-            string folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? "";
-            string? near = Directory.Exists(folder) ? Wording.DidYouMean(Path.GetFileName(path), Directory.EnumerateFiles(folder, "*.y*ml").Select(file => Path.GetFileName(file))) : null;
-            throw new IOException(Directory.Exists(path) ? $"{path} is a folder. Name a .yaml file in it." : $"there is no file {path}. {near ?? "Check the path."}");
+            throw new IOException(ExplainMissing(path));
         }
 
         // A pipe or a device does not tell its length.
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
         var bytes = new byte[file is { CanSeek: true, Length: > 0 and <= LargestFile } ? file.Length : LargestFile + 1];
-        return file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) is <= LargestFile and int length
-            ? bytes[..length]
-            : throw new IOException($"{path} is larger than {LargestFile >> 20} MB. A pipeline holds settings; give large arrays as tables.");
+        int length = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+        if (length > LargestFile)
+        {
+            throw new IOException(
+                $"{path} is larger than {LargestFile >> 20} MB. A pipeline holds settings; give large arrays as tables."
+            );
+        }
+
+        return bytes[..length];
     }
 
     public static Source Decode(byte[] bytes, string name)
@@ -33,10 +37,29 @@ public static partial class SourceFile
 
         // Text pasted from a page brings other spaces, dashes and quotes, which YAML would take for letters.
         text = string.Concat(text.Select(c => char.GetUnicodeCategory(c) == UnicodeCategory.SpaceSeparator ? ' ' : c));
-        text = CurlyValue().Replace(LeadingDash().Replace(text, "$1- "), value => Straighten(value, text));
+        string withDashes = LeadingDash().Replace(text, "$1- ");
+        text = CurlyValue().Replace(withDashes, value => Straighten(value, withDashes));
 
         // Tabs are clear only where no line is indented with spaces alone.
-        return new Source(name, text.Contains("\n ", StringComparison.Ordinal) ? text : LeadingTabs().Replace(text, tabs => new string(' ', 2 * tabs.Length)));
+        if (!text.Contains("\n ", StringComparison.Ordinal))
+        {
+            text = LeadingTabs().Replace(text, tabs => new string(' ', 2 * tabs.Length));
+        }
+
+        return new Source(name, text);
+    }
+
+    private static string ExplainMissing(string path)
+    {
+        if (Directory.Exists(path))
+        {
+            return $"{path} is a folder. Name a .yaml file in it.";
+        }
+
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? "";
+        IEnumerable<string> others = Directory.Exists(folder) ? Directory.EnumerateFiles(folder, "*.y*ml") : [];
+        string? near = Wording.DidYouMean(Path.GetFileName(path), others.Select(file => Path.GetFileName(file)));
+        return $"there is no file {path}. {near ?? "Check the path."}";
     }
 
     /// <summary>Inside straight quotes, curly ones are part of the text.</summary>
@@ -44,7 +67,8 @@ public static partial class SourceFile
     {
         ReadOnlySpan<char> before = text.AsSpan(0, value.Index);
         char quote = value.Value[0] == '“' ? '"' : '\'';
-        return before[(before.LastIndexOf('\n') + 1)..].Count(quote) % 2 == 0 ? $"{quote}{value.ValueSpan[1..^1]}{quote}" : value.Value;
+        bool isInsideQuotes = before[(before.LastIndexOf('\n') + 1)..].Count(quote) % 2 == 1;
+        return isInsideQuotes ? value.Value : $"{quote}{value.ValueSpan[1..^1]}{quote}";
     }
 
     [GeneratedRegex("""(?<=[:,-] |[\[{] ?|^ *)(“[^“”"\\\n]*”|‘[^‘’'\n]*’)(?= *($|[,\]}:#]))""", RegexOptions.Multiline)]

@@ -5,7 +5,9 @@ using ScalarEvent = YamlDotNet.Core.Events.Scalar;
 
 namespace Workflow.Engine.Yaml;
 
-/// <summary>Builds nodes from YamlDotNet's events. Its own tree would guess types, and stop at the first duplicate key.</summary>
+/// <summary>
+/// Builds nodes from YamlDotNet's events. Its own tree would guess types, and stop at the first duplicate key.
+/// </summary>
 public sealed class YamlReader
 {
     private const int DeepestNesting = 50;
@@ -27,23 +29,38 @@ public sealed class YamlReader
     }
 
     /// <summary>Null if the text is not YAML.</summary>
-    public static Node? Read(Source source, Mistakes mistakes) => mistakes.Try(new YamlReader(source, mistakes).ReadDocument);
+    public static Node? Read(Source source, Mistakes mistakes) =>
+        mistakes.Try(new YamlReader(source, mistakes).ReadDocument);
 
     private Node ReadDocument()
     {
         try
         {
             parser.Consume<StreamStart>();
-            if (!parser.TryConsume<DocumentStart>(out _))
+            bool hasDocument = parser.TryConsume<DocumentStart>(out _);
+            if (!hasDocument)
             {
-                throw new MistakeException(new Place(source, 0, 0), "this file is empty", "A pipeline begins with 'stages:', and a model with 'equations:'.");
+                throw new MistakeException(
+                    new Place(source, 0, 0),
+                    "this file is empty",
+                    "A pipeline begins with 'stages:', and a model with 'equations:'."
+                );
             }
 
             Node root = ReadNode(0);
             parser.Consume<DocumentEnd>();
-            return parser.TryConsume<DocumentStart>(out var second) && ReadNode(0) is not Nothing
-                ? throw new MistakeException(PlaceOf(second), "a second YAML document starts here", "A file holds one: remove the line '---'.")
-                : root;
+            parser.TryConsume<DocumentStart>(out var second);
+            Node? secondRoot = second is null ? null : ReadNode(0);
+            if (secondRoot is not (null or Nothing))
+            {
+                throw new MistakeException(
+                    PlaceOf(second!),
+                    "a second YAML document starts here",
+                    "A file holds one: remove the line '---'."
+                );
+            }
+
+            return root;
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException)
         {
@@ -59,7 +76,11 @@ public sealed class YamlReader
         string? anchor = scanner.AnchorAt(start.Start);
         if (depth > DeepestNesting || nodes > MostNodes)
         {
-            throw new MistakeException(place, depth > DeepestNesting ? $"this is nested more than {DeepestNesting} levels deep" : $"this file expands to more than {MostNodes} values", "Check its brackets and aliases.");
+            string message =
+                depth > DeepestNesting
+                    ? $"this is nested more than {DeepestNesting} levels deep"
+                    : $"this file expands to more than {MostNodes} values";
+            throw new MistakeException(place, message, "Check its brackets and aliases.");
         }
 
         Node node = start switch
@@ -69,7 +90,11 @@ public sealed class YamlReader
             SequenceStart sequence => ReadSequence(sequence.Style == SequenceStyle.Flow, place, depth),
             MappingStart mapping => ReadMapping(mapping.Style == MappingStyle.Flow, place, depth),
             AnchorAlias alias => Resolve(alias.Value.Value, place),
-            _ => throw new MistakeException(place, "this is not valid YAML: a key or a value is missing before here", "Check the colons and the indentation."),
+            _ => throw new MistakeException(
+                place,
+                "this is not valid YAML: a key or a value is missing before here",
+                "Check the colons and the indentation."
+            ),
         };
         if (anchor is not null)
         {
@@ -83,7 +108,11 @@ public sealed class YamlReader
     {
         if (!anchors.TryGetValue(anchor, out (Node Node, long Size) found))
         {
-            throw new MistakeException(place, $"there is no anchor '&{anchor}' above", "A value that starts with '*' is an alias. If it is text, put it in quotes.");
+            throw new MistakeException(
+                place,
+                $"there is no anchor '&{anchor}' above",
+                "A value that starts with '*' is an alias. If it is text, put it in quotes."
+            );
         }
 
         nodes += found.Size;
@@ -120,9 +149,13 @@ public sealed class YamlReader
             Node value = ReadNode(depth + 1);
             if (left is not Scalar key)
             {
-                mistakes.Add(left.Place, "a name should stand here", "Write 'name: value', and put a name such as null in quotes.");
+                mistakes.Add(
+                    left.Place,
+                    "a name should stand here",
+                    "Write 'name: value', and put a name such as null in quotes."
+                );
             }
-            else if (flow && value is Nothing && entries is [.., { Value: Scalar cut } last] && source.Text.AsSpan(key.Place.End).TrimStart() is not [':', ..] && !key.Text.Contains(':', StringComparison.Ordinal))
+            else if (flow && value is Nothing && entries is [.., { Value: Scalar cut } last] && !HasColon(key))
             {
                 entries[^1] = last with { Value = Rejoin(cut, key, "{...}") };
             }
@@ -130,18 +163,30 @@ public sealed class YamlReader
             {
                 merged.AddRange(other.Entries);
             }
-            else if (!seen.TryAdd(key.Text, key))
+            else if (seen.TryGetValue(key.Text, out Scalar? first))
             {
-                mistakes.Add(key.Place, $"'{key}' is given twice", $"It is first given on line {seen[key.Text].Place.Line}. Remove or rename one.");
+                mistakes.Add(
+                    key.Place,
+                    $"'{key}' is given twice",
+                    $"It is first given on line {first.Place.Line}. Remove or rename one."
+                );
             }
             else
             {
+                seen.Add(key.Text, key);
                 entries.Add(new Entry(key, value is Nothing ? new Nothing(key.Place) : value));
             }
         }
 
         return new Mapping(entries, place).Over(merged);
     }
+
+    /// <summary>
+    /// Without a colon in it or after it, what YAML takes for a key is the rest of a value that a comma cut.
+    /// </summary>
+    private bool HasColon(Scalar key) =>
+        key.Text.Contains(':', StringComparison.Ordinal)
+        || source.Text.AsSpan(key.Place.End).TrimStart().StartsWith(':');
 
     private static bool IsOpen(Scalar scalar) => scalar.Text.AsSpan().Count('(') > scalar.Text.AsSpan().Count(')');
 
@@ -150,14 +195,21 @@ public sealed class YamlReader
     {
         Place whole = cut.Place.Through(rest.Place);
         bool decimalComma = whole.Text.All(c => char.IsAsciiDigit(c) || c is ',' or '-' or 'e');
-        mistakes.Add(whole, $"a comma splits this value, because inside {brackets} a comma starts the next entry", decimalComma ? "Write decimals with a point: 0.5, not 0,5." : "Put the whole value in quotes.");
+        string remedy = decimalComma ? "Write decimals with a point: 0.5, not 0,5." : "Put the whole value in quotes.";
+        mistakes.Add(
+            whole,
+            $"a comma splits this value, because inside {brackets} a comma starts the next entry",
+            remedy
+        );
         return new Scalar(new Snippet(decimalComma ? whole.Text.Replace(',', '.') : whole.Text, whole));
     }
 
     /// <summary>The header of a block may have a comment, whose letters are not the block's.</summary>
     private Place ContentOf(ScalarEvent scalar, Place place)
     {
-        int skipped = scalar.Style is ScalarStyle.Literal or ScalarStyle.Folded ? place.Text.IndexOf('\n', StringComparison.Ordinal) + 1 : 0;
+        int skipped = scalar.Style is ScalarStyle.Literal or ScalarStyle.Folded
+            ? place.Text.IndexOf('\n', StringComparison.Ordinal) + 1
+            : 0;
         return new Place(source, place.Start + skipped, place.Length - skipped);
     }
 

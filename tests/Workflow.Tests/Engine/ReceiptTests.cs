@@ -59,7 +59,7 @@ public class ReceiptTests
         using Study study = Study.Loading("x\n1\n2\n");
         var sources = new Sources(new PlanOptions());
         string path = study.PathOf("a.csv");
-        SpinWait.SpinUntil(() => Stamp.Of(path).IsSettled);
+        SpinWait.SpinUntil(() => FileStamp.Of(path).IsSettled);
         Assert.Equal(Digest.OfFile(path), sources.HashOf(path));
 
         // A hash that cannot have come from the file shows that it was not read.
@@ -71,7 +71,7 @@ public class ReceiptTests
 
     private static void Alter(string path)
     {
-        SpinWait.SpinUntil(() => Stamp.Of(path).IsSettled);
+        SpinWait.SpinUntil(() => FileStamp.Of(path).IsSettled);
         byte[] bytes = File.ReadAllBytes(path);
         DateTime written = File.GetLastWriteTimeUtc(path);
         bytes[^2] ^= 1;

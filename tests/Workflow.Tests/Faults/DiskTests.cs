@@ -99,7 +99,7 @@ public class DiskTests
     public void ANewerFormatIsRefused(string name, string message)
     {
         using Study study = Study.Of("stages: {a: {kind: simulate, model: cubic-map, duration: 3} }");
-        File.WriteAllBytes(CacheFolder.Prepare(study.PathOf($"cache/{name}")), Frames.Wrap(Encoding.ASCII.GetBytes("format 7")));
+        File.WriteAllBytes(CacheFolder.Prepare(study.PathOf($"cache/{name}")), FramedFile.Wrap(Encoding.ASCII.GetBytes("format 7")));
         Assert.All([study.Run(), study.Call("gc", "--cache", study.PathOf("cache"))], call => Assert.Equal((2, true), (call.Code, call.Messages.Contains(message, StringComparison.Ordinal))));
         Assert.True(File.Exists(study.PathOf($"cache/{name}")));
     }

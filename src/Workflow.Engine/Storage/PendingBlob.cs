@@ -3,7 +3,7 @@ using Workflow.Engine.Tables;
 namespace Workflow.Engine.Storage;
 
 /// <summary>Contents on their way into the store. They stay in memory while they are small.</summary>
-internal sealed class Draft(Store store) : Stream
+internal sealed class PendingBlob(Store store) : Stream
 {
     private const int LargestInMemory = 1 << 18;
 
@@ -51,7 +51,8 @@ internal sealed class Draft(Store store) : Stream
         {
             if (contents is MemoryStream small && small.Length + buffer.Length > LargestInMemory)
             {
-                contents = new BlockingFileStream(scratch = store.NewScratchPath(), FileMode.Create, FileAccess.Write);
+                scratch = store.NewScratchPath();
+                contents = new BlockingFileStream(scratch, FileMode.Create, FileAccess.Write);
                 small.WriteTo(contents);
             }
 
@@ -65,7 +66,8 @@ internal sealed class Draft(Store store) : Stream
 
     public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
 
-    public override Task WriteAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) => WriteAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
+    public override Task WriteAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
+        WriteAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
 
     public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
     {
@@ -75,9 +77,7 @@ internal sealed class Draft(Store store) : Stream
 
     public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
