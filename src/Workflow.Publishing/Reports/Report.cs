@@ -3,6 +3,7 @@ using Workflow.Engine.Planning;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Tables;
 using Workflow.Expressions.Diagnostics;
+using Workflow.Figures;
 using Workflow.Numerics;
 using Workflow.Stages.Figures;
 

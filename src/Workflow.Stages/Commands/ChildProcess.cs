@@ -12,8 +12,8 @@ internal sealed class ChildProcess
 {
     private const int KeptCharacters = 4000;
 
-    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(50);
-    private static readonly TimeSpan Grace = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan GracePeriod = TimeSpan.FromMilliseconds(500);
 
     private readonly StringBuilder log = new();
 
@@ -21,32 +21,40 @@ internal sealed class ChildProcess
     /// <exception cref="StageException">If it cannot start, takes too long or fails.</exception>
     public void Run(ProcessStartInfo start, double seconds, CancellationToken cancellation)
     {
-        start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
+        start.RedirectStandardInput = true;
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
         using Process process = Start(start);
         process.StandardInput.Close();
         Thread[] listeners = [Listen(process.StandardOutput), Listen(process.StandardError)];
-        var clock = Stopwatch.StartNew();
-        bool late = false;
-        while (!process.WaitForExit(Glance))
+        bool timedOut = WaitOrKill(process, seconds, cancellation);
+
+        // A program that it left running may hold the pipes open for ever.
+        foreach (Thread listener in listeners)
         {
-            late = clock.Elapsed.TotalSeconds > seconds;
-            if (late || cancellation.IsCancellationRequested)
+            bool hasEnded = listener.Join(GracePeriod);
+            if (!hasEnded)
             {
-                process.Kill(entireProcessTree: true);
-                process.WaitForExit(Grace);
                 break;
             }
         }
 
-        // A program that it left running may hold the pipes open for ever.
-        _ = Array.TrueForAll(listeners, listener => listener.Join(Grace));
-
         // A terminal sends Ctrl-C to the program too, which may die of it before we hear of it.
-        cancellation.WaitHandle.WaitOne(process is { HasExited: true, ExitCode: not 0 } ? Glance : TimeSpan.Zero);
-        cancellation.ThrowIfCancellationRequested();
-        if (late || process.ExitCode != 0)
+        if (process.HasExited && process.ExitCode != 0)
         {
-            throw Failure(late ? $"{Path.GetFileName(start.FileName)} was stopped after its 'timeout' of {Numbers.Format(seconds)} s" : $"{Path.GetFileName(start.FileName)} ended with the exit code {process.ExitCode}");
+            cancellation.WaitHandle.WaitOne(PollInterval);
+        }
+
+        cancellation.ThrowIfCancellationRequested();
+        string program = Path.GetFileName(start.FileName);
+        if (timedOut)
+        {
+            throw Failure($"{program} was stopped after its 'timeout' of {Numbers.Format(seconds)} s");
+        }
+
+        if (process.ExitCode != 0)
+        {
+            throw Failure($"{program} ended with the exit code {process.ExitCode}");
         }
     }
 
@@ -55,8 +63,27 @@ internal sealed class ChildProcess
     {
         lock (log)
         {
-            return new StageException(Programs.QuoteEndOfLog(log.ToString()) is { } end ? $"{what}. Its log ends:{end}" : $"{what}, and printed nothing");
+            string? end = Programs.QuoteEndOfLog(log.ToString());
+            return new StageException(end is null ? $"{what}, and printed nothing" : $"{what}. Its log ends:{end}");
         }
+    }
+
+    /// <summary>True if it was killed for taking too long.</summary>
+    private static bool WaitOrKill(Process process, double seconds, CancellationToken cancellation)
+    {
+        var clock = Stopwatch.StartNew();
+        while (!process.WaitForExit(PollInterval))
+        {
+            bool timedOut = clock.Elapsed.TotalSeconds > seconds;
+            if (timedOut || cancellation.IsCancellationRequested)
+            {
+                process.Kill(entireProcessTree: true);
+                process.WaitForExit(GracePeriod);
+                return timedOut;
+            }
+        }
+
+        return false;
     }
 
     private static Process Start(ProcessStartInfo start)
@@ -67,27 +94,36 @@ internal sealed class ChildProcess
         }
         catch (Win32Exception error)
         {
-            throw new StageException($"{Path.GetFileName(start.FileName)} cannot be started: {new Win32Exception(error.NativeErrorCode).Message}. A program must be on the PATH, and a script executable or given to its interpreter");
+            string reason = new Win32Exception(error.NativeErrorCode).Message;
+            throw new StageException(
+                $"{Path.GetFileName(start.FileName)} cannot be started: {reason}. "
+                    + "A program must be on the PATH, and a script executable or given to its interpreter"
+            );
         }
     }
 
     private Thread Listen(StreamReader pipe)
     {
-        var listener = new Thread(() =>
-        {
-            var buffer = new char[KeptCharacters];
-            for (int count; (count = pipe.Read(buffer)) > 0;)
-            {
-                lock (log)
-                {
-                    log.Append(buffer, 0, count).Remove(0, Math.Max(0, log.Length - KeptCharacters));
-                }
-            }
-
-            pipe.Dispose();
-        })
-        { IsBackground = true };
+        var listener = new Thread(() => ReadToEnd(pipe)) { IsBackground = true };
         listener.Start();
         return listener;
+    }
+
+    private void ReadToEnd(StreamReader pipe)
+    {
+        var buffer = new char[KeptCharacters];
+        int count = pipe.Read(buffer);
+        while (count > 0)
+        {
+            lock (log)
+            {
+                log.Append(buffer, 0, count);
+                log.Remove(0, Math.Max(0, log.Length - KeptCharacters));
+            }
+
+            count = pipe.Read(buffer);
+        }
+
+        pipe.Dispose();
     }
 }

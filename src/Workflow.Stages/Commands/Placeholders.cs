@@ -8,7 +8,9 @@ using Workflow.Numerics;
 
 namespace Workflow.Stages.Commands;
 
-/// <summary>Fills <c>{name}</c> with a param, a swept value or the point's seed. <c>{{name}}</c> is the text <c>{name}</c>.</summary>
+/// <summary>
+/// Fills <c>{name}</c> with a param, a swept value or the point's seed. <c>{{name}}</c> is the text <c>{name}</c>.
+/// </summary>
 internal static partial class Placeholders
 {
     private const string Seed = "seed";
@@ -18,18 +20,48 @@ internal static partial class Placeholders
         string[] known = [.. draft.Names, Seed];
         string[] names = [.. NamesIn(text)];
         draft.Use(names);
-        foreach (string unknown in names.Except(known).Where(_ => draft.InputsAreKnown))
+        if (draft.InputsAreKnown)
         {
-            draft.Mistakes.Add(text.Place, $"unknown name '{unknown}' in braces", Wording.DidYouMean(unknown, known) ?? $"Declare it under 'params' or 'sweep', or write {{{{{unknown}}}}} for the braces themselves.");
+            foreach (string unknown in names.Except(known))
+            {
+                string remedy = Wording.DidYouMean(unknown, known)
+                    ?? $"Declare it under 'params' or 'sweep', or write {{{{{unknown}}}}} for the braces themselves.";
+                draft.Mistakes.Add(text.Place, $"unknown name '{unknown}' in braces", remedy);
+            }
         }
 
-        // 31 bits, which every generator takes.
-        string ValueOf(string name, SweepPoint point) => point.TextOf(name)
-            ?? (draft.Names.Contains(name) ? Numbers.Format(draft.File.Parameters.At(point)(name)) : (point.RandomKey(draft.File.Seed) >> 97).ToString(CultureInfo.InvariantCulture));
-        return point => Pattern().Replace(text.Text, found => found.Groups["name"].Success ? ValueOf(found.Groups["name"].Value, point) : found.Value[1..^1]);
+        return point => Pattern().Replace(text.Text, found => Fill(found, point, draft));
     }
 
-    public static IEnumerable<string> NamesIn(Scalar text) => Pattern().Matches(text.Text).Select(found => found.Groups["name"]).Where(name => name.Success).Select(name => name.Value);
+    public static IEnumerable<string> NamesIn(Scalar text) =>
+        Pattern()
+            .Matches(text.Text)
+            .Select(found => found.Groups["name"])
+            .Where(name => name.Success)
+            .Select(name => name.Value);
+
+    private static string Fill(Match found, SweepPoint point, StageDraft draft)
+    {
+        // Without a name, the braces were doubled.
+        if (found.Groups["name"] is not { Success: true, Value: var name })
+        {
+            return found.Value[1..^1];
+        }
+
+        if (point.TextOf(name) is { } text)
+        {
+            return text;
+        }
+
+        if (draft.Names.Contains(name))
+        {
+            return Numbers.Format(draft.File.Parameters.At(point)(name));
+        }
+
+        // The top 31 of 128 bits, which every generator takes as a seed.
+        UInt128 seed = point.RandomKey(draft.File.Seed) >> 97;
+        return seed.ToString(CultureInfo.InvariantCulture);
+    }
 
     [GeneratedRegex(@"\{\{[\p{L}_]\w*\}\}|(?<!\$)\{(?<name>[\p{L}_]\w*)\}")]
     private static partial Regex Pattern();

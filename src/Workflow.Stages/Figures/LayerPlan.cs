@@ -5,7 +5,9 @@ using Workflow.Engine.Settings;
 using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
 using Workflow.Engine.Yaml;
+using Workflow.Expressions.Diagnostics;
 using Workflow.Expressions.Syntax;
+using Workflow.Figures;
 using Workflow.Numerics;
 using Workflow.Stages.Tables;
 
@@ -14,6 +16,7 @@ namespace Workflow.Stages.Figures;
 /// <summary>One layer of a panel: checks its settings, and later reads its table into traces.</summary>
 internal sealed class LayerPlan
 {
+    /// <summary>A line with no more points than this shows them.</summary>
     private const int FewPoints = 60;
 
     private readonly Input input;
@@ -33,32 +36,41 @@ internal sealed class LayerPlan
     private LayerPlan(Section settings, Input input, StageDraft draft)
     {
         var rows = new RowEvaluator(input.Schema, input.Name, draft);
-        Expression? Read(Setting setting) => rows.Parse(settings[setting]);
-        Expression? across = Read(PlotSettings.X);
-        Expression? z = Read(PlotSettings.Z);
-        Expression? where = Read(PlotSettings.Where);
+        Expression? across = rows.Parse(settings[PlotSettings.X]);
+        Expression? z = rows.Parse(settings[PlotSettings.Z]);
+        Expression? where = rows.Parse(settings[PlotSettings.Where]);
         Expression[] up = [.. settings.Items(PlotSettings.Y).Select(rows.Parse).OfType<Expression>()];
-
         Settings = settings;
         this.input = input;
         bins = draft.Number(PlotSettings.Bins, settings)(SweepPoint.Only);
         style = StyleOf(settings);
         points = rows.PointFilter(where);
         wanted = rows.Filter(RowEvaluator.Conjuncts(where));
+
+        Func<Row, double>? Compile(Setting setting) =>
+            rows.Parse(settings[setting]) is { } expression ? rows.Compile(expression) : null;
         x = across is null ? _ => double.NaN : rows.Compile(across);
-        Func<Row, double>? Compiled(Setting setting) => Read(setting) is { } expression ? rows.Compile(expression) : null;
-        (extra, dx) = Needs(style) is [var third, ..] ? (Compiled(third), third == PlotSettings.Dy ? Compiled(PlotSettings.Dx) : null) : (Compiled(PlotSettings.Error), null);
-        ys = up.Length == 0 ? [("count", _ => 1)] : [.. up.Select(y => (RichText.FromCode(y.ToString()), rows.Compile(y)))];
+        extra = Compile(ExtraSettings(style).FirstOrDefault(PlotSettings.Error));
+        dx = ExtraSettings(style).Contains(PlotSettings.Dx) ? Compile(PlotSettings.Dx) : null;
+        ys =
+            up.Length == 0
+                ? [("count", _ => 1)]
+                : [.. up.Select(y => (RichText.FromCode(y.ToString()), rows.Compile(y)))];
         XTitle = RichText.FromCode(across?.ToString() ?? "");
         ZTitle = RichText.FromCode(z?.ToString() ?? "");
 
         // A layer whose table lacks the column is drawn in every panel of the split.
-        split = [.. settings.Scalars(PlotSettings.Split).Select(column => input.Schema.IndexOf(column.Text)).Where(column => column >= 0)];
-        HashSet<int> shown = [.. split, .. up.Append(across).SelectMany(e => e?.Names() ?? []).Select(input.Schema.IndexOf)];
+        split =
+        [
+            .. settings
+                .Scalars(PlotSettings.Split)
+                .Select(column => Schema.IndexOf(column.Text))
+                .Where(column => column >= 0),
+        ];
         seriesAreGuessed = !settings.Has(PlotSettings.Series);
-        series = !seriesAreGuessed ? [.. settings.Scalars(PlotSettings.Series).Select(column => rows.Column(column.Text, column.Place))]
-            : style is not (null or Style.Line or Style.LinePoints or Style.Histogram or Style.Contour) ? []
-            : [.. input.Schema.Columns.Index().Where(column => column.Item.Role < Role.Coordinate && !shown.Contains(column.Index)).Select(column => column.Index)];
+        series = seriesAreGuessed
+            ? GuessSeries([.. up, across])
+            : [.. settings.Scalars(PlotSettings.Series).Select(column => rows.Column(column.Text, column.Place))];
         xIsKey = across is not null && rows.ReadsOnly(across, Role.Point, Role.Label, Role.Index);
     }
 
@@ -79,26 +91,123 @@ internal sealed class LayerPlan
     public static LayerPlan? Plan(Section settings, StageDraft draft)
     {
         Style? style = StyleOf(settings);
-        Setting[] needed = [PlotSettings.From, PlotSettings.X, .. style == Style.Histogram ? [] : new[] { PlotSettings.Y }, .. Needs(style)];
-        foreach (Setting absent in needed.Where(setting => !settings.Has(setting) || settings[setting] is Sequence { Items: [] }))
+        List<Setting> needed = [PlotSettings.From, PlotSettings.X];
+        if (style != Style.Histogram)
         {
-            draft.Mistakes.AddOmission(ReferenceEquals(settings, draft.Settings) ? draft.Name.Place : settings.Mapping.Place, $"this plot needs '{absent.Name}'", $"Add it. {absent.Summary}");
+            needed.Add(PlotSettings.Y);
+        }
+
+        needed.AddRange(ExtraSettings(style));
+        Place place = ReferenceEquals(settings, draft.Settings) ? draft.Name.Place : settings.Mapping.Place;
+        bool IsAbsent(Setting setting) => !settings.Has(setting) || settings[setting] is Sequence { Items: [] };
+        foreach (Setting absent in needed.Where(IsAbsent))
+        {
+            draft.Mistakes.AddOmission(place, $"this plot needs '{absent.Name}'", $"Add it. {absent.Summary}");
         }
 
         if (settings.Mapping.Find(PlotSettings.Z.Name) is not null && !needed.Contains(PlotSettings.Z))
         {
-            draft.Mistakes.Add(settings.PlaceOf(PlotSettings.Z), "only a heat map or a contour has a 'z'", "To colour lines or points by a column, name it under 'series'.");
+            draft.Mistakes.Add(
+                settings.PlaceOf(PlotSettings.Z),
+                "only a heat map or a contour has a 'z'",
+                "To colour lines or points by a column, name it under 'series'."
+            );
         }
 
-        return draft.Input(settings.Scalar(PlotSettings.From)) is { } input ? new LayerPlan(settings, input, draft) : null;
+        return draft.Input(settings.Scalar(PlotSettings.From)) is { } input
+            ? new LayerPlan(settings, input, draft)
+            : null;
     }
 
-    /// <summary>The traces, each with the title of the panel of the split that it belongs to, or null for all.</summary>
-    public List<(string? Panel, Trace Trace)> Read(Job job, bool logX)
+    public List<LayerTrace> Read(Job job, bool logX)
+    {
+        OrderedDictionary<RowKey, Trace[]> groups = ReadGroups(job);
+
+        // With one row for each point, the points are the curve: there is nothing to tell apart.
+        bool hasSingleRows = seriesAreGuessed && groups.Values.All(traces => traces[0].X.Count == 1);
+        bool Varies(int column) => groups.Keys.Select(key => new RowKey(key.Row, [column])).Distinct().Skip(1).Any();
+        int[] distinguishing = hasSingleRows ? [] : [.. series.Where(Varies)];
+        int? shadedBy = ShadingColumn(distinguishing, groups.Keys);
+        if (shadedBy is not null)
+        {
+            ZTitle = RichText.FromCode(Schema.Columns[shadedBy.Value].Name);
+        }
+
+        List<LayerTrace> found = [];
+        foreach (
+            var group in groups.GroupBy(
+                entry => new RowKey(entry.Key.Row, [.. split, .. distinguishing]),
+                entry => entry.Value
+            )
+        )
+        {
+            Row key = group.Key.Row;
+            for (int n = 0; n < ys.Length; n++)
+            {
+                Trace trace = Join([.. group.Select(traces => traces[n])], hasSingleRows);
+                trace.Label = LabelOf(n, Describe(key, distinguishing));
+                trace.Shade = shadedBy is null ? null : key[shadedBy.Value];
+                found.Add(new LayerTrace(this, Describe(key, split), trace));
+            }
+        }
+
+        if (Counts)
+        {
+            Count([.. found.Select(entry => entry.Trace)], logX);
+        }
+
+        return found;
+    }
+
+    /// <summary>Null if it is to be chosen by the number of points.</summary>
+    private static Style? StyleOf(Section settings)
+    {
+        if (settings.Text(PlotSettings.Style) is { } name)
+        {
+            return Enum.Parse<Style>(name.Replace("-", "", StringComparison.Ordinal), ignoreCase: true);
+        }
+
+        if (settings.Has(PlotSettings.Z))
+        {
+            return Style.Heatmap;
+        }
+
+        return settings.Has(PlotSettings.Dx) ? Style.Arrows : null;
+    }
+
+    /// <summary>What a style takes besides x and y.</summary>
+    private static Setting[] ExtraSettings(Style? style) =>
+        style switch
+        {
+            Style.Heatmap or Style.Contour => [PlotSettings.Z],
+            Style.Arrows or Style.Directions => [PlotSettings.Dy, PlotSettings.Dx],
+            _ => [],
+        };
+
+    /// <summary>Lines are split by the swept names, indices and labels that nothing else shows.</summary>
+    private int[] GuessSeries(Expression?[] plotted)
+    {
+        if (style is not (null or Style.Line or Style.LinePoints or Style.Histogram or Style.Contour))
+        {
+            return [];
+        }
+
+        IEnumerable<string> plottedNames = plotted.OfType<Expression>().SelectMany(expression => expression.Names());
+        HashSet<int> shown = [.. split, .. plottedNames.Select(Schema.IndexOf)];
+        return
+        [
+            .. Enumerable
+                .Range(0, Schema.Columns.Count)
+                .Where(column => Schema.Columns[column].Role < Role.Coordinate && !shown.Contains(column)),
+        ];
+    }
+
+    /// <summary>For each value of the columns of the split and the series, a trace for each y.</summary>
+    private OrderedDictionary<RowKey, Trace[]> ReadGroups(Job job)
     {
         int[] keys = [.. split, .. series];
         OrderedDictionary<RowKey, Trace[]> groups = [];
-        Func<Row, Trace[]> start = _ => [.. ys.Select(_ => new Trace(style ?? Style.Line) { Dashed = Settings.Flag(PlotSettings.Dashed), OnRight = OnRight })];
+        Func<Row, Trace[]> start = _ => [.. ys.Select(_ => NewTrace())];
         foreach (Row row in job.Read(input).Where(points).Rows().Where(wanted))
         {
             Trace[] traces = groups.For(row, keys, start);
@@ -109,55 +218,47 @@ internal sealed class LayerPlan
                 if (extra is not null)
                 {
                     traces[n].Extra.Add(extra(row));
-                    traces[n].Dx.AddRange(dx is null ? [] : [dx(row)]);
+                }
+
+                if (dx is not null)
+                {
+                    traces[n].Dx.Add(dx(row));
                 }
             }
         }
 
-        // With one row for each point, the points are the curve: there is nothing to tell apart.
-        bool single = seriesAreGuessed && groups.Values.All(traces => traces[0].X.Count == 1);
-        int[] telling = [.. series.Where(column => !single && groups.Keys.Select(key => new RowKey(key.Row, [column])).Distinct().Skip(1).Any())];
-        bool shaded = telling.Length == 1 && Schema.Columns[telling[0]].Type != ColumnType.Text && groups.Keys.Select(key => key.Row[telling[0]]).Distinct().Count() > Palette.Size;
-        ZTitle = shaded ? RichText.FromCode(Schema.Columns[telling[0]].Name) : ZTitle;
-
-        List<(string?, Trace)> found = [];
-        foreach (var group in groups.GroupBy(entry => new RowKey(entry.Key.Row, [.. split, .. telling]), entry => entry.Value))
-        {
-            foreach ((int n, Trace trace) in Enumerable.Range(0, ys.Length).Select(n => Finish([.. group.Select(traces => traces[n])], single)).Index())
-            {
-                string[] parts = [.. new[] { Settings.Text(PlotSettings.Label), ys.Length > 1 ? ys[n].Title : null, Describe(group.Key.Row, telling) }.OfType<string>()];
-                trace.Label = parts.Length == 0 ? null : string.Join(", ", parts);
-                trace.Shade = shaded ? group.Key.Row[telling[0]] : null;
-                found.Add((Describe(group.Key.Row, split), trace));
-            }
-        }
-
-        if (Counts)
-        {
-            Count([.. found.Select(entry => entry.Item2)], logX);
-        }
-
-        return found;
+        return groups;
     }
 
-    private static Style? StyleOf(Section settings) => settings.Text(PlotSettings.Style) is { } name
-        ? Enum.Parse<Style>(name.Replace("-", "", StringComparison.Ordinal), ignoreCase: true)
-        : settings.Has(PlotSettings.Z) ? Style.Heatmap : settings.Has(PlotSettings.Dx) ? Style.Arrows : null;
+    private Trace NewTrace() =>
+        new(style ?? Style.Line) { Dashed = Settings.Flag(PlotSettings.Dashed), OnRight = OnRight };
 
-    /// <summary>What a style takes besides x and y.</summary>
-    private static Setting[] Needs(Style? style) => style switch
+    /// <summary>
+    /// The one numeric column that tells the series apart, if it has more values than the palette has colours.
+    /// </summary>
+    private int? ShadingColumn(int[] distinguishing, IEnumerable<RowKey> keys)
     {
-        Style.Heatmap or Style.Contour => [PlotSettings.Z],
-        Style.Arrows or Style.Directions => [PlotSettings.Dy, PlotSettings.Dx],
-        _ => [],
-    };
+        if (distinguishing is not [int column] || Schema.Columns[column].Type == ColumnType.Text)
+        {
+            return null;
+        }
 
-    private Trace Finish(Trace[] pieces, bool single)
+        return keys.Select(key => key.Row[column]).Distinct().Count() > Palette.Size ? column : null;
+    }
+
+    private string? LabelOf(int y, string? seriesValues)
+    {
+        string?[] parts = [Settings.Text(PlotSettings.Label), ys.Length > 1 ? ys[y].Title : null, seriesValues];
+        string[] given = [.. parts.OfType<string>()];
+        return given.Length == 0 ? null : string.Join(", ", given);
+    }
+
+    private Trace Join(Trace[] pieces, bool hasSingleRows)
     {
         Trace trace = pieces[0];
-        foreach ((List<double> whole, List<double> piece) in pieces[1..].SelectMany(piece => trace.Columns.Zip(piece.Columns)))
+        foreach (Trace piece in pieces[1..])
         {
-            whole.AddRange(piece);
+            trace.Append(piece);
         }
 
         if (style == Style.Contour)
@@ -167,32 +268,57 @@ internal sealed class LayerPlan
 
         if (xIsKey && trace.Style is Style.Line or Style.LinePoints)
         {
-            int[] order = [.. Enumerable.Range(0, trace.X.Count).OrderBy(n => trace.X[n])];
-            foreach (List<double> values in trace.Columns.Where(values => values.Count > 0))
-            {
-                order.Select(n => values[n]).ToArray().CopyTo(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(values));
-            }
+            trace.SortByX();
         }
 
-        trace.Style = style ?? (single && !xIsKey ? Style.Points : trace.X.Count <= FewPoints ? Style.LinePoints : Style.Line);
+        trace.Style = style ?? GuessStyle(trace, hasSingleRows);
         return trace;
+    }
+
+    private Style GuessStyle(Trace trace, bool hasSingleRows)
+    {
+        if (hasSingleRows && !xIsKey)
+        {
+            return Style.Points;
+        }
+
+        return trace.X.Count <= FewPoints ? Style.LinePoints : Style.Line;
     }
 
     /// <summary>Turns values into counts, on bins that all the traces share.</summary>
     private void Count(Trace[] traces, bool log)
     {
-        IEnumerable<double> Values(Trace trace) => trace.X.Where(value => double.IsFinite(value) && (!log || value > 0));
+        IEnumerable<double> Values(Trace trace) =>
+            trace.X.Where(value => double.IsFinite(value) && (!log || value > 0));
         Bins? shared = Bins.Around(traces.SelectMany(Values), (int)bins, log);
         foreach (Trace trace in traces)
         {
             var counts = new double[shared?.Count ?? 0];
-            Values(trace).ToList().ForEach(value => counts[shared!.Of(value)]++);
-            Array.ForEach(trace.Columns, values => values.Clear());
+            foreach (double value in Values(trace))
+            {
+                counts[shared!.Of(value)]++;
+            }
+
+            trace.Clear();
             trace.X.AddRange(counts.Select((_, bin) => shared!.At(bin + 0.5)));
             trace.Y.AddRange(counts);
         }
     }
 
-    private string? Describe(Row row, int[] columns) => columns.Length == 0 ? null : string.Join(", ", columns.Select(column =>
-        row.Texts[column] is { } text ? RichText.Literal(text) : $"{RichText.FromCode(Schema.Columns[column].Name)} = {Scale.Print(Numbers.Round(row[column], 7))}"));
+    private string? Describe(Row row, int[] columns) =>
+        columns.Length == 0 ? null : string.Join(", ", columns.Select(column => Describe(row, column)));
+
+    private string Describe(Row row, int column)
+    {
+        if (row.Texts[column] is { } text)
+        {
+            return RichText.Literal(text);
+        }
+
+        string value = Scale.Print(Numbers.Round(row[column], 7));
+        return $"{RichText.FromCode(Schema.Columns[column].Name)} = {value}";
+    }
 }
+
+/// <param name="Panel">The title of the panel of the split that it belongs to, or null for all.</param>
+internal sealed record LayerTrace(LayerPlan Layer, string? Panel, Trace Trace);

@@ -3,6 +3,7 @@ using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
+using Workflow.Figures;
 
 namespace Workflow.Stages.Figures;
 
@@ -10,10 +11,18 @@ public sealed class PlotStage : StageKind
 {
     private const double PointsPerMillimetre = 72 / 25.4;
     private const int MostPanels = 100;
+    private const double DefaultDpi = 600;
+
+    // In millimetres. The wide figure fills a journal's page.
+    private const double NarrowWidth = 120;
+    private const double WideWidth = 175;
+    private const double LowestPanel = 20;
 
     public override string Name => "plot";
 
-    public override string Summary => "Draws tables. A figure has `panels`, and a panel has `layers`; a setting given further out holds for all that lies within.";
+    public override string Summary =>
+        "Draws tables. A figure has `panels`, and a panel has `layers`; "
+        + "a setting given further out holds for all that lies within.";
 
     public override string Result => "The figure `STAGE.svg`, and on request `STAGE.pdf` and `STAGE.png`.";
 
@@ -23,40 +32,110 @@ public sealed class PlotStage : StageKind
     {
         Section settings = draft.Settings;
         Section[] written = settings.Groups(PlotSettings.Panels) is [_, ..] several ? several : [settings];
-        string? TitleOf(Section panel) => ReferenceEquals(panel, settings) ? null : new Section(panel.Mapping).Text(PlotSettings.Title);
+        string? TitleOf(Section panel) =>
+            ReferenceEquals(panel, settings) ? null : new Section(panel.Mapping).Text(PlotSettings.Title);
         PanelPlan[] plans = [.. written.Select(panel => new PanelPlan(panel, TitleOf(panel), draft))];
-        double? Number(Setting setting) => draft.Number(setting)(SweepPoint.Only) is not double.NaN and double value ? value : null;
-        double? columnsGiven = Number(PlotSettings.Columns);
-        double? widthGiven = Number(PlotSettings.Width);
-        double? heightGiven = Number(PlotSettings.Height);
-
-        Output[] prints = [.. settings.Scalars(PlotSettings.Formats).Select(format => format.Text).Distinct().Where(format => format != "svg").Select(format => new Output(format, null))];
-        double dpi = Number(PlotSettings.Dpi) ?? 600;
-        Work work = Work.Each(Output.Figure, job =>
+        double? Number(Setting setting)
         {
-            Panel[] panels = [.. plans.SelectMany(plan => plan.Read(job)).Take(MostPanels + 1)];
-            if (panels.Length > MostPanels)
-            {
-                throw new StageException($"the figure would have more than {MostPanels} panels. Pick some with 'where', or use 'series' in place of 'split'");
-            }
+            double value = draft.Number(setting)(SweepPoint.Only);
+            return double.IsNaN(value) ? null : value;
+        }
 
-            int columns = (int)Math.Min(columnsGiven ?? panels.Length switch { < 4 => 1, < 9 => 2, < 19 => 3, _ => 4 }, panels.Length);
-            double width = widthGiven ?? (columns == 1 ? 120 : 175);
-            double height = heightGiven ?? Math.Max(20, width / columns * (panels.Length == 1 ? 0.52 : columns == 1 ? 0.3 : 0.46));
-            bool down = settings.Text(PlotSettings.Order) == "down";
-            byte[] svg = FigurePainter.Paint(new Figure(settings.Text(PlotSettings.Title), panels, columns, down, width * PointsPerMillimetre, height * PointsPerMillimetre));
-            job.Write(Output.Figure, svg);
-            Array.ForEach(prints, output => Print(new Prints(svg), output, dpi, job));
-        });
-        return work with { Outputs = [Output.Figure, .. prints] };
+        var given = new GivenLayout(
+            Number(PlotSettings.Columns),
+            Number(PlotSettings.Width),
+            Number(PlotSettings.Height)
+        );
+        IEnumerable<string> formats = settings.Scalars(PlotSettings.Formats).Select(format => format.Text).Distinct();
+        Output[] prints =
+        [
+            .. formats.Where(format => format != "svg").Select(format => new Output(format, Schema: null)),
+        ];
+        double dpi = Number(PlotSettings.Dpi) ?? DefaultDpi;
+
+        void Compute(Job job)
+        {
+            Figure figure = Arrange(ReadPanels(plans, job), given, settings);
+            try
+            {
+                byte[] svg = FigurePainter.Paint(figure);
+                job.Write(Output.Figure, svg);
+                foreach (Output output in prints)
+                {
+                    Print(new PrintRenderer(svg), output, dpi, job);
+                }
+            }
+            catch (FigureException error)
+            {
+                throw new StageException(error.Message);
+            }
+        }
+
+        return Work.Each(Output.Figure, Compute) with
+        {
+            Outputs = [Output.Figure, .. prints],
+        };
     }
 
-    private static void Print(Prints figure, Output output, double dpi, Job job)
+    private static Panel[] ReadPanels(PanelPlan[] plans, Job job)
+    {
+        Panel[] panels = [.. plans.SelectMany(plan => plan.Read(job)).Take(MostPanels + 1)];
+        if (panels.Length > MostPanels)
+        {
+            throw new StageException(
+                $"the figure would have more than {MostPanels} panels. "
+                    + "Pick some with 'where', or use 'series' in place of 'split'"
+            );
+        }
+
+        return panels;
+    }
+
+    private static Figure Arrange(Panel[] panels, GivenLayout given, Section settings)
+    {
+        int usualColumns = panels.Length switch
+        {
+            < 4 => 1,
+            < 9 => 2,
+            < 19 => 3,
+            _ => 4,
+        };
+        int columns = (int)Math.Min(given.Columns ?? usualColumns, panels.Length);
+        double width = given.Width ?? (columns == 1 ? NarrowWidth : WideWidth);
+
+        // Panels in a stack are flatter than a single one.
+        double aspect = (panels.Length, columns) switch
+        {
+            (1, _) => 0.52,
+            (_, 1) => 0.3,
+            _ => 0.46,
+        };
+        double height = given.Height ?? Math.Max(LowestPanel, width / columns * aspect);
+        bool fillsDown = settings.Text(PlotSettings.Order) == "down";
+        return new Figure(
+            settings.Text(PlotSettings.Title),
+            panels,
+            columns,
+            fillsDown,
+            width * PointsPerMillimetre,
+            height * PointsPerMillimetre
+        );
+    }
+
+    private static void Print(PrintRenderer figure, Output output, double dpi, Job job)
     {
         job.Write(output, output.Name == "pdf" ? figure.Pdf() : figure.Png(dpi));
-        if (figure.Lacking is { Length: > 0 } lacking)
+        string missing = figure.MissingCharacters;
+        if (missing.Length > 0)
         {
-            job.Remark(Severity.Notice, $"the shipped font lacks '{lacking}', so only the SVG shows that. Convert the SVG with a program that has such a font");
+            job.Remark(
+                Severity.Notice,
+                $"the shipped font lacks '{missing}', so only the SVG shows that. "
+                    + "Convert the SVG with a program that has such a font"
+            );
         }
     }
+
+    /// <summary>Null where the pipeline does not say.</summary>
+    private sealed record GivenLayout(double? Columns, double? Width, double? Height);
 }

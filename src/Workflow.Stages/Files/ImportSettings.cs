@@ -9,18 +9,61 @@ internal static class ImportSettings
     public static readonly Setting Columns = new(
         "columns",
         Shape.Either(Shape.List(Shape.Column), Shape.Map(new TextShape("a header or a column's number"))),
-        "A list picks columns by name, in any letter case, or names all of them in order. A mapping renames, as in `{t: Time, v: 3}`. The time is `t`.");
+        "A list picks columns by name, in any letter case, or names all of them in order. "
+            + "A mapping renames, as in `{t: Time, v: 3}`. The time is `t`."
+    );
 
-    public static readonly Setting Holds = new("holds", Shape.Choice("trace", "spikes", "trains", "table"), "What a row is; `trains` has one train on each line. Without it, times alone are spikes, and times with values a trace.");
-    public static readonly Setting Unit = new("unit", Shape.Column, "The column that tells neurons or trials apart by whole numbers. It becomes an index.");
-    public static readonly Setting Units = new("units", Shape.Range, "The first and last number of `unit`, so that silent ones count. They are renumbered from 1.");
-    public static readonly Setting Dt = new("dt", Shape.Positive, "The time between rows, for a file without times. The first row is at 0.");
-    public static readonly Setting Scale = new("scale", Shape.Either(Shape.Positive, Shape.Map(Shape.Number)), "A factor for the file's times, or one for each column, as in `{t: 1e-3, v: 1000}`.");
-    public static readonly Setting Window = new("window", Shape.Range, "The time that was observed, after `scale`. Rows outside it are dropped. Without it: the span of a trace, or from 0 to the last spike.");
-    public static readonly Setting Delimiter = new("delimiter", Shape.Choice("comma", "semicolon", "tab", "space", "bar"), "What parts the cells. It is guessed, like the next two.");
-    public static readonly Setting Decimal = new("decimal", Shape.Choice("point", "comma"), "The decimal mark. If it is given, the other may stand between thousands.");
+    public static readonly Setting Holds = new(
+        "holds",
+        Shape.Choice("trace", "spikes", "trains", "table"),
+        "What a row is; `trains` has one train on each line. Without it, times alone are spikes, "
+            + "and times with values a trace."
+    );
+    public static readonly Setting Unit = new(
+        "unit",
+        Shape.Column,
+        "The column that tells neurons or trials apart by whole numbers. It becomes an index."
+    );
+    public static readonly Setting Units = new(
+        "units",
+        Shape.Range,
+        "The first and last number of `unit`, so that silent ones count. They are renumbered from 1."
+    );
+    public static readonly Setting Dt = new(
+        "dt",
+        Shape.Positive,
+        "The time between rows, for a file without times. The first row is at 0."
+    );
+    public static readonly Setting Scale = new(
+        "scale",
+        Shape.Either(Shape.Positive, Shape.Map(Shape.Number)),
+        "A factor for the file's times, or one for each column, as in `{t: 1e-3, v: 1000}`."
+    );
+    public static readonly Setting Window = new(
+        "window",
+        Shape.Range,
+        "The time that was observed, after `scale`. Rows outside it are dropped. "
+            + "Without it: the span of a trace, or from 0 to the last spike."
+    );
+    public static readonly Setting Delimiter = new(
+        "delimiter",
+        Shape.Choice("comma", "semicolon", "tab", "space", "bar"),
+        "What parts the cells. It is guessed, like the next two."
+    );
+    public static readonly Setting Decimal = new(
+        "decimal",
+        Shape.Choice("point", "comma"),
+        "The decimal mark. If it is given, the other may stand between thousands."
+    );
     public static readonly Setting Encoding = new("encoding", Shape.Choice([.. TextEncodings.Names]), "Of the text.");
-    public static readonly Setting Skip = new("skip", Shape.Whole(0, 10_000), "Lines at the top to pass over, should titles and comments not be recognised.") { Default = "0" };
+    public static readonly Setting Skip = new(
+        "skip",
+        Shape.Whole(0, 10_000),
+        "Lines at the top to pass over, should titles and comments not be recognised."
+    )
+    {
+        Default = "0",
+    };
 
     public static Setting[] All => [Columns, Holds, Unit, Units, Dt, Scale, Window, Delimiter, Decimal, Encoding, Skip];
 }

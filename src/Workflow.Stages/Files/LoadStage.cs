@@ -1,20 +1,31 @@
+using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
 using Workflow.Engine.Yaml;
+using Workflow.Files;
 
 namespace Workflow.Stages.Files;
 
 public sealed class LoadStage : StageKind
 {
-    private static readonly Setting Files = new("file", Shape.List(new TextShape("a path")), "A list, or a pattern with `*`, `?` or `**`, makes each file a point.") { Required = true, Keyed = false };
+    private static readonly Setting Files = new(
+        "file",
+        Shape.List(new TextShape("a path")),
+        "A list, or a pattern with `*`, `?` or `**`, makes each file a point."
+    )
+    {
+        Required = true,
+        Keyed = false,
+    };
 
     public override string Name => "load";
 
     public override string Summary => "Reads a recording or a table from delimited text, Parquet or NumPy's .npy.";
 
-    public override string Result => "`file`, for a list or a pattern; then the `unit`, `t`, and the file's other columns.";
+    public override string Result =>
+        "`file`, for a list or a pattern; then the `unit`, `t`, and the file's other columns.";
 
     public override IReadOnlyList<Setting> Settings => [Files, .. ImportSettings.All];
 
@@ -24,8 +35,14 @@ public sealed class LoadStage : StageKind
         Scalar[] written = draft.Settings.Scalars(Files);
 
         // A list of one is still a list, so that its table keeps its columns when a second file comes.
-        bool several = written is [var first, ..] && (draft.Settings[Files]!.Place != first.Place || UserFile.IsPattern(first.Text));
-        OrderedDictionary<string, UserFile> files = new(written.SelectMany(path => UserFile.Find(path, draft, byPath: several)).DistinctBy(file => file.Name).Select(file => KeyValuePair.Create(file.Name, file)));
+        bool several =
+            written.Length > 0 && (draft.Settings[Files]!.Place != written[0].Place || Glob.IsPattern(written[0].Text));
+        OrderedDictionary<string, UserFile> files = [];
+        foreach (UserFile file in written.SelectMany(path => UserFile.Find(path, draft, byPath: several)))
+        {
+            files.TryAdd(file.Name, file);
+        }
+
         if (files.Count == 0)
         {
             if (draft.Settings[Files] is Sequence { Items: [] } empty)
@@ -42,43 +59,55 @@ public sealed class LoadStage : StageKind
         }
 
         UserFile FileAt(SweepPoint point) => point.TextOf(Files.Name) is { } name ? files[name] : files.GetAt(0).Value;
-        var import = new Import(draft, draft.Settings);
-        if (draft.Mistakes.Reports > before || !TrySettle(import, FileAt(draft.Points.Points[0]), written[0], draft))
+        var import = new ImportPlan(draft, draft.Settings);
+        if (draft.Mistakes.Reports > before)
         {
             return null;
         }
 
-        Work work = Work.Each(new Output("", import.Schema), job =>
+        bool isDecided = TryDecideColumns(import, FileAt(draft.Points.Points[0]), written[0], draft);
+        if (!isDecided)
         {
-            UserFile file = FileAt(job.Point);
-            try
-            {
-                import.Read(file.FullPath, file.Name, job, "");
-            }
-            finally
-            {
-                // If the file changed, that is the cause of whatever else went wrong.
-                job.Cancellation.ThrowIfCancellationRequested();
-                file.RequireUnchanged();
-            }
-        });
-        var columns = new Ingredient("column names", $"#{string.Join(",", import.Schema.Columns.Select(column => $"{column.Name} {(int)column.Type}"))}");
+            return null;
+        }
+
+        IEnumerable<string> types = import.Schema.Columns.Select(column => $"{column.Name} {(int)column.Type}");
+        var columns = new Ingredient("column names", $"#{string.Join(",", types)}");
+        Work work = Work.Each(new Output("", import.Schema), job => Load(FileAt(job.Point), import, job));
         return work with { Ingredients = point => [FileAt(point).Contents(Files.Name), columns] };
     }
 
+    private static void Load(UserFile file, ImportPlan import, Job job)
+    {
+        try
+        {
+            import.Read(file.FullPath, file.Name, job, table: "");
+        }
+        finally
+        {
+            // If the file changed, that is the cause of whatever else went wrong.
+            job.Cancellation.ThrowIfCancellationRequested();
+            file.RequireUnchanged();
+        }
+    }
+
     /// <summary>The first file shows the columns of all.</summary>
-    private static bool TrySettle(Import import, UserFile first, Scalar written, StageDraft draft)
+    private static bool TryDecideColumns(ImportPlan import, UserFile first, Scalar written, StageDraft draft)
     {
         try
         {
             using DataFile example = import.Open(first.FullPath, first.Name, draft.Points.Points[0]);
-            import.Settle(example, []);
+            import.DecideColumns(example, []);
             return true;
         }
         catch (Exception error) when (error is InvalidDataException or IOException or UnauthorizedAccessException)
         {
             string[] sentences = error.Message.Split(". ", 2);
-            draft.Mistakes.Add(written.Place, sentences[0].TrimEnd('.'), sentences.ElementAtOrDefault(1) ?? "Check the file and its permissions.");
+            draft.Mistakes.Add(
+                written.Place,
+                sentences[0].TrimEnd('.'),
+                sentences.ElementAtOrDefault(1) ?? "Check the file and its permissions."
+            );
             return false;
         }
     }

@@ -4,6 +4,7 @@ using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Yaml;
 using Workflow.Expressions.Diagnostics;
+using Workflow.Files.Formats;
 using Workflow.Stages.Files;
 
 namespace Workflow.Tests.Files;

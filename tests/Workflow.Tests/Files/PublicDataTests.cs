@@ -1,4 +1,5 @@
 using DuckDB.NET.Data;
+using Workflow.Files;
 
 namespace Workflow.Tests.Files;
 
@@ -72,7 +73,7 @@ public class PublicDataTests
                 using DuckDBCommand values = database.CreateCommand();
                 values.CommandText = $"SELECT coalesce(\"{column}\"::DOUBLE, 'NaN') FROM '{path}'";
                 using var rows = values.ExecuteReader();
-                Assert.Equal(rows.Cast<System.Data.IDataRecord>().Select(row => row.GetDouble(0)), study.Column("d", Workflow.Stages.Files.ColumnNames.Tidy(column)));
+                Assert.Equal(rows.Cast<System.Data.IDataRecord>().Select(row => row.GetDouble(0)), study.Column("d", ColumnNames.Tidy(column)));
             }
         }
     }

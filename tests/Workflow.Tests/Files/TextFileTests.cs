@@ -1,6 +1,6 @@
 using System.Text;
+using Workflow.Files.Text;
 using Workflow.Numerics;
-using Workflow.Stages.Files;
 
 namespace Workflow.Tests.Files;
 

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Xml.Linq;
-using Workflow.Stages.Figures;
+using Workflow.Figures;
 
 namespace Workflow.Tests.Stages;
 
