@@ -91,10 +91,10 @@ internal static partial class RichText
     private static Dictionary<string, string> GreekLetters()
     {
         // In the order of Unicode, where the dash stands for the final sigma.
-        string[] names =
-            "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho - sigma tau upsilon phi chi psi omega".Split(
-                ' '
-            );
+        const string Names =
+            "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
+            + "- sigma tau upsilon phi chi psi omega";
+        string[] names = Names.Split(' ');
         Dictionary<string, string> letters = [];
         foreach ((int n, string name) in names.Index().Where(entry => entry.Item != "-"))
         {

@@ -10,6 +10,7 @@ using Workflow.Stages.Tables;
 
 namespace Workflow.Stages;
 
+/// <summary>The kinds that come with the tool.</summary>
 public static class StageKinds
 {
     /// <summary>In the order of the reference page.</summary>

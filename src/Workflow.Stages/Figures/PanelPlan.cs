@@ -76,7 +76,7 @@ internal sealed class PanelPlan
         return all.Select(entry => entry.Panel).OfType<string>().Distinct().DefaultIfEmpty().Select(PanelOf);
     }
 
-    private static IEnumerable<double> ShadesOf(Trace trace)
+    private static List<double> ShadesOf(Trace trace)
     {
         if (trace.Style == Style.Heatmap)
         {

@@ -9,38 +9,72 @@ using Workflow.Numerics;
 namespace Workflow.Stages.Models;
 
 /// <summary>
-/// A model's parameters and initial values that come from tables. A column gives the array of its name, and the columns named
-/// like the array's indices say which element. An element without a row is 0, so a list of edges gives a sparse matrix.
+/// A model's parameters and initial values that come from tables. A column gives the array of its name, and the columns
+/// named like the array's indices say which element. An element without a row is 0, so a list of edges gives a sparse
+/// matrix.
 /// </summary>
 internal static class ArrayColumns
 {
-    public static IEnumerable<string> Offered(Input table) => table.Schema.NumericValues;
+    public static IEnumerable<string> ColumnsOf(Input table) => table.Schema.NumericValues;
 
     public static void Check(Input[] tables, SizedModel model, StageDraft draft)
     {
         foreach (Input table in tables)
         {
-            Place place = Array.Find(draft.Settings.Scalars(ModelPoints.From), reference => reference.Text == table.Name)!.Place;
-            Term[] given = [.. Wanted(model).Where(array => Offered(table).Contains(array.Name))];
+            Place place = Array
+                .Find(draft.Settings.Scalars(ModelPoints.From), reference => reference.Text == table.Name)!
+                .Place;
+            Term[] given = [.. ArraysFromTables(model).Where(array => ColumnsOf(table).Contains(array.Name))];
             if (given.Length == 0)
             {
-                draft.Mistakes.Add(place, $"no column of '{table.Name}' sets a parameter or a variable of the model", $"Its columns are: {string.Join(", ", table.Schema.Names)}. A 'table' stage can derive one under the name that the model uses.");
+                draft.Mistakes.Add(
+                    place,
+                    $"no column of '{table.Name}' sets a parameter or a variable of the model",
+                    $"Its columns are: {string.Join(", ", table.Schema.Names)}. "
+                        + "A 'table' stage can derive one under the name that the model uses."
+                );
             }
 
-            foreach ((Term array, Axis axis) in given.SelectMany(array => array.Space.Axes.Select(axis => (array, axis))).Where(use => table.Schema.IndexOf(use.axis.Name) < 0))
+            foreach (Term array in given)
             {
-                draft.Mistakes.Add(place, $"the shapes differ: {array.Name} has the index {axis.Name}, but '{table.Name}' has no such column", "A 'table' stage can derive it.");
+                foreach (Axis axis in array.Space.Axes.Where(axis => table.Schema.IndexOf(axis.Name) < 0))
+                {
+                    draft.Mistakes.Add(
+                        place,
+                        $"the shapes differ: {array.Name} has the index {axis.Name}, "
+                            + $"but '{table.Name}' has no such column",
+                        "A 'table' stage can derive it."
+                    );
+                }
             }
         }
     }
 
-    public static Dictionary<string, Func<long, double>> Read(Input[] tables, SizedModel model, Job job) => model.Arrays.ToDictionary(
-        array => array.Key.Name,
-        array => array.Value is { } written ? element => written[element] : Read(Array.Find(tables, table => Offered(table).Contains(array.Key.Name))!, array.Key, model, job));
+    /// <summary>By name, each array of a model at one point, whether it is written out or comes from a table.</summary>
+    public static Dictionary<string, Func<long, double>> Read(Input[] tables, SizedModel model, Job job)
+    {
+        Dictionary<string, Func<long, double>> arrays = [];
+        foreach ((Term array, double[]? written) in model.Arrays)
+        {
+            if (written is not null)
+            {
+                arrays.Add(array.Name, element => written[element]);
+                continue;
+            }
 
-    private static IEnumerable<Term> Wanted(SizedModel model) => model.Arrays.Where(array => array.Value is null).Select(array => array.Key);
+            Input table = tables.First(table => ColumnsOf(table).Contains(array.Name));
+            Dictionary<long, double> values = ReadElements(table, array, model, job);
+            RequireComplete(table, array, model, values.Count);
+            arrays.Add(array.Name, element => values.GetValueOrDefault(element));
+        }
 
-    private static Func<long, double> Read(Input table, Term array, SizedModel model, Job job)
+        return arrays;
+    }
+
+    private static IEnumerable<Term> ArraysFromTables(SizedModel model) =>
+        model.Arrays.Where(array => array.Value is null).Select(array => array.Key);
+
+    private static Dictionary<long, double> ReadElements(Input table, Term array, SizedModel model, Job job)
     {
         Dictionary<long, double> values = [];
         var indices = new int[model.System.Axes.Count];
@@ -50,21 +84,44 @@ internal static class ArrayColumns
         {
             foreach ((Axis axis, int at) in axes)
             {
-                indices[axis.Order] = axis.Land(row[at], Edge.None) is >= 1 and double index
-                    ? (int)index
-                    : throw new StageException($"'{table.Name}' has a row with {axis.Name} = {Numbers.Format(row[at])}, but in the model {axis.Name} runs from 1 to {axis.Size}. Make the sizes agree");
+                double index = axis.Land(row[at], Edge.None);
+                if (double.IsNaN(index))
+                {
+                    throw new StageException(
+                        $"'{table.Name}' has a row with {axis.Name} = {Numbers.Format(row[at])}, "
+                            + $"but in the model {axis.Name} runs from 1 to {axis.Size}. Make the sizes agree"
+                    );
+                }
+
+                indices[axis.Order] = (int)index;
             }
 
             long element = array.Space.ElementAt(indices);
-            if (double.IsNaN(row[column]) || (!values.TryAdd(element, row[column]) && values[element] != row[column]))
+            double value = row[column];
+            if (double.IsNaN(value) || values.GetValueOrDefault(element, value) != value)
             {
-                throw new StageException($"'{table.Name}' has {(double.IsNaN(row[column]) ? "a missing value" : "several values")} for {array.Space.Describe(array.Name, element)}. Pick one row for it with a 'table' stage, or read a table STAGE.final");
+                string problem = double.IsNaN(value) ? "a missing value" : "several values";
+                throw new StageException(
+                    $"'{table.Name}' has {problem} for {array.Space.Describe(array.Name, element)}. "
+                        + "Pick one row for it with a 'table' stage, or read a table STAGE.final"
+                );
             }
+
+            values.TryAdd(element, value);
         }
 
+        return values;
+    }
+
+    /// <summary>Only a parameter with indices may be sparse.</summary>
+    private static void RequireComplete(Input table, Term array, SizedModel model, int given)
+    {
         bool isVariable = model.System.Variables.Any(variable => variable.Name == array.Name);
-        return values.Count == array.Space.Size || (!isVariable && !array.Space.IsScalar)
-            ? element => values.GetValueOrDefault(element)
-            : throw new StageException($"'{table.Name}' gives {values.Count} of the {array.Space.Size} values of {array.Name}. Make the sizes agree");
+        if (given != array.Space.Size && (isVariable || array.Space.IsScalar))
+        {
+            throw new StageException(
+                $"'{table.Name}' gives {given} of the {array.Space.Size} values of {array.Name}. Make the sizes agree"
+            );
+        }
     }
 }

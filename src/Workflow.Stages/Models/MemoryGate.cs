@@ -6,7 +6,9 @@ internal static class MemoryGate
     private static readonly object Gate = new();
     private static double taken;
 
-    /// <summary>What the models of this process may take together, in bytes.</summary>
+    /// <summary>
+    /// What the models of this process may take together, in bytes. A fifth is left for the tables and the runtime.
+    /// </summary>
     public static double Room { get; } = 0.8 * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
     public static T Run<T>(double bytes, Func<T> work)

@@ -12,37 +12,100 @@ namespace Workflow.Stages.Models;
 public static class ModelFile
 {
     internal static readonly Shape Values = Shape.Map(new FreeShape("an expression, or nested lists of numbers"));
-    internal static readonly Shape Observables = Shape.Either(Shape.Map(Shape.Text) with { Description = "a mapping from column names to expressions" }, Shape.List(Shape.Text) with { Description = "a list of names" });
+    internal static readonly Shape Observables = Shape.Either(
+        Shape.Map(Shape.Text) with
+        {
+            Description = "a mapping from column names to expressions",
+        },
+        Shape.List(Shape.Text) with
+        {
+            Description = "a list of names",
+        }
+    );
 
-    internal static readonly Setting When = new("when", Shape.Text, "The event fires when this turns from false to true.") { Required = true };
-    internal static readonly Setting Do = new("do", Shape.Text, "Statements such as `v = c; u += d`, carried out in order.");
-    internal static readonly Setting DeadTime = new("dead_time", Shape.Text, "For how long after a firing there is no other.");
-    internal static readonly Setting Record = new("record", Observables, "Further columns for the event's table, taken just before `do`.");
-    internal static readonly Setting Table = new("table", Shape.Flag, "Whether the firings are written to the table `STAGE.EVENT`.") { Default = "true" };
+    internal static readonly Setting When = new(
+        "when",
+        Shape.Text,
+        "The event fires when this turns from false to true."
+    )
+    {
+        Required = true,
+    };
+    internal static readonly Setting Do = new(
+        "do",
+        Shape.Text,
+        "Statements such as `v = c; u += d`, carried out in order."
+    );
+    internal static readonly Setting DeadTime = new(
+        "dead_time",
+        Shape.Text,
+        "For how long after a firing there is no other."
+    );
+    internal static readonly Setting Record = new(
+        "record",
+        Observables,
+        "Further columns for the event's table, taken just before `do`."
+    );
+    internal static readonly Setting Table = new(
+        "table",
+        Shape.Flag,
+        "Whether the firings are written to the table `STAGE.EVENT`."
+    )
+    {
+        Default = "true",
+    };
     internal static readonly Shape EventsShape = Shape.Map(Shape.Group(When, Do, DeadTime, Record, Table));
 
     private const string Folder = "models/";
 
-    private static readonly Setting Size = new("size", Shape.Text, "The index runs from 1 to this: a number or a parameter.") { Required = true };
-    private static readonly Setting EdgeSetting = new("edge", Shape.Choice("wrap", "zero", "clamp"), "What lies beyond the ends. Without it, stepping outside is an error.");
+    private static readonly Setting Size = new(
+        "size",
+        Shape.Text,
+        "The index runs from 1 to this: a number or a parameter."
+    )
+    {
+        Required = true,
+    };
+    private static readonly Setting EdgeSetting = new(
+        "edge",
+        Shape.Choice("wrap", "zero", "clamp"),
+        "What lies beyond the ends. Without it, stepping outside is an error."
+    );
     private static readonly Setting Title = new("title", Shape.Text, "What the model is.");
     private static readonly Setting Parameters = new("parameters", Values, "The constants, with their default values.");
-    private static readonly Setting Indices = new("indices", Shape.Map(Shape.Either(Shape.Group(Size, EdgeSetting), Shape.Text with { Description = "a size" })), "The indices of a network.");
+    private static readonly Setting Indices = new(
+        "indices",
+        Shape.Map(Shape.Either(Shape.Group(Size, EdgeSetting), Shape.Text with { Description = "a size" })),
+        "The indices of a network."
+    );
     private static readonly Setting Initial = new("initial", Values, "The value of each variable at t = 0.");
-    private static readonly Setting Equations = new("equations", Shape.Text, "One to a line, in any order.") { Required = true };
+    private static readonly Setting Equations = new("equations", Shape.Text, "One to a line, in any order.")
+    {
+        Required = true,
+    };
     private static readonly Setting Events = new("events", EventsShape, "Thresholds and resets, each under its name.");
 
-    public static GroupShape ModelShape { get; } = new([Title, Parameters, Indices, Initial, Equations, Events]) { Description = "a model" };
+    public static GroupShape ModelShape { get; } =
+        new([Title, Parameters, Indices, Initial, Equations, Events]) { Description = "a model" };
 
     public static IEnumerable<string> ShippedNames =>
-        typeof(ModelFile).Assembly.GetManifestResourceNames().Where(name => name.StartsWith(Folder, StringComparison.Ordinal)).Select(name => name[Folder.Length..]).Order(StringComparer.Ordinal);
+        typeof(ModelFile)
+            .Assembly.GetManifestResourceNames()
+            .Where(name => name.StartsWith(Folder, StringComparison.Ordinal))
+            .Select(name => name[Folder.Length..])
+            .Order(StringComparer.Ordinal);
 
     /// <summary>Null if no shipped model has that name.</summary>
     public static Source? Shipped(string name)
     {
         using Stream? resource = typeof(ModelFile).Assembly.GetManifestResourceStream(Folder + name);
-        using StreamReader? reader = resource is null ? null : new StreamReader(resource);
-        return reader is null ? null : new Source($"{Folder}{name}.yaml", reader.ReadToEnd());
+        if (resource is null)
+        {
+            return null;
+        }
+
+        using var reader = new StreamReader(resource);
+        return new Source($"{Folder}{name}.yaml", reader.ReadToEnd());
     }
 
     /// <summary>The model that a stage names or holds; null after a mistake.</summary>
@@ -53,73 +116,147 @@ public static class ModelFile
             return model is Mapping written ? new Section(written) : null;
         }
 
-        return draft.Mistakes.Try(() => Open(name, draft)!) is { } root
-            && ModelShape.Accept(root, new Scalar(new Snippet(name.Text, root.Place with { Length = 0 })), draft.Mistakes) is Mapping accepted
-            ? new Section(accepted)
-            : null;
+        Node? root = draft.Mistakes.Try(() => Open(name, draft)!);
+        if (root is null)
+        {
+            return null;
+        }
+
+        var key = new Scalar(new Snippet(name.Text, root.Place with { Length = 0 }));
+        return ModelShape.Accept(root, key, draft.Mistakes) is Mapping accepted ? new Section(accepted) : null;
     }
 
-    /// <summary>The model's text, with the stage's own parameters, initial values and events after the model's.</summary>
-    internal static ModelText? Read(Section model, StageDraft draft) => model.Scalar(Equations) is not { } equations ? null : new ModelText(equations.Snippet)
+    /// <summary>
+    /// The model's text, with the stage's own parameters, initial values and events after the model's.
+    /// </summary>
+    internal static ModelText? Read(Section model, StageDraft draft)
     {
-        Indices = [.. model.Entries(Indices).Select(ReadIndex)],
-        Parameters = [.. ReadValues(model.Entries(Parameters), draft, false), .. ReadValues(draft.Settings.Entries(ModelPoints.Set), draft, true)],
-        Initial = [.. ReadValues(model.Entries(Initial), draft, false), .. ReadValues(draft.Settings.Entries(ModelPoints.Initial), draft, true)],
-        Events = [.. EventsOf(model, draft).Where(e => e.Settings.Scalar(When) is not null).Select(e =>
-            new EventText(e.Name.Snippet, e.Settings.Scalar(When)!.Snippet, e.Settings.Scalar(Do)?.Snippet, e.Settings.Scalar(DeadTime)?.Snippet)
-            {
-                Records = ReadObservables(e.Settings[Record]),
-                FromStage = e.FromStage,
-            })],
-    };
+        if (model.Scalar(Equations) is not { } equations)
+        {
+            return null;
+        }
 
-    internal static IEnumerable<(Scalar Name, Section Settings, bool FromStage)> EventsOf(Section model, StageDraft draft) =>
-        from source in new[] { (Entries: model.Entries(Events), FromStage: false), (Entries: draft.Settings.Entries(ModelPoints.Events), FromStage: true) }
-        from entry in source.Entries
-        where entry.Value is Mapping
-        select (entry.Key, new Section((Mapping)entry.Value), source.FromStage);
+        ValueText[] ValuesOf(Setting ofModel, Setting ofStage) =>
+            [
+                .. model.Entries(ofModel).Select(entry => ReadValue(entry, draft)),
+                .. draft.Settings.Entries(ofStage).Select(entry => ReadValue(entry, draft) with { FromStage = true }),
+            ];
+        return new ModelText(equations.Snippet)
+        {
+            Indices = [.. model.Entries(Indices).Select(ReadIndex)],
+            Parameters = ValuesOf(Parameters, ModelPoints.Set),
+            Initial = ValuesOf(Initial, ModelPoints.Initial),
+            Events = [.. EventsOf(model, draft).Select(ReadEvent).OfType<EventText>()],
+        };
+    }
 
-    internal static ValueText[] ReadObservables(Node? node) => node switch
+    /// <summary>The model's events, and then the stage's.</summary>
+    internal static IEnumerable<WrittenEvent> EventsOf(Section model, StageDraft draft)
     {
-        Sequence names => [.. names.Items.OfType<Scalar>().Select(name => new ValueText(name.Snippet, null))],
-        Mapping named => [.. named.Entries.Where(entry => entry.Value is Scalar).Select(entry => new ValueText(entry.Key.Snippet, ((Scalar)entry.Value).Snippet))],
-        _ => [],
-    };
+        static IEnumerable<WrittenEvent> Read(IEnumerable<Entry> entries, bool fromStage) =>
+            entries
+                .Where(entry => entry.Value is Mapping)
+                .Select(entry => new WrittenEvent(entry.Key, new Section((Mapping)entry.Value), fromStage));
+        return
+        [
+            .. Read(model.Entries(Events), fromStage: false),
+            .. Read(draft.Settings.Entries(ModelPoints.Events), fromStage: true),
+        ];
+    }
+
+    internal static ValueText[] ReadObservables(Node? node) =>
+        node switch
+        {
+            Sequence names => [.. names.Items.OfType<Scalar>().Select(name => new ValueText(name.Snippet, null))],
+            Mapping named =>
+            [
+                .. named
+                    .Entries.Where(entry => entry.Value is Scalar)
+                    .Select(entry => new ValueText(entry.Key.Snippet, ((Scalar)entry.Value).Snippet)),
+            ],
+            _ => [],
+        };
+
+    private static EventText? ReadEvent(WrittenEvent written)
+    {
+        Section settings = written.Settings;
+        if (settings.Scalar(When) is not { } when)
+        {
+            return null;
+        }
+
+        return new EventText(
+            written.Name.Snippet,
+            when.Snippet,
+            settings.Scalar(Do)?.Snippet,
+            settings.Scalar(DeadTime)?.Snippet
+        )
+        {
+            Records = ReadObservables(settings[Record]),
+            FromStage = written.FromStage,
+        };
+    }
+
+    private static byte[] ReadShipped(Scalar name)
+    {
+        if (Shipped(name.Text) is { } source)
+        {
+            return Encoding.UTF8.GetBytes(source.Text);
+        }
+
+        string suggestion = Wording.Suggest(name.Text, ShippedNames, "shipped models");
+        throw new MistakeException(
+            name.Place,
+            $"unknown model '{name}'",
+            $"{suggestion} A model's file is named with its ending, .yaml."
+        );
+    }
 
     private static Node? Open(Scalar name, StageDraft draft)
     {
-        if (!name.Text.EndsWith(".yaml", StringComparison.OrdinalIgnoreCase) && !name.Text.EndsWith(".yml", StringComparison.OrdinalIgnoreCase))
+        Sources sources = draft.File.Sources;
+        bool isFile =
+            name.Text.EndsWith(".yaml", StringComparison.OrdinalIgnoreCase)
+            || name.Text.EndsWith(".yml", StringComparison.OrdinalIgnoreCase);
+        if (!isFile)
         {
-            byte[] Read() => Encoding.UTF8.GetBytes(Shipped(name.Text)?.Text
-                ?? throw new MistakeException(name.Place, $"unknown model '{name}'", $"{Wording.Suggest(name.Text, ShippedNames, "shipped models")} A model's file is named with its ending, .yaml."));
-            return draft.File.Sources.ParseShipped($"{Folder}{name}.yaml", Read, draft.Mistakes);
+            return sources.ParseShipped($"{Folder}{name}.yaml", () => ReadShipped(name), draft.Mistakes);
         }
 
         try
         {
-            string path = Path.Combine(draft.File.Folder, name.Text.Replace('\\', '/'));
-            draft.File.Sources.Add(new NamedFile(Path.GetFullPath(path), name.Text.Replace('\\', '/'), name));
-            return draft.File.Sources.Parse(path, draft.Mistakes);
+            string relative = name.Text.Replace('\\', '/');
+            string path = Path.Combine(draft.File.Folder, relative);
+            sources.Add(new NamedFile(Path.GetFullPath(path), relative, name));
+            return sources.Parse(path, draft.Mistakes);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new MistakeException(name.Place, $"the model cannot be read: {error.Message}", "Paths are relative to the pipeline's file.");
+            throw new MistakeException(
+                name.Place,
+                $"the model cannot be read: {error.Message}",
+                "Paths are relative to the pipeline's file."
+            );
         }
     }
 
     private static IndexText ReadIndex(Entry entry)
     {
         Section? index = entry.Value is Mapping mapping ? new Section(mapping) : null;
-        Snippet size = (index?.Scalar(Size) ?? entry.Value as Scalar)?.Snippet ?? new Snippet("1", entry.Key.Place);
-        return new IndexText(entry.Key.Snippet, size, index?.Text(EdgeSetting) is { } edge ? Enum.Parse<Edge>(edge, ignoreCase: true) : Edge.None);
+
+        // After a mistake in the size, 1 lets the checking go on.
+        Scalar? written = index?.Scalar(Size) ?? entry.Value as Scalar;
+        Snippet size = written?.Snippet ?? new Snippet("1", entry.Key.Place);
+        Edge edge = index?.Text(EdgeSetting) is { } name ? Enum.Parse<Edge>(name, ignoreCase: true) : Edge.None;
+        return new IndexText(entry.Key.Snippet, size, edge);
     }
 
-    private static IEnumerable<ValueText> ReadValues(IEnumerable<Entry> entries, StageDraft draft, bool fromStage) => entries.Select(entry =>
-        new ValueText(entry.Key.Snippet, (entry.Value as Scalar)?.Snippet)
-        {
-            Written = entry.Value is Sequence or Mapping ? draft.Mistakes.Try(() => ReadArray(entry.Value, entry.Key, draft)) : null,
-            FromStage = fromStage,
-        });
+    private static ValueText ReadValue(Entry entry, StageDraft draft)
+    {
+        bool isWrittenOut = entry.Value is Sequence or Mapping;
+        WrittenArray? array = isWrittenOut ? draft.Mistakes.Try(() => ReadArray(entry.Value, entry.Key, draft)) : null;
+        return new ValueText(entry.Key.Snippet, (entry.Value as Scalar)?.Snippet) { Written = array };
+    }
 
     private static WrittenArray ReadArray(Node node, Scalar key, StageDraft draft)
     {
@@ -128,11 +265,32 @@ public static class ModelFile
             return new WrittenArray([], [draft.File.Parameters.Evaluate(number, key.Text, Shape.Number)], node.Place);
         }
 
-        WrittenArray[] items = node is Sequence { Items.Count: > 0 } list
-            ? [.. list.Items.Select(item => ReadArray(item, key, draft))]
-            : throw new MistakeException(node.Place, $"'{key}' is neither an expression nor a list of numbers", $"To run over several values, put '{key}' under '{Common.Sweep.Name}'.");
-        return Array.Find(items, item => !item.Shape.SequenceEqual(items[0].Shape)) is { } odd
-            ? throw new MistakeException(odd.Place, $"this row of '{key}' differs in length from the first", "Give every row the same number of entries.")
-            : new WrittenArray([items.Length, .. items[0].Shape], [.. items.SelectMany(item => item.Values)], node.Place);
+        if (node is not Sequence { Items.Count: > 0 } list)
+        {
+            throw new MistakeException(
+                node.Place,
+                $"'{key}' is neither an expression nor a list of numbers",
+                $"To run over several values, put '{key}' under '{Common.Sweep.Name}'."
+            );
+        }
+
+        WrittenArray[] items = [.. list.Items.Select(item => ReadArray(item, key, draft))];
+        if (Array.Find(items, item => !item.Shape.SequenceEqual(items[0].Shape)) is { } odd)
+        {
+            throw new MistakeException(
+                odd.Place,
+                $"this row of '{key}' differs in length from the first",
+                "Give every row the same number of entries."
+            );
+        }
+
+        return new WrittenArray(
+            [items.Length, .. items[0].Shape],
+            [.. items.SelectMany(item => item.Values)],
+            node.Place
+        );
     }
 }
+
+/// <summary>An entry of <c>events</c>, in a model or in a stage.</summary>
+internal sealed record WrittenEvent(Scalar Name, Section Settings, bool FromStage);

@@ -16,16 +16,51 @@ namespace Workflow.Stages.Models;
 /// <summary>A stage's model at each of its points: the system, the inputs, and what they put into the key.</summary>
 internal sealed class ModelPoints
 {
-    public static readonly Setting ModelSetting = new("model", Shape.Either(Shape.Text with { Description = "a shipped model's name or a path ending in .yaml" }, ModelFile.ModelShape), "The model, by name or written in place.") { Required = true, Keyed = false };
-    public static readonly Setting Set = new("set", ModelFile.Values, "Values for the model's parameters.") { Keyed = false, Merges = true };
-    public static readonly Setting Initial = new("initial", ModelFile.Values, "Initial values in place of the model's.") { Keyed = false, Merges = true };
-    public static readonly Setting Events = new("events", ModelFile.EventsShape, "Events to add to the model's, or to replace those of the same name.") { Keyed = false, Merges = true };
-    public static readonly Setting From = new("from", Shape.List(Shape.Table), "Tables whose columns give the parameters and initial values of the same names. The stage runs for each of their points.");
+    public static readonly Setting ModelSetting = new(
+        "model",
+        Shape.Either(
+            Shape.Text with
+            {
+                Description = "a shipped model's name or a path ending in .yaml",
+            },
+            ModelFile.ModelShape
+        ),
+        "The model, by name or written in place."
+    )
+    {
+        Required = true,
+        Keyed = false,
+    };
+    public static readonly Setting Set = new("set", ModelFile.Values, "Values for the model's parameters.")
+    {
+        Keyed = false,
+        Merges = true,
+    };
+    public static readonly Setting Initial = new("initial", ModelFile.Values, "Initial values in place of the model's.")
+    {
+        Keyed = false,
+        Merges = true,
+    };
+    public static readonly Setting Events = new(
+        "events",
+        ModelFile.EventsShape,
+        "Events to add to the model's, or to replace those of the same name."
+    )
+    {
+        Keyed = false,
+        Merges = true,
+    };
+    public static readonly Setting From = new(
+        "from",
+        Shape.List(Shape.Table),
+        "Tables whose columns give the parameters and initial values of the same names. "
+            + "The stage runs for each of their points."
+    );
 
     private readonly StageDraft draft;
     private readonly Input[] tables;
     private readonly Dictionary<SweepPoint, SizedModel> sized;
-    private readonly Dictionary<SizedModel, Variant> variants = [];
+    private readonly Dictionary<SizedModel, PreparedModel> prepared = [];
 
     private ModelPoints(StageDraft draft, Section section, Model model, Input[] tables)
     {
@@ -46,92 +81,168 @@ internal sealed class ModelPoints
     /// <summary>Sizes differ between points, but names do not, so any of them gives the columns.</summary>
     public SizedModel First { get; }
 
-    /// <summary>The systems that <see cref="Prepare"/> made.</summary>
-    public IEnumerable<DynamicalSystem> Systems => variants.Values.Select(variant => variant.System);
+    /// <summary>The systems that <see cref="WorkFor"/> made.</summary>
+    public IEnumerable<DynamicalSystem> Systems => prepared.Values.Select(model => model.System);
 
     /// <summary>Null if there is no model to go on with.</summary>
     public static ModelPoints? Plan(StageDraft draft)
     {
         Input[] tables = [.. draft.Settings.Scalars(From).Select(draft.Input).OfType<Input>()];
         draft.RunForEachPoint(tables);
-        var surroundings = new Surroundings(draft.Names, draft.Points.Names) { Columns = [.. tables.SelectMany(ArrayColumns.Offered)] };
-        return ModelFile.Find(draft.Settings[ModelSetting], draft) is { } section && ModelFile.Read(section, draft) is { } text && draft.InputsAreKnown
-            ? new ModelPoints(draft, section, new Model(text, surroundings, draft.Mistakes), tables)
-            : null;
+        var surroundings = new Surroundings(draft.Names, draft.Points.Names)
+        {
+            Columns = [.. tables.SelectMany(ArrayColumns.ColumnsOf)],
+        };
+        Section? section = ModelFile.Find(draft.Settings[ModelSetting], draft);
+        ModelText? text = section is null ? null : ModelFile.Read(section, draft);
+        if (text is null || !draft.InputsAreKnown)
+        {
+            return null;
+        }
+
+        return new ModelPoints(draft, section!, new Model(text, surroundings, draft.Mistakes), tables);
     }
 
-    /// <summary>The variable that a setting names; null after reporting that there is none, or that it has indices.</summary>
+    /// <summary>
+    /// The variable that a setting names; null after reporting that there is none, or that it has indices.
+    /// </summary>
     public Variable? ScalarVariable(Scalar? name)
     {
-        Variable[] scalars = [.. First.System.Variables.Where(variable => !variable.IsHidden && variable.Symbol.Space.IsScalar)];
+        Variable[] scalars =
+        [
+            .. First.System.Variables.Where(variable => !variable.IsHidden && variable.Symbol.Space.IsScalar),
+        ];
         Variable? found = Array.Find(scalars, variable => variable.Name == name?.Text);
         if (found is null && name is not null)
         {
-            draft.Mistakes.Add(name.Place, $"'{name}' is not one of the model's variables without indices", Wording.Suggest(name.Text, scalars.Select(variable => variable.Name), "variables"));
+            draft.Mistakes.Add(
+                name.Place,
+                $"'{name}' is not one of the model's variables without indices",
+                Wording.Suggest(name.Text, scalars.Select(variable => variable.Name), "variables")
+            );
         }
 
         return found;
     }
 
-    /// <summary>Makes the systems that are to be computed, and gives work that lacks only its batches.</summary>
-    /// <param name="ingredients">What the kind adds to the keys.</param>
-    public Work Prepare(IReadOnlyList<Output> outputs, Func<SizedModel, DynamicalSystem> prepare, Func<DynamicalSystem, IEnumerable<Ingredient>> ingredients)
+    /// <summary>Makes the systems that are to be computed, and checks their inputs.</summary>
+    /// <param name="batches">Arranges the missing points, given the number of workers.</param>
+    public Work WorkFor(IModelComputation computation, Func<IReadOnlyList<Job>, int, IEnumerable<Batch>> batches)
     {
-        foreach (SizedModel size in sized.Values.Distinct())
+        foreach (SizedModel model in sized.Values.Distinct())
         {
-            DynamicalSystem system = prepare(size);
-            Ingredient[] common = [
-                .. size.System.Fingerprints().Select(part => new Ingredient(part.Part, part.Fingerprint)),
-                .. size.Arrays.Select(array => new Ingredient($"the array {array.Key.Name}", array.Value is null ? "#table" : $"#{Digest.Of(string.Join(" ", array.Value.Select(value => Numbers.Format(value))))}")),
-                .. ingredients(system)];
-            variants[size] = new Variant(system, common, [.. system.InputNames.Where(size.Inputs.ContainsKey)], system.IsRandom);
+            prepared[model] = Prepare(model, computation);
         }
 
         draft.Use(Model.OuterNamesUsed);
         ArrayColumns.Check(tables, First, draft);
-        CheckInputs();
-        return new Work(outputs, (_, _) => []) { Ingredients = IngredientsAt, Parameters = Model.ParameterNames, Definition = Section.Mapping };
+        if (draft.Mistakes.Reports == 0)
+        {
+            CheckInputs();
+        }
+
+        return new Work(computation.Outputs, batches)
+        {
+            Ingredients = IngredientsAt,
+            Parameters = Model.ParameterNames,
+            Definition = Section.Mapping,
+        };
     }
 
     /// <summary>Jobs that can share a kernel: those of one size, with the same drives switched off.</summary>
-    public IEnumerable<(DynamicalSystem System, Job[] Jobs)> Group(IEnumerable<Job> jobs) => jobs.GroupBy(job => sized[job.Point]).SelectMany(alike =>
+    public IEnumerable<(DynamicalSystem System, Job[] Jobs)> Group(IEnumerable<Job> jobs)
     {
-        string[] switches = [.. alike.Key.System.Switches().Where(alike.Key.Inputs.ContainsKey)];
-        string[] OffAt(Job job) => Array.FindAll(switches, name => alike.Key.Inputs[name](ScopeAt(job.Point)) == 0);
-        return alike.GroupBy(job => string.Join(",", OffAt(job))).Select(part => (variants[alike.Key].System.SwitchedOff(OffAt(part.First())), part.ToArray()));
-    });
+        foreach (IGrouping<SizedModel, Job> ofOneSize in jobs.GroupBy(job => sized[job.Point]))
+        {
+            SizedModel model = ofOneSize.Key;
+            string[] switches = [.. model.System.Switches().Where(model.Inputs.ContainsKey)];
+            string[] OffAt(Job job) => Array.FindAll(switches, name => model.Inputs[name](ScopeAt(job.Point)) == 0);
+            foreach (IGrouping<string, Job> alike in ofOneSize.GroupBy(job => string.Join(",", OffAt(job))))
+            {
+                yield return (prepared[model].System.SwitchedOff(OffAt(alike.First())), [.. alike]);
+            }
+        }
+    }
 
     /// <summary>Without the arrays, which are read only when the point runs.</summary>
-    public PointInputs InputsAt(SweepPoint point, Clock clock, IEnumerable<KeyValuePair<string, double>> more) =>
-        new(sized[point].Inputs.Select(input => KeyValuePair.Create(input.Key, input.Value(ScopeAt(point)))).Concat(more), clock, point.RandomKey(draft.File.Seed));
+    public PointInputs InputsAt(SweepPoint point, Clock clock, IEnumerable<KeyValuePair<string, double>> more)
+    {
+        Scope scope = ScopeAt(point);
+        var numbers = sized[point].Inputs.Select(input => KeyValuePair.Create(input.Key, input.Value(scope)));
+        return new PointInputs(numbers.Concat(more), clock, point.RandomKey(draft.File.Seed));
+    }
 
-    public PointInputs WithArrays(PointInputs inputs, Job job) => inputs.With(ArrayColumns.Read(tables, sized[job.Point], job));
+    public PointInputs WithArrays(PointInputs inputs, Job job) =>
+        inputs.With(ArrayColumns.Read(tables, sized[job.Point], job));
+
+    private static PreparedModel Prepare(SizedModel model, IModelComputation computation)
+    {
+        DynamicalSystem system = computation.SystemFor(model);
+        Ingredient[] ingredients =
+        [
+            .. model.System.Fingerprints().Select(part => new Ingredient(part.Part, part.Fingerprint)),
+            .. model.Arrays.Select(array => IngredientOf(array.Key.Name, array.Value)),
+            .. computation.Ingredients(system),
+        ];
+        return new PreparedModel(
+            system,
+            ingredients,
+            [.. system.InputNames.Where(model.Inputs.ContainsKey)],
+            system.IsRandom
+        );
+    }
+
+    /// <summary>An array that comes from a table is in the key as that input is.</summary>
+    private static Ingredient IngredientOf(string array, double[]? values)
+    {
+        string contents = values is null
+            ? "table"
+            : Digest.Of(string.Join(" ", values.Select(value => Numbers.Format(value)))).ToString();
+        return new Ingredient($"the array {array}", $"#{contents}");
+    }
 
     private Scope ScopeAt(SweepPoint point) => draft.File.Parameters.At(point);
 
     private void CheckInputs()
     {
-        foreach (SweepPoint point in draft.Mistakes.Reports == 0 ? draft.Points.Points : [])
+        Place place = draft.Settings.PlaceOf(draft.Settings.Has(Set) ? Set : ModelSetting);
+        foreach (SweepPoint point in draft.Points.Points)
         {
             Scope scope = ScopeAt(point);
             foreach ((string name, _) in sized[point].Inputs.Where(input => double.IsNaN(input.Value(scope))))
             {
-                draft.Mistakes.Add(draft.Settings.PlaceOf(draft.Settings.Has(Set) ? Set : ModelSetting), $"the parameter '{name}' is not a number{(point.Names.Count > 0 ? $" at {point}" : "")}", "Check the expression that gives it.");
+                string at = point.Names.Count > 0 ? $" at {point}" : "";
+                draft.Mistakes.Add(
+                    place,
+                    $"the parameter '{name}' is not a number{at}",
+                    "Check the expression that gives it."
+                );
             }
         }
     }
 
     private IEnumerable<Ingredient> IngredientsAt(SweepPoint point)
     {
-        SizedModel size = sized[point];
+        SizedModel model = sized[point];
         Scope scope = ScopeAt(point);
-        Variant variant = variants[size];
-        return [
-            .. variant.Ingredients,
-            .. variant.Inputs.Select(name => new Ingredient(name, Numbers.Format(size.Inputs[name](scope)))),
-            .. variant.IsRandom ? draft.File.RandomIngredients(point) : []];
+        PreparedModel common = prepared[model];
+        List<Ingredient> ingredients = [.. common.Ingredients];
+        ingredients.AddRange(
+            common.Inputs.Select(name => new Ingredient(name, Numbers.Format(model.Inputs[name](scope))))
+        );
+        if (common.IsRandom)
+        {
+            ingredients.AddRange(draft.File.RandomIngredients(point));
+        }
+
+        return ingredients;
     }
 
     /// <param name="Inputs">The scalar inputs that make a difference.</param>
-    private sealed record Variant(DynamicalSystem System, Ingredient[] Ingredients, string[] Inputs, bool IsRandom);
+    private sealed record PreparedModel(
+        DynamicalSystem System,
+        Ingredient[] Ingredients,
+        string[] Inputs,
+        bool IsRandom
+    );
 }

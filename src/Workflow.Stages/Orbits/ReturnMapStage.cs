@@ -1,3 +1,4 @@
+using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Tables;
@@ -7,11 +8,16 @@ namespace Workflow.Stages.Orbits;
 
 public sealed class ReturnMapStage : StageKind
 {
-    private static readonly Setting Lag = new("lag", Shape.Count, "How many rows lie between the two values.") { Default = "1" };
+    private static readonly Setting Lag = new("lag", Shape.Count, "How many rows lie between the two values.")
+    {
+        Default = "1",
+    };
 
     public override string Name => "return-map";
 
-    public override string Summary => "Pairs each value of a section, a map or a spike list with the next of its unit. With `variable: t`, `next - value` is an interval.";
+    public override string Summary =>
+        "Pairs each value of a section, a map or a spike list with the next of its unit. With `variable: "
+        + "t`, `next - value` is an interval.";
 
     public override string Result => "`t` of the later value, `value` and `next`.";
 
@@ -24,25 +30,28 @@ public sealed class ReturnMapStage : StageKind
             return null;
         }
 
-        var _ = source.Column("t");
+        source.Column("t");
         var variable = source.Signal(PointSource.Variable);
         var lag = draft.Number(Lag);
-        return Work.Each(source.Output([new("t", Role.Coordinate), new("value"), new("next")], source.Schema.Content), job =>
+        Output table = source.Output([new("t", Role.Coordinate), new("value"), new("next")], source.Schema.Content);
+        return Work.Each(table, job => Compute(job, source, variable(job), (int)lag(job.Point)));
+    }
+
+    private static void Compute(Job job, PointSource source, Func<Row, double> signal, int lag)
+    {
+        var units = new Units(source.Read(job));
+        var recent = new Queue<double>?[units.Count];
+        job.Table().Facts = units.Facts;
+        foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
         {
-            var units = new Units(source.Read(job));
-            var signal = variable(job);
-            var distance = (int)lag(job.Point);
-            var recent = new Queue<double>?[units.Count];
-            job.Table().Facts = units.Facts;
-            foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
+            recent[unit] ??= [];
+            Queue<double> values = recent[unit]!;
+            double value = signal(row);
+            values.Enqueue(value);
+            if (values.Count > lag)
             {
-                Queue<double> values = recent[unit] ??= [];
-                values.Enqueue(signal(row));
-                if (values.Count > distance)
-                {
-                    units.Write(job.Table(), unit, time, values.Dequeue(), signal(row));
-                }
+                units.Write(job.Table(), unit, time, values.Dequeue(), value);
             }
-        });
+        }
     }
 }

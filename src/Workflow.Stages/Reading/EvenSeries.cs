@@ -5,9 +5,14 @@ using Workflow.Numerics;
 
 namespace Workflow.Stages.Reading;
 
-/// <summary>What a first pass over one unit's series finds, for the kinds that need even samples and their mean.</summary>
+/// <summary>
+/// What a first pass over one unit's series finds, for the kinds that need even samples and their mean.
+/// </summary>
 internal sealed class EvenSeries
 {
+    /// <summary>
+    /// By this share a step may differ from the first, as it does where the times were written with few digits.
+    /// </summary>
     private const double Unevenness = 1e-4;
 
     private double first;
@@ -19,7 +24,7 @@ internal sealed class EvenSeries
 
     public long Count { get; private set; }
 
-    /// <summary>Empty unless the survey was asked to keep them.</summary>
+    /// <summary>Empty unless the scan was asked to keep them.</summary>
     public List<double> Values { get; } = [];
 
     public double Mean => sum / Count;
@@ -27,10 +32,27 @@ internal sealed class EvenSeries
     /// <summary>The time between samples, freed of the rounding in the times.</summary>
     public double Step => Numbers.Round((last - first) / (Count - 1), 12);
 
+    /// <summary>The time of the last sample.</summary>
     public double Last => last;
 
     /// <summary>Why nothing can be measured on it, or null.</summary>
-    public string? Defect => Count < 2 ? "it has fewer than two samples" : !double.IsFinite(sum) ? "it has missing or infinite values" : least == most ? "it is constant" : null;
+    public string? Defect
+    {
+        get
+        {
+            if (Count < 2)
+            {
+                return "it has fewer than two samples";
+            }
+
+            if (!double.IsFinite(sum))
+            {
+                return "it has missing or infinite values";
+            }
+
+            return least == most ? "it is constant" : null;
+        }
+    }
 
     /// <summary>The whole samples in a lag.</summary>
     public int SamplesIn(double lag) => (int)Math.Min(Statistics.Bin(lag / Step), int.MaxValue);
@@ -38,7 +60,14 @@ internal sealed class EvenSeries
     /// <summary>As <see cref="Defect"/>, for a measure that reaches over a lag.</summary>
     public string? DefectFor(double lag) => Defect ?? (SamplesIn(lag) >= Count ? "it is shorter than 'max_lag'" : null);
 
-    public static EvenSeries[] Survey(PointSource source, Job job, Units units, Func<Row, double> signal, bool keepValues = false)
+    /// <summary>Reads a point's trace once, and gives what it found for each unit.</summary>
+    public static EvenSeries[] Scan(
+        PointSource source,
+        Job job,
+        Units units,
+        Func<Row, double> signal,
+        bool keepValues = false
+    )
     {
         EvenSeries[] series = [.. Enumerable.Range(0, units.Count).Select(_ => new EvenSeries())];
         foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
@@ -56,14 +85,26 @@ internal sealed class EvenSeries
 
     private void Add(double time, double value)
     {
-        (first, firstStep) = (Count == 0 ? time : first, Count == 1 ? time - last : firstStep);
+        if (Count == 0)
+        {
+            first = time;
+        }
+        else if (Count == 1)
+        {
+            firstStep = time - last;
+        }
+
         if (Count > 0 && !(Math.Abs(time - last - firstStep) < Unevenness * firstStep))
         {
-            throw new StageException($"this stage needs evenly spaced samples, but the step at t = {Numbers.Format(time)} is {Numbers.Format(time - last, 6)}, and the first is {Numbers.Format(firstStep, 6)}. Put a 'resample' stage before it");
+            throw new StageException(
+                $"this stage needs evenly spaced samples, but the step at t = {Numbers.Format(time)} is "
+                    + $"{Numbers.Format(time - last, 6)}, and the first is {Numbers.Format(firstStep, 6)}. "
+                    + "Put a 'resample' stage before it"
+            );
         }
 
         last = time;
-        sum = sum + value;
+        sum += value;
         least = Math.Min(least, value);
         most = Math.Max(most, value);
         Count++;

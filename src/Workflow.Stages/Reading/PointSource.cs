@@ -14,9 +14,23 @@ namespace Workflow.Stages.Reading;
 internal sealed class PointSource
 {
     public static readonly Setting Traces = new("from", Shape.Table, "A trace.") { Required = true };
-    public static readonly Setting Trains = new("from", Shape.Table, "Spike times: a `spikes` stage, or an event's table.") { Required = true };
+    public static readonly Setting Trains = new(
+        "from",
+        Shape.Table,
+        "Spike times: a `spikes` stage, or an event's table."
+    )
+    {
+        Required = true,
+    };
     public static readonly Setting Any = new("from", Shape.Table, "The table to read.") { Required = true };
-    public static readonly Setting Variable = new("variable", Shape.Expression, "The column to analyse, or an expression over columns.") { Required = true };
+    public static readonly Setting Variable = new(
+        "variable",
+        Shape.Expression,
+        "The column to analyse, or an expression over columns."
+    )
+    {
+        Required = true,
+    };
 
     private readonly StageDraft draft;
     private readonly Input input;
@@ -35,18 +49,33 @@ internal sealed class PointSource
     /// <param name="content">What the rows must be, if the table says.</param>
     public static PointSource? Plan(StageDraft draft, Setting from, Content content) => Plan(draft, (from, content))[0];
 
-    /// <summary>Makes the stage run for each point that its inputs agree on. One that is not given, or not known, is null.</summary>
+    /// <summary>
+    /// Makes the stage run for each point that its inputs agree on. One that is not given, or not known, is null.
+    /// </summary>
     public static PointSource?[] Plan(StageDraft draft, params (Setting From, Content Content)[] wanted)
     {
         Scalar?[] references = [.. wanted.Select(one => draft.Settings.Scalar(one.From))];
-        Input?[] inputs = [.. references.Select((reference, n) => reference is null && !wanted[n].From.Required ? null : draft.Input(reference))];
+        Input? InputAt(int n) => references[n] is null && !wanted[n].From.Required ? null : draft.Input(references[n]);
+        Input?[] inputs = [.. Enumerable.Range(0, wanted.Length).Select(InputAt)];
         draft.RunForEachPoint(inputs.Distinct());
-        if (draft.Points.Points.Count == 0 && inputs is [{ Stage.Points.Points.Count: > 0 }, { Stage.Points.Points.Count: > 0 }])
+
+        bool bothHavePoints = inputs.Length == 2 && inputs.All(input => input?.Stage.Points.Points.Count > 0);
+        if (bothHavePoints && draft.Points.Points.Count == 0)
         {
-            draft.Mistakes.Add(references[1]!.Place, $"'{inputs[0]!.Name}' and '{inputs[1]!.Name}' have no point in common", "Points are paired by their swept values and their 'file'. Read both from the same files, or one from a single file.");
+            draft.Mistakes.Add(
+                references[1]!.Place,
+                $"'{inputs[0]!.Name}' and '{inputs[1]!.Name}' have no point in common",
+                "Points are paired by their swept values and their 'file'. Read both from the same files, "
+                    + "or one from a single file."
+            );
         }
 
-        return [.. inputs.Select((input, n) => input is null ? null : Checked(draft, input, references[n]!, wanted[n].Content))];
+        return
+        [
+            .. inputs.Select(
+                (input, n) => input is null ? null : Checked(draft, input, references[n]!.Place, wanted[n].Content)
+            ),
+        ];
     }
 
     /// <summary>For a kind that compares units.</summary>
@@ -54,32 +83,46 @@ internal sealed class PointSource
     {
         if (Schema.Indices.Length == 0)
         {
-            draft.Mistakes.Add(place, $"{kind} compares units, and these spikes have no index", "Read the spikes of a network, or load them with 'unit' or 'holds: trains'.");
+            draft.Mistakes.Add(
+                place,
+                $"{kind} compares units, and these spikes have no index",
+                "Read the spikes of a network, or load them with 'unit' or 'holds: trains'."
+            );
         }
     }
 
-    /// <summary>The input's index columns, unless its units are pooled, and then the kind's own.</summary>
-    public Output Output(IEnumerable<Column> own, Content content = Content.Other, bool pooled = false) =>
-        new("", new Schema([.. pooled ? [] : Schema.Indices, .. own], content));
+    /// <summary>A table with the input's index columns, unless its units are pooled, and then the kind's own.</summary>
+    public Output Output(IEnumerable<Column> own, Content content = Content.Other, bool pooled = false)
+    {
+        Column[] indices = pooled ? [] : Schema.Indices;
+        return new Output("", new Schema([.. indices, .. own], content));
+    }
 
     /// <summary>A column that the kind needs by its name.</summary>
     public int Column(string name)
     {
         if (Schema.IndexOf(name) < 0)
         {
-            draft.Mistakes.Add(place, $"'{input.Name}' has no column '{name}', which this stage needs", $"Its columns are: {string.Join(", ", Schema.Names)}.");
+            draft.Mistakes.Add(
+                place,
+                $"'{input.Name}' has no column '{name}', which this stage needs",
+                $"Its columns are: {string.Join(", ", Schema.Names)}."
+            );
         }
 
         return Schema.IndexOf(name);
     }
 
     /// <summary>A setting that is an expression over the input's columns, ready for each point.</summary>
-    public Func<Job, Func<Row, double>> Signal(Setting setting, Section? section = null) => Signal((section ?? draft.Settings).Scalar(setting));
+    public Func<Job, Func<Row, double>> Signal(Setting setting, Section? section = null) =>
+        Signal((section ?? draft.Settings).Scalar(setting));
 
     /// <inheritdoc cref="Signal(Setting, Section?)"/>
     public Func<Job, Func<Row, double>> Signal(Scalar? text)
     {
         Expression? expression = text is null ? null : Parser.ReadExpression(text.Snippet, draft.Mistakes);
+
+        // It is compiled here for its mistakes, and again for each point with that point's swept values.
         if (expression is not null)
         {
             new RowEvaluator(Schema, input.Name, draft).Compile(expression);
@@ -93,41 +136,43 @@ internal sealed class PointSource
     /// <summary>The rows of a point, each with its unit. Within a unit the time must not run backwards.</summary>
     public IEnumerable<(int Unit, double Time, Row Row)> InTimeOrder(Job job, Units units)
     {
-        int t = Schema.IndexOf("t");
-        Func<Row, int> unitOf = TimeKeeper(units);
+        var order = new TimeOrder(input, units);
         foreach (Row row in Read(job).Rows())
         {
-            if (unitOf(row) is >= 0 and int unit)
+            if (order.Next(row) is { } unit)
             {
-                yield return (unit, row[t], row);
+                yield return (unit, order.TimeOf(row), row);
             }
         }
     }
 
-    /// <summary>Work that looks at each row once, as <see cref="InTimeOrder"/> gives them, and so can follow a streamed trace.</summary>
-    /// <param name="begin">Begins a point, whose table has the same units and times. It gives what takes each row.</param>
-    /// <param name="end">Is called after a point's last row.</param>
-    public Work RowByRow(Output output, Func<Job, Units, Action<int, double, Row>> begin, Action<Job>? end = null)
+    /// <summary>
+    /// Work that looks at each row once, as <see cref="InTimeOrder"/> gives them, and so can follow a streamed trace.
+    /// </summary>
+    /// <param name="begin">Begins a point, whose table has the same units and times.</param>
+    public Work RowByRow(Output output, Func<Job, Units, IRowAnalysis> begin)
     {
         RowSink Follow(Job job)
         {
             var units = new Units(Read(job));
             job.Table().Facts = units.Facts;
-            int t = Schema.IndexOf("t");
-            Func<Row, int> unitOf = TimeKeeper(units);
-            Action<int, double, Row> take = begin(job, units);
+            var order = new TimeOrder(input, units);
+            IRowAnalysis analysis = begin(job, units);
             void Add(Row row)
             {
-                if (unitOf(row) is >= 0 and int unit)
+                if (order.Next(row) is { } unit)
                 {
-                    take(unit, row[t], row);
+                    analysis.Add(unit, order.TimeOf(row), row);
                 }
             }
 
-            return new RowSink(Add, () => end?.Invoke(job));
+            return new RowSink(Add, analysis.End);
         }
 
-        return Work.Each(output, job => Follow(job).Drain(Read(job).Rows())) with { Follow = Follow };
+        return Work.Each(output, job => Follow(job).Drain(Read(job).Rows())) with
+        {
+            Follow = Follow,
+        };
     }
 
     /// <summary>The values of each unit, in the order of the rows.</summary>
@@ -143,8 +188,11 @@ internal sealed class PointSource
     }
 
     /// <summary>The pairs in which both values are finite.</summary>
-    public static (double[] X, double[] Y) Complete(List<double> x, List<double> y) =>
-        ([.. x.Where((value, n) => double.IsFinite(value) && double.IsFinite(y[n]))], [.. y.Where((value, n) => double.IsFinite(value) && double.IsFinite(x[n]))]);
+    public static (double[] X, double[] Y) FinitePairs(List<double> x, List<double> y)
+    {
+        int[] kept = [.. Enumerable.Range(0, x.Count).Where(n => double.IsFinite(x[n]) && double.IsFinite(y[n]))];
+        return (Array.ConvertAll(kept, n => x[n]), Array.ConvertAll(kept, n => y[n]));
+    }
 
     /// <summary>The spike times of each unit.</summary>
     public IReadOnlyList<double>[] ReadTrains(Job job, Units units)
@@ -152,43 +200,73 @@ internal sealed class PointSource
         var trains = new List<double>?[units.Count];
         foreach ((int unit, double time, _) in InTimeOrder(job, units))
         {
-            (trains[unit] ??= []).Add(time);
+            trains[unit] ??= [];
+            trains[unit]!.Add(time);
         }
 
         return [.. trains.Select(train => train ?? (IReadOnlyList<double>)[])];
     }
 
-    /// <summary>Gives the unit of each row in turn, or -1 for one that has no time.</summary>
-    private Func<Row, int> TimeKeeper(Units units)
+    private static PointSource Checked(StageDraft draft, Input input, Place place, Content wanted)
     {
-        int t = Schema.IndexOf("t");
-        double[] latest = [.. Enumerable.Repeat(double.NegativeInfinity, units.Count)];
-        return row =>
+        Content found = input.Schema.Content;
+        if (wanted == Content.Events && found == Content.Samples)
         {
-            int unit = units.Of(row);
-            if (row[t] < latest[unit])
-            {
-                throw new StageException($"in '{input.Name}' the time runs backwards at t = {Numbers.Format(row[t])}. If a 'table' stage put several points or units together, read the stage before it, or pick one with 'where'");
-            }
-
-            latest[unit] = double.IsNaN(row[t]) ? latest[unit] : row[t];
-            return double.IsNaN(row[t]) ? -1 : unit;
-        };
-    }
-
-    private static PointSource Checked(StageDraft draft, Input input, Scalar reference, Content content)
-    {
-        if (content != Content.Other && input.Schema.Content != Content.Other && input.Schema.Content != content)
+            Output? events = input.Stage.Work.Outputs.FirstOrDefault(output =>
+                output.Schema?.Content == Content.Events
+            );
+            string remedy = events is null
+                ? "Put a 'spikes' stage between them, or load a list of spikes with 'holds: spikes'."
+                : $"Did you mean '{input.Stage.Name}.{events.Name}'?";
+            draft.Mistakes.Add(place, $"'{input.Name}' is a trace, and this stage reads spike times", remedy);
+        }
+        else if (wanted == Content.Samples && found == Content.Events)
         {
-            string? events = input.Stage.Work.Outputs.Where(output => output.Schema?.Content == Content.Events).Select(output => $"Did you mean '{input.Stage.Name}.{output.Name}'?").FirstOrDefault();
             draft.Mistakes.Add(
-                reference.Place,
-                content == Content.Events ? $"'{input.Name}' is a trace, and this stage reads spike times" : $"'{input.Name}' lists spikes, and this stage reads a trace",
-                content == Content.Events ? events ?? "Put a 'spikes' stage between them, or load a list of spikes with 'holds: spikes'." : "Read a stage that has 'record', or load samples with their 'dt'.");
+                place,
+                $"'{input.Name}' lists spikes, and this stage reads a trace",
+                "Read a stage that has 'record', or load samples with their 'dt'."
+            );
         }
 
-        var source = new PointSource(draft, input, reference.Place);
-        _ = content == Content.Other ? 0 : source.Column("t");
+        var source = new PointSource(draft, input, place);
+        if (wanted != Content.Other)
+        {
+            source.Column("t");
+        }
+
         return source;
+    }
+
+    /// <summary>Sees to it that within each unit the time never runs backwards.</summary>
+    private sealed class TimeOrder(Input input, Units units)
+    {
+        private readonly int t = input.Schema.IndexOf("t");
+        private readonly double[] latest = [.. Enumerable.Repeat(double.NegativeInfinity, units.Count)];
+
+        public double TimeOf(Row row) => row[t];
+
+        /// <summary>Takes the next row, and gives its unit; null for a row that has no time.</summary>
+        public int? Next(Row row)
+        {
+            int unit = units.Of(row);
+            double time = row[t];
+            if (time < latest[unit])
+            {
+                throw new StageException(
+                    $"in '{input.Name}' the time runs backwards at t = {Numbers.Format(time)}. "
+                        + "If a 'table' stage put several points or units together, read the stage before it, "
+                        + "or pick one with 'where'"
+                );
+            }
+
+            if (double.IsNaN(time))
+            {
+                return null;
+            }
+
+            latest[unit] = time;
+            return unit;
+        }
     }
 }

@@ -5,7 +5,9 @@ using Workflow.Numerics;
 
 namespace Workflow.Stages.Reading;
 
-/// <summary>The whole bins in a stretch of time. A time on an edge belongs to the later bin, whatever its rounding.</summary>
+/// <summary>
+/// The whole bins in a stretch of time. A time on an edge belongs to the later bin, whatever its rounding.
+/// </summary>
 internal sealed class TimeBins
 {
     private const double MostCells = 1e8;
@@ -18,24 +20,49 @@ internal sealed class TimeBins
     {
         start = stretch.Start;
         this.width = width;
-        Count = Bearable(Position(stretch.End, 0), copies, "Make 'bin' wider");
+        Count = RequireFewEnough(Position(stretch.End, 0), copies, "Make 'bin' wider");
     }
 
     public int Count { get; }
 
     /// <summary>A number of bins of any kind, unless all their copies would be too many to hold.</summary>
-    public static int Bearable(double bins, int copies, string remedy = "Take fewer 'bins', or pool the units") =>
-        bins * copies <= MostCells ? (int)bins : throw new StageException($"there would be more than {Numbers.Format(MostCells)} bins. {remedy}");
+    public static int RequireFewEnough(double bins, int copies, string remedy = "Take fewer 'bins', or pool the units")
+    {
+        if (!(bins * copies <= MostCells))
+        {
+            throw new StageException($"there would be more than {Numbers.Format(MostCells)} bins. {remedy}");
+        }
 
-    public static (double Start, double End) Observed(Facts facts) => facts is { Start: { } start, End: { } end }
-        ? (start, end)
-        : throw new StageException("the observed time of these spikes is not known. Give 'window' where they are loaded, or read them before a 'table' stage changes their times");
+        return (int)bins;
+    }
 
-    /// <summary>Null outside.</summary>
+    public static (double Start, double End) Observed(Facts facts)
+    {
+        if (facts is { Start: { } start, End: { } end })
+        {
+            return (start, end);
+        }
+
+        throw new StageException(
+            "the observed time of these spikes is not known. Give 'window' where they are loaded, "
+                + "or read them before a 'table' stage changes their times"
+        );
+    }
+
+    /// <summary>The bin of a time; null outside.</summary>
     /// <param name="origin">The time from which the stretch is counted.</param>
-    public int? Of(double time, double origin = 0) => Position(time, origin) is >= 0 and double at && at < Count ? (int)at : null;
+    public int? Of(double time, double origin = 0)
+    {
+        double bin = Position(time, origin);
+        return bin >= 0 && bin < Count ? (int)bin : null;
+    }
 
     public double Middle(int bin) => Numbers.Round(start + (bin + 0.5) * width, 15);
 
-    private double Position(double time, double origin) => Statistics.Bin((time - origin - start + 1e-15 * (Math.Abs(start) + Math.Abs(origin))) / width);
+    private double Position(double time, double origin)
+    {
+        // The rounding of the difference goes with the size of its terms, not with the result.
+        double slack = 1e-15 * (Math.Abs(start) + Math.Abs(origin));
+        return Statistics.Bin((time - origin - start + slack) / width);
+    }
 }

@@ -2,7 +2,9 @@ using Workflow.Engine.Tables;
 
 namespace Workflow.Stages.Reading;
 
-/// <summary>The units of one point of a table, numbered from 0 with the last index fastest. A table without indices has one.</summary>
+/// <summary>
+/// The units of one point of a table, numbered from 0 with the last index fastest. A table without indices has one.
+/// </summary>
 internal sealed class Units
 {
     private readonly int[] sizes;
@@ -10,9 +12,7 @@ internal sealed class Units
 
     /// <param name="pooled">Whether all rows count as one unit's.</param>
     public Units(Table table, bool pooled = false)
-        : this(pooled ? table.Facts with { Sizes = [], Units = null } : table.Facts, table.Schema.PointColumns)
-    {
-    }
+        : this(pooled ? table.Facts with { Sizes = [], Units = null } : table.Facts, table.Schema.PointColumns) { }
 
     private Units(Facts facts, int firstColumn)
     {
@@ -55,12 +55,18 @@ internal sealed class Units
     public (Units Groups, int[] GroupOf) Merge(int[] keptIndices)
     {
         var indices = new double[sizes.Length];
-        int[] groupOf = [.. Enumerable.Range(0, Count).Select(unit =>
+        var groupOf = new int[Count];
+        for (int unit = 0; unit < Count; unit++)
         {
             IndicesOf(unit, indices);
-            return keptIndices.Aggregate(0, (group, n) => group * sizes[n] + (int)indices[n] - 1);
-        })];
-        Facts facts = Facts with { Sizes = [.. keptIndices.Select(n => sizes[n])], Units = Facts.Units?.Select(unit => groupOf[unit]).Distinct().Order().ToArray() };
+            groupOf[unit] = keptIndices.Aggregate(0, (group, n) => group * sizes[n] + (int)indices[n] - 1);
+        }
+
+        Facts facts = Facts with
+        {
+            Sizes = [.. keptIndices.Select(n => sizes[n])],
+            Units = Facts.Units?.Select(unit => groupOf[unit]).Distinct().Order().ToArray(),
+        };
         return (new Units(facts, firstColumn), groupOf);
     }
 

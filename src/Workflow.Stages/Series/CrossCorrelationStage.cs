@@ -1,4 +1,5 @@
 using Workflow.Analysis.Series;
+using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Storage;
@@ -10,16 +11,30 @@ namespace Workflow.Stages.Series;
 
 public sealed class CrossCorrelationStage : StageKind
 {
-    private static readonly Setting With = new("with", Shape.Expression, "The second series. Without it, the first again.");
-    private static readonly Setting MaxLag = new("max_lag", Shape.NonNegative, "The longest lag either way, rounded down to whole samples.") { Required = true };
+    private static readonly Setting With = new(
+        "with",
+        Shape.Expression,
+        "The second series. Without it, the first again."
+    );
+    private static readonly Setting MaxLag = new(
+        "max_lag",
+        Shape.NonNegative,
+        "The longest lag either way, rounded down to whole samples."
+    )
+    {
+        Required = true,
+    };
 
     public override string Name => "cross-correlation";
 
-    public override string Summary => "Pearson's correlation of `variable` at t and `with` at t + lag. The means and the variances are those of the whole series.";
+    public override string Summary =>
+        "Pearson's correlation of `variable` at t and `with` at t + lag. "
+        + "The means and the variances are those of the whole series.";
 
     public override string Result => "`lag` and `correlation`.";
 
-    public override IReadOnlyList<Setting> Settings => [PointSource.Traces, PointSource.Variable, With, MaxLag, Common.Sweep];
+    public override IReadOnlyList<Setting> Settings =>
+        [PointSource.Traces, PointSource.Variable, With, MaxLag, Common.Sweep];
 
     public override Work? Plan(StageDraft draft)
     {
@@ -31,29 +46,40 @@ public sealed class CrossCorrelationStage : StageKind
         var first = source.Signal(PointSource.Variable);
         var second = source.Signal(draft.Settings.Has(With) ? With : PointSource.Variable);
         var maxLag = draft.Number(MaxLag);
-        return Work.Each(source.Output([new("lag", Role.Coordinate), new("correlation")]), job =>
-        {
-            var units = new Units(source.Read(job));
-            var x = first(job);
-            var y = second(job);
-            Pair[] pairs = [.. EvenSeries.Survey(source, job, units, x).Zip(EvenSeries.Survey(source, job, units, y), (ofX, ofY) => new Pair(ofX, ofY, maxLag(job.Point)))];
-            foreach ((int unit, _, Row row) in source.InTimeOrder(job, units))
-            {
-                pairs[unit].Add(x(row), y(row));
-            }
-
-            job.Table().Facts = units.Facts;
-            foreach (int unit in units.Observed)
-            {
-                pairs[unit].Correlations().ToList().ForEach(at => units.Write(job.Table(), unit, at.Lag, at.Correlation));
-                if (pairs[unit].Defect is { } defect)
-                {
-                    job.Remark(Severity.Notice, $"the correlation of a series is missing, since {defect}");
-                }
-            }
-        });
+        Output table = source.Output([new("lag", Role.Coordinate), new("correlation")]);
+        return Work.Each(table, job => Compute(job, source, first(job), second(job), maxLag(job.Point)));
     }
 
+    private static void Compute(Job job, PointSource source, Func<Row, double> x, Func<Row, double> y, double maxLag)
+    {
+        var units = new Units(source.Read(job));
+        EvenSeries[] xs = EvenSeries.Scan(source, job, units, x);
+        EvenSeries[] ys = EvenSeries.Scan(source, job, units, y);
+        Pair[] pairs = [.. xs.Zip(ys, (ofX, ofY) => new Pair(ofX, ofY, maxLag))];
+        foreach ((int unit, _, Row row) in source.InTimeOrder(job, units))
+        {
+            pairs[unit].Add(x(row), y(row));
+        }
+
+        job.Table().Facts = units.Facts;
+        foreach (int unit in units.Observed)
+        {
+            foreach ((double lag, double correlation) in pairs[unit].Correlations())
+            {
+                units.Write(job.Table(), unit, lag, correlation);
+            }
+
+            if (pairs[unit].Defect is { } defect)
+            {
+                job.Remark(Severity.Notice, $"the correlation of a series is missing, since {defect}");
+            }
+        }
+    }
+
+    /// <summary>
+    /// One unit's two series. r(lag) = mean(a(t) b(t + lag)) / sqrt(mean(a^2) mean(b^2)), where a and b are the
+    /// deviations from the means.
+    /// </summary>
     private sealed class Pair
     {
         private readonly EvenSeries x;
@@ -67,7 +93,9 @@ public sealed class CrossCorrelationStage : StageKind
             this.x = x;
             this.y = y;
             Defect = x.DefectFor(maxLag) ?? y.Defect;
-            products = Defect is null ? (new LaggedProducts(x.SamplesIn(maxLag)), new LaggedProducts(x.SamplesIn(maxLag))) : null;
+            products = Defect is null
+                ? (new LaggedProducts(x.SamplesIn(maxLag)), new LaggedProducts(x.SamplesIn(maxLag)))
+                : null;
         }
 
         public string? Defect { get; }
@@ -76,15 +104,17 @@ public sealed class CrossCorrelationStage : StageKind
         {
             double a = first - x.Mean;
             double b = second - y.Mean;
-            squaresX = squaresX + a * a;
-            squaresY = squaresY + b * b;
+            squaresX += a * a;
+            squaresY += b * b;
             products?.Ahead.Add(a, b);
             products?.Behind.Add(b, a);
         }
 
         public IEnumerable<(double Lag, double Correlation)> Correlations()
         {
-            double[] means = products is var (ahead, behind) ? [.. behind.Means().Skip(1).Reverse(), .. ahead.Means()] : [double.NaN];
+            double[] means = products is var (ahead, behind)
+                ? [.. behind.Means().Skip(1).Reverse(), .. ahead.Means()]
+                : [double.NaN];
             double step = products is null ? 0 : x.Step;
             double scale = Math.Sqrt(squaresX * squaresY) / x.Count;
             return means.Select((mean, n) => (Numbers.Round((n - means.Length / 2) * step, 12), mean / scale));

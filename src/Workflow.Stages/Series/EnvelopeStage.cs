@@ -27,12 +27,21 @@ public sealed class EnvelopeStage : StageKind
 
         var variable = source.Signal(PointSource.Variable);
         var window = draft.Number(Window);
-        return source.RowByRow(source.Output([new("t", Role.Coordinate), new("value")], Content.Samples), (job, units) =>
-        {
-            var signal = variable(job);
-            var table = job.Table();
-            RunningMaximum[] maxima = [.. Enumerable.Range(0, units.Count).Select(_ => new RunningMaximum(window(job.Point)))];
-            return (unit, time, row) => units.Write(table, unit, time, maxima[unit].Next(time, signal(row)));
-        });
+        Output table = source.Output([new("t", Role.Coordinate), new("value")], Content.Samples);
+        return source.RowByRow(table, (job, units) =>
+            new Analysis(job.Table(), units, variable(job), window(job.Point))
+        );
+    }
+
+    private sealed class Analysis(TableWriter table, Units units, Func<Row, double> signal, double window)
+        : IRowAnalysis
+    {
+        private readonly RunningMaximum[] maxima =
+        [
+            .. Enumerable.Range(0, units.Count).Select(_ => new RunningMaximum(window)),
+        ];
+
+        public void Add(int unit, double time, Row row) =>
+            units.Write(table, unit, time, maxima[unit].Next(time, signal(row)));
     }
 }

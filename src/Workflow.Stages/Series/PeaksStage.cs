@@ -1,4 +1,5 @@
 using Workflow.Analysis.Series;
+using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Storage;
@@ -9,16 +10,25 @@ namespace Workflow.Stages.Series;
 
 public sealed class PeaksStage : StageKind
 {
-    private static readonly Setting Margin = new("margin", Shape.NonNegative, "How far the trace must rise to a peak, and fall from it.") { Default = "0" };
+    private static readonly Setting Margin = new(
+        "margin",
+        Shape.NonNegative,
+        "How far the trace must rise to a peak, and fall from it."
+    )
+    {
+        Default = "0",
+    };
     private static readonly Setting Above = new("above", Shape.Number, "Keeps only the peaks that are higher.");
 
     public override string Name => "peaks";
 
-    public override string Summary => "The local maxima of a trace. Its rows count as spikes for `intervals`; write `-x` for the minima.";
+    public override string Summary =>
+        "The local maxima of a trace. Its rows count as spikes for `intervals`; write `-x` for the minima.";
 
     public override string Result => "`t` and `value` of each highest sample.";
 
-    public override IReadOnlyList<Setting> Settings => [PointSource.Traces, PointSource.Variable, Margin, Above, Common.Sweep];
+    public override IReadOnlyList<Setting> Settings =>
+        [PointSource.Traces, PointSource.Variable, Margin, Above, Common.Sweep];
 
     public override Work? Plan(StageDraft draft)
     {
@@ -30,25 +40,34 @@ public sealed class PeaksStage : StageKind
         var variable = source.Signal(PointSource.Variable);
         var margin = draft.Number(Margin);
         var above = draft.Number(Above);
-        return source.RowByRow(source.Output([new("t", Role.Coordinate), new("value")], Content.Events), (job, units) =>
+        Output table = source.Output([new("t", Role.Coordinate), new("value")], Content.Events);
+        return source.RowByRow(table, (job, units) =>
+            new Analysis(job, units, variable(job), margin(job.Point), above(job.Point))
+        );
+    }
+
+    /// <param name="above">NaN to keep every peak.</param>
+    private sealed class Analysis(Job job, Units units, Func<Row, double> signal, double margin, double above)
+        : IRowAnalysis
+    {
+        private readonly TableWriter table = job.Table();
+        private readonly PeakDetector[] detectors = [.. Enumerable.Repeat(new PeakDetector(margin), units.Count)];
+
+        public void Add(int unit, double time, Row row)
         {
-            var signal = variable(job);
-            var lowest = above(job.Point);
-            var table = job.Table();
-            PeakDetector[] detectors = [.. Enumerable.Repeat(new PeakDetector(margin(job.Point)), units.Count)];
-            return (unit, time, row) =>
+            (double Time, double Value)? found = detectors[unit].Next(time, signal(row));
+            if (found is { } peak && (double.IsNaN(above) || peak.Value > above))
             {
-                if (detectors[unit].Next(time, signal(row)) is { } peak && !(peak.Value <= lowest))
-                {
-                    units.Write(table, unit, peak.Time, peak.Value);
-                }
-            };
-        }, job =>
+                units.Write(table, unit, peak.Time, peak.Value);
+            }
+        }
+
+        public void End()
         {
-            if (job.Table().IsEmpty)
+            if (table.IsEmpty)
             {
                 job.Remark(Severity.Notice, "the trace has no such peak, so measures of its peaks will be missing");
             }
-        });
+        }
     }
 }

@@ -13,17 +13,35 @@ public sealed class SpectrumStage : StageKind
 {
     private const int LongestSegment = 1 << 22;
 
-    private static readonly Setting Segment = new("segment", Shape.Positive, "Averages the spectra of stretches of this length. Without it, the whole trace is one.");
-    private static readonly Setting Window = new("window", Shape.Choice("rectangular", "hann"), "With `hann`, the stretches are tapered and overlap by half.") { Default = "rectangular" };
-    private static readonly Setting MaxFrequency = new("max_frequency", Shape.Positive, "Leaves out the frequencies above.");
+    private static readonly Setting Segment = new(
+        "segment",
+        Shape.Positive,
+        "Averages the spectra of stretches of this length. Without it, the whole trace is one."
+    );
+    private static readonly Setting Window = new(
+        "window",
+        Shape.Choice("rectangular", "hann"),
+        "With `hann`, the stretches are tapered and overlap by half."
+    )
+    {
+        Default = "rectangular",
+    };
+    private static readonly Setting MaxFrequency = new(
+        "max_frequency",
+        Shape.Positive,
+        "Leaves out the frequencies above."
+    );
 
     public override string Name => "spectrum";
 
     public override string Summary => "The power spectrum of a trace, with its mean removed.";
 
-    public override string Result => "`frequency`, in steps of one over the length, and `power`, the one-sided density, whose integral is the variance.";
+    public override string Result =>
+        "`frequency`, in steps of one over the length, and `power`, the one-sided density, "
+        + "whose integral is the variance.";
 
-    public override IReadOnlyList<Setting> Settings => [PointSource.Traces, PointSource.Variable, Segment, Window, MaxFrequency, Common.Sweep];
+    public override IReadOnlyList<Setting> Settings =>
+        [PointSource.Traces, PointSource.Variable, Segment, Window, MaxFrequency, Common.Sweep];
 
     public override Work? Plan(StageDraft draft)
     {
@@ -35,39 +53,99 @@ public sealed class SpectrumStage : StageKind
         var variable = source.Signal(PointSource.Variable);
         var segment = draft.Number(Segment);
         var highest = draft.Number(MaxFrequency);
-        var hann = draft.Settings.Text(Window) == "hann";
-        return Work.Each(source.Output([new("frequency", Role.Coordinate), new("power")]), job =>
+        bool hann = draft.Settings.Text(Window) == "hann";
+        Output table = source.Output([new("frequency", Role.Coordinate), new("power")]);
+        return Work.Each(table, job =>
+            Compute(job, source, variable(job), segment(job.Point), highest(job.Point), hann)
+        );
+    }
+
+    /// <param name="segment">NaN to take the whole trace.</param>
+    /// <param name="highest">NaN to keep every frequency.</param>
+    private static void Compute(
+        Job job,
+        PointSource source,
+        Func<Row, double> signal,
+        double segment,
+        double highest,
+        bool hann
+    )
+    {
+        var units = new Units(source.Read(job));
+        EvenSeries[] series = EvenSeries.Scan(source, job, units, signal);
+        long[] lengths = [.. series.Select(one => SegmentLength(one, segment, units.Facts))];
+        string?[] defects = [.. series.Zip(lengths, DefectOf)];
+        Periodogram?[] spectra =
+        [
+            .. lengths.Zip(defects, (length, defect) => defect is null ? NewPeriodogram(length, hann) : null),
+        ];
+        double[] means = [.. series.Select(one => one.Mean)];
+        foreach ((int unit, _, Row row) in source.InTimeOrder(job, units))
         {
-            var units = new Units(source.Read(job));
-            var signal = variable(job);
-            EvenSeries[] series = EvenSeries.Survey(source, job, units, signal);
+            spectra[unit]?.Add(signal(row) - means[unit]);
+        }
 
-            // A sample at the very end of the observed time would begin the next stretch, and shift every frequency a little.
-            long LengthOf(EvenSeries one) => segment(job.Point) > 0 ? one.SamplesIn(segment(job.Point)) : one.Count - (one.Last == units.Facts.End ? 1 : 0);
-            string? DefectOf(EvenSeries one) => one.Defect ?? (LengthOf(one) > one.Count ? "it is shorter than 'segment'" : LengthOf(one) < 3 ? "a stretch has fewer than three samples" : null);
-            Periodogram?[] spectra = [.. series.Select(one => DefectOf(one) is not null ? null
-                : LengthOf(one) <= LongestSegment ? new Periodogram((int)LengthOf(one), hann)
-                : throw new StageException($"one stretch of {LengthOf(one)} samples is more than the {LongestSegment} that can be transformed. Give a shorter 'segment'"))];
-            double[] means = [.. series.Select(one => one.Mean)];
-            foreach ((int unit, _, Row row) in source.InTimeOrder(job, units))
+        job.Table().Facts = units.Facts;
+        foreach (int unit in units.Observed)
+        {
+            if (spectra[unit] is not { } spectrum)
             {
-                spectra[unit]?.Add(signal(row) - means[unit]);
+                units.Write(job.Table(), unit, double.NaN, double.NaN);
+                job.Remark(Severity.Notice, $"the spectrum of a series is missing, since {defects[unit]}");
+                continue;
             }
 
-            job.Table().Facts = units.Facts;
-            foreach (int unit in units.Observed)
+            double duration = Numbers.Round(lengths[unit] * series[unit].Step, 11);
+            foreach ((int k, double power) in spectrum.Density(series[unit].Step).Index())
             {
-                double length = spectra[unit] is null ? double.NaN : Numbers.Round(LengthOf(series[unit]) * series[unit].Step, 11);
-                foreach ((int k, double power) in (spectra[unit]?.Density(series[unit].Step) ?? [double.NaN]).Index().TakeWhile(bin => !(bin.Index / length > highest(job.Point))))
+                double frequency = k / duration;
+                if (frequency > highest)
                 {
-                    units.Write(job.Table(), unit, k / length, power);
+                    break;
                 }
 
-                if (DefectOf(series[unit]) is { } defect)
-                {
-                    job.Remark(Severity.Notice, $"the spectrum of a series is missing, since {defect}");
-                }
+                units.Write(job.Table(), unit, frequency, power);
             }
-        });
+        }
+    }
+
+    private static long SegmentLength(EvenSeries series, double segment, Facts facts)
+    {
+        if (segment > 0)
+        {
+            return series.SamplesIn(segment);
+        }
+
+        // A sample at the very end of the observed time would begin the next stretch, and shift every frequency a
+        // little.
+        return series.Last == facts.End ? series.Count - 1 : series.Count;
+    }
+
+    private static string? DefectOf(EvenSeries series, long length)
+    {
+        if (series.Defect is { } defect)
+        {
+            return defect;
+        }
+
+        if (length > series.Count)
+        {
+            return "it is shorter than 'segment'";
+        }
+
+        return length < 3 ? "a stretch has fewer than three samples" : null;
+    }
+
+    private static Periodogram NewPeriodogram(long length, bool hann)
+    {
+        if (length > LongestSegment)
+        {
+            throw new StageException(
+                $"one stretch of {length} samples is more than the {LongestSegment} that can be transformed. "
+                    + "Give a shorter 'segment'"
+            );
+        }
+
+        return new Periodogram((int)length, hann);
     }
 }

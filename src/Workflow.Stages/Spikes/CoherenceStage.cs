@@ -1,4 +1,5 @@
 using Workflow.Analysis.Spikes;
+using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Tables;
@@ -8,13 +9,23 @@ namespace Workflow.Stages.Spikes;
 
 public sealed class CoherenceStage : StageKind
 {
-    private static readonly Setting Bin = new("bin", Shape.Positive, "The width of the bins, which start with the observed time.") { Required = true };
+    private static readonly Setting Bin = new(
+        "bin",
+        Shape.Positive,
+        "The width of the bins, which start with the observed time."
+    )
+    {
+        Required = true,
+    };
 
     public override string Name => "coherence";
 
-    public override string Summary => "How often the units of a network fire in the same bin. For a pair it is their shared bins over the geometric mean of their own, and 0 if one is silent.";
+    public override string Summary =>
+        "How often the units of a network fire in the same bin. "
+        + "For a pair it is their shared bins over the geometric mean of their own, and 0 if one is silent.";
 
-    public override string Result => "`coherence`, the mean over all pairs: 1 for identical trains. It is missing if no unit fires.";
+    public override string Result =>
+        "`coherence`, the mean over all pairs: 1 for identical trains. It is missing if no unit fires.";
 
     public override IReadOnlyList<Setting> Settings => [PointSource.Trains, Bin, Common.Sweep];
 
@@ -27,11 +38,14 @@ public sealed class CoherenceStage : StageKind
 
         source.RequireUnits(Name);
         var bin = draft.Number(Bin);
-        return Work.Each(source.Output([new("coherence")], pooled: true), job =>
-        {
-            var units = new Units(source.Read(job));
-            IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
-            job.Table().Add(Coherence.Of([.. units.Observed.Select(unit => trains[unit])], units.Facts.Start ?? 0, bin(job.Point)));
-        });
+        return Work.Each(source.Output([new("coherence")], pooled: true), job => Compute(job, source, bin(job.Point)));
+    }
+
+    private static void Compute(Job job, PointSource source, double binWidth)
+    {
+        var units = new Units(source.Read(job));
+        IReadOnlyList<double>[] all = source.ReadTrains(job, units);
+        IReadOnlyList<double>[] trains = [.. units.Observed.Select(unit => all[unit])];
+        job.Table().Add(Coherence.Of(trains, units.Facts.Start ?? 0, binWidth));
     }
 }

@@ -1,4 +1,5 @@
 using Workflow.Analysis;
+using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Storage;
@@ -9,11 +10,18 @@ namespace Workflow.Stages.Spikes;
 
 public sealed class FanoStage : StageKind
 {
-    private static readonly Setting Bin = new("bin", Shape.Positive, "Counts each unit's spikes in windows of this length. Without it the units are trials, and each gives one count.");
+    private static readonly Setting Bin = new(
+        "bin",
+        Shape.Positive,
+        "Counts each unit's spikes in windows of this length. Without it the units are trials, "
+            + "and each gives one count."
+    );
 
     public override string Name => "fano";
 
-    public override string Summary => "The Fano factor of spike counts: their variance (of the population) over their mean. It is 1 for Poisson spikes.";
+    public override string Summary =>
+        "The Fano factor of spike counts: their variance (of the population) over their mean. "
+        + "It is 1 for Poisson spikes.";
 
     public override string Result => "`fano`, the `mean` count, and the number of `counts`.";
 
@@ -27,30 +35,43 @@ public sealed class FanoStage : StageKind
         }
 
         var bin = draft.Number(Bin);
-        var overTrials = !draft.Settings.Has(Bin);
+        bool overTrials = !draft.Settings.Has(Bin);
         if (overTrials && source.Schema.Indices.Length == 0)
         {
-            draft.Mistakes.AddOmission(draft.Name.Place, $"'{draft.Name}' needs 'bin', since there is only one train", "Give the length of the windows in which to count.");
+            draft.Mistakes.AddOmission(
+                draft.Name.Place,
+                $"'{draft.Name}' needs 'bin', since there is only one train",
+                "Give the length of the windows in which to count."
+            );
         }
 
-        return Work.Each(source.Output([new("fano"), new("mean"), new("counts", Type: ColumnType.Integer)], pooled: overTrials), job =>
+        Output table = source.Output(
+            [new("fano"), new("mean"), new("counts", Type: ColumnType.Integer)],
+            pooled: overTrials
+        );
+        return Work.Each(table, job => Compute(job, source, overTrials, bin(job.Point)));
+    }
+
+    private static void Compute(Job job, PointSource source, bool overTrials, double binWidth)
+    {
+        var units = new Units(source.Read(job));
+        var rows = new Units(source.Read(job), overTrials);
+        IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
+        job.Table().Facts = rows.Facts;
+        foreach (int row in rows.Observed)
         {
-            var units = new Units(source.Read(job));
-            var rows = new Units(source.Read(job), overTrials);
-            IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
-            job.Table().Facts = rows.Facts;
-            foreach (int row in rows.Observed)
+            double[] counts = overTrials
+                ? [.. units.Observed.Select(unit => trains[unit].Count)]
+                : Count(trains[row], new TimeBins(TimeBins.Observed(units.Facts), binWidth));
+            double mean = Statistics.Mean(counts);
+            double fano = counts.Length < 2 ? double.NaN : Statistics.Covariance(counts, counts) / mean;
+            rows.Write(job.Table(), row, fano, mean, counts.Length);
+            if (double.IsNaN(fano))
             {
-                double[] counts = overTrials ? [.. units.Observed.Select(unit => trains[unit].Count)] : Count(trains[row], new TimeBins(TimeBins.Observed(units.Facts), bin(job.Point)));
-                double mean = Statistics.Mean(counts);
-                double fano = counts.Length < 2 ? double.NaN : Statistics.Covariance(counts, counts) / mean;
-                rows.Write(job.Table(), row, fano, mean, counts.Length);
-                if (double.IsNaN(fano))
-                {
-                    job.Remark(Severity.Notice, $"a Fano factor is missing, since there {(counts.Length < 2 ? "are fewer than two counts" : "is no spike")}");
-                }
+                string reason = counts.Length < 2 ? "there are fewer than two counts" : "there is no spike";
+                job.Remark(Severity.Notice, $"a Fano factor is missing, since {reason}");
             }
-        });
+        }
     }
 
     private static double[] Count(IReadOnlyList<double> train, TimeBins bins)

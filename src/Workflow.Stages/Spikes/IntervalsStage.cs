@@ -1,5 +1,6 @@
 using Workflow.Analysis;
 using Workflow.Analysis.Spikes;
+using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Storage;
@@ -10,14 +11,27 @@ namespace Workflow.Stages.Spikes;
 
 public sealed class IntervalsStage : StageKind
 {
-    private static readonly Setting Period = new("period", Shape.Positive, "Adds `p1`: the share of intervals from 0.5 up to 1.5 periods.");
-    private static readonly Setting Pool = new("pool", Shape.Flag, "Gives one row for the intervals of all units together. `rate` is then that of one unit.") { Default = "false" };
+    private static readonly Setting Period = new(
+        "period",
+        Shape.Positive,
+        "Adds `p1`: the share of intervals from 0.5 up to 1.5 periods."
+    );
+    private static readonly Setting Pool = new(
+        "pool",
+        Shape.Flag,
+        "Gives one row for the intervals of all units together. `rate` is then that of one unit."
+    )
+    {
+        Default = "false",
+    };
 
     public override string Name => "intervals";
 
     public override string Summary => "Rate and regularity of each unit's spikes. A silent unit keeps its row.";
 
-    public override string Result => "`count` of spikes, `rate` over the observed time, `mean` interval (from 2 spikes on), and `cv`, the population's standard deviation over the mean (from 3 spikes on).";
+    public override string Result =>
+        "`count` of spikes, `rate` over the observed time, `mean` interval (from 2 spikes on), and `cv`, "
+        + "the population's standard deviation over the mean (from 3 spikes on).";
 
     public override IReadOnlyList<Setting> Settings => [PointSource.Trains, Period, Pool, Common.Sweep];
 
@@ -29,29 +43,44 @@ public sealed class IntervalsStage : StageKind
         }
 
         var period = draft.Number(Period);
-        var pooled = draft.Settings.Flag(Pool);
-        Column[] columns = [new("count", Type: ColumnType.Integer), new("rate"), new("mean"), new("cv"), new("p1")];
-        int width = draft.Settings.Has(Period) ? 5 : 4;
-        return Work.Each(source.Output(columns[..width], pooled: pooled), job =>
+        bool pooled = draft.Settings.Flag(Pool);
+        List<Column> columns = [new("count", Type: ColumnType.Integer), new("rate"), new("mean"), new("cv")];
+        if (draft.Settings.Has(Period))
         {
-            var units = new Units(source.Read(job));
-            var rows = new Units(source.Read(job), pooled);
-            IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
-            double observed = units.Facts.End - units.Facts.Start ?? double.NaN;
-            if (double.IsNaN(observed))
+            columns.Add(new Column("p1"));
+        }
+
+        return Work.Each(source.Output(columns, pooled: pooled), job =>
+            Compute(job, source, period(job.Point), pooled)
+        );
+    }
+
+    /// <param name="period">NaN if none is given.</param>
+    private static void Compute(Job job, PointSource source, double period, bool pooled)
+    {
+        var units = new Units(source.Read(job));
+        var rows = new Units(source.Read(job), pooled);
+        IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
+        double observed = units.Facts.End - units.Facts.Start ?? double.NaN;
+        if (double.IsNaN(observed))
+        {
+            job.Remark(Severity.Notice, "the observed time of the input is not known, so 'rate' is missing");
+        }
+
+        job.Table().Facts = rows.Facts;
+        foreach (int row in rows.Observed)
+        {
+            IReadOnlyList<int> members = pooled ? units.Observed : [row];
+            double[] intervals = [.. members.SelectMany(unit => Intervals.Between(trains[unit]))];
+            double count = members.Sum(unit => (long)trains[unit].Count);
+            double rate = count / (observed * members.Count);
+            List<double> values = [count, rate, Statistics.Mean(intervals), Intervals.Variation(intervals)];
+            if (!double.IsNaN(period))
             {
-                job.Remark(Severity.Notice, "the observed time of the input is not known, so 'rate' is missing");
+                values.Add(Intervals.ShareNearPeriod(intervals, period));
             }
 
-            job.Table().Facts = rows.Facts;
-            foreach (int row in rows.Observed)
-            {
-                IReadOnlyList<int> members = pooled ? units.Observed : [row];
-                double[] intervals = [.. members.SelectMany(unit => Intervals.Between(trains[unit]))];
-                double count = members.Sum(unit => (long)trains[unit].Count);
-                double[] values = [count, count / (observed * members.Count), Statistics.Mean(intervals), Intervals.Variation(intervals), Intervals.ShareNearPeriod(intervals, period(job.Point))];
-                rows.Write(job.Table(), row, values.AsSpan(0, width));
-            }
-        });
+            rows.Write(job.Table(), row, [.. values]);
+        }
     }
 }

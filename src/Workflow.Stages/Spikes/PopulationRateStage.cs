@@ -1,3 +1,4 @@
+using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Tables;
@@ -9,14 +10,26 @@ namespace Workflow.Stages.Spikes;
 
 public sealed class PopulationRateStage : StageKind
 {
-    private static readonly Setting Bin = new("bin", Shape.Positive, "The width of the bins, which start with the observed time. A last one that is not whole is left out.") { Required = true };
-    private static readonly Setting By = new("by", Shape.List(Shape.Column), "The indices that tell populations apart. Without it, all units are one.");
+    private static readonly Setting Bin = new(
+        "bin",
+        Shape.Positive,
+        "The width of the bins, which start with the observed time. A last one that is not whole is left out."
+    )
+    {
+        Required = true,
+    };
+    private static readonly Setting By = new(
+        "by",
+        Shape.List(Shape.Column),
+        "The indices that tell populations apart. Without it, all units are one."
+    );
 
     public override string Name => "population-rate";
 
     public override string Summary => "The firing rate of a population over time, as a trace. Silent units count.";
 
-    public override string Result => "`t`, the middle of the bin, and `rate`, the spikes of one unit in one unit of time.";
+    public override string Result =>
+        "`t`, the middle of the bin, and `rate`, the spikes of one unit in one unit of time.";
 
     public override IReadOnlyList<Setting> Settings => [PointSource.Trains, Bin, By, Common.Sweep];
 
@@ -31,37 +44,49 @@ public sealed class PopulationRateStage : StageKind
         Scalar[] named = draft.Settings.Scalars(By);
         foreach (Scalar stray in named.Where(name => !indices.Any(index => index.Name == name.Text)))
         {
-            draft.Mistakes.Add(stray.Place, $"'{stray}' is not an index of these spikes", Wording.Suggest(stray.Text, indices.Select(index => index.Name), "indices"));
+            draft.Mistakes.Add(
+                stray.Place,
+                $"'{stray}' is not an index of these spikes",
+                Wording.Suggest(stray.Text, indices.Select(index => index.Name), "indices")
+            );
         }
 
-        int[] kept = [.. Enumerable.Range(0, indices.Length).Where(n => named.Any(name => name.Text == indices[n].Name))];
+        int[] kept =
+        [
+            .. Enumerable.Range(0, indices.Length).Where(n => named.Any(name => name.Text == indices[n].Name)),
+        ];
         var bin = draft.Number(Bin);
-        var t = source.Schema.IndexOf("t");
-        return Work.Each(new Output("", new Schema([.. kept.Select(n => indices[n]), new("t", Role.Coordinate), new("rate")], Content.Samples)), job =>
-        {
-            var units = new Units(source.Read(job));
-            double width = bin(job.Point);
-            (Units populations, int[] populationOf) = units.Merge(kept);
-            var bins = new TimeBins(TimeBins.Observed(units.Facts), width, populations.Count);
-            var counts = new int[bins.Count, populations.Count];
-            foreach (Row spike in source.Read(job).Rows([t]))
-            {
-                if (bins.Of(spike[t]) is { } at)
-                {
-                    counts[at, populationOf[units.Of(spike)]]++;
-                }
-            }
+        Column[] columns = [.. kept.Select(n => indices[n]), new("t", Role.Coordinate), new("rate")];
+        var table = new Output("", new Schema(columns, Content.Samples));
+        return Work.Each(table, job => Compute(job, source, kept, bin(job.Point)));
+    }
 
-            Dictionary<int, int> members = units.Observed.CountBy(unit => populationOf[unit]).ToDictionary();
-            job.Table().Facts = populations.Facts;
-            for (int at = 0; at < bins.Count; at++)
+    /// <param name="kept">The indices that tell the populations apart, by their places.</param>
+    private static void Compute(Job job, PointSource source, int[] kept, double width)
+    {
+        var units = new Units(source.Read(job));
+        int t = source.Column("t");
+        (Units populations, int[] populationOf) = units.Merge(kept);
+        var bins = new TimeBins(TimeBins.Observed(units.Facts), width, populations.Count);
+        var counts = new int[bins.Count, populations.Count];
+        foreach (Row spike in source.Read(job).Rows([t]))
+        {
+            if (bins.Of(spike[t]) is { } at)
             {
-                double time = bins.Middle(at);
-                foreach (int population in populations.Observed)
-                {
-                    populations.Write(job.Table(), population, time, counts[at, population] / (members[population] * width));
-                }
+                counts[at, populationOf[units.Of(spike)]]++;
             }
-        });
+        }
+
+        Dictionary<int, int> members = units.Observed.CountBy(unit => populationOf[unit]).ToDictionary();
+        job.Table().Facts = populations.Facts;
+        for (int at = 0; at < bins.Count; at++)
+        {
+            double time = bins.Middle(at);
+            foreach (int population in populations.Observed)
+            {
+                double rate = counts[at, population] / (members[population] * width);
+                populations.Write(job.Table(), population, time, rate);
+            }
+        }
     }
 }

@@ -1,6 +1,7 @@
 using Workflow.Analysis.Spikes;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
+using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
 using Workflow.Stages.Reading;
 
@@ -8,8 +9,22 @@ namespace Workflow.Stages.Spikes;
 
 public sealed class SpikesStage : StageKind
 {
-    private static readonly Setting Threshold = new("threshold", Shape.Number, "The level that a spike rises to. A trace that starts above it has not spiked.") { Required = true };
-    private static readonly Setting DeadTime = new("dead_time", Shape.NonNegative, "For how long after a spike further crossings are dropped.") { Default = "0" };
+    private static readonly Setting Threshold = new(
+        "threshold",
+        Shape.Number,
+        "The level that a spike rises to. A trace that starts above it has not spiked."
+    )
+    {
+        Required = true,
+    };
+    private static readonly Setting DeadTime = new(
+        "dead_time",
+        Shape.NonNegative,
+        "For how long after a spike further crossings are dropped."
+    )
+    {
+        Default = "0",
+    };
 
     public override string Name => "spikes";
 
@@ -17,7 +32,8 @@ public sealed class SpikesStage : StageKind
 
     public override string Result => "`t`, interpolated linearly between two samples.";
 
-    public override IReadOnlyList<Setting> Settings => [PointSource.Traces, PointSource.Variable, Threshold, DeadTime, Common.Sweep];
+    public override IReadOnlyList<Setting> Settings =>
+        [PointSource.Traces, PointSource.Variable, Threshold, DeadTime, Common.Sweep];
 
     public override Work? Plan(StageDraft draft)
     {
@@ -29,18 +45,25 @@ public sealed class SpikesStage : StageKind
         var variable = source.Signal(PointSource.Variable);
         var threshold = draft.Number(Threshold);
         var deadTime = draft.Number(DeadTime);
-        return source.RowByRow(source.Output([new Column("t", Role.Coordinate)], Content.Events), (job, units) =>
+        Output table = source.Output([new Column("t", Role.Coordinate)], Content.Events);
+        SpikeDetector DetectorAt(SweepPoint point) => new(threshold(point), deadTime(point));
+        return source.RowByRow(table, (job, units) =>
+            new Analysis(job.Table(), units, variable(job), DetectorAt(job.Point))
+        );
+    }
+
+    private sealed class Analysis(TableWriter table, Units units, Func<Row, double> signal, SpikeDetector detector)
+        : IRowAnalysis
+    {
+        private readonly SpikeDetector[] detectors = [.. Enumerable.Repeat(detector, units.Count)];
+
+        public void Add(int unit, double time, Row row)
         {
-            var signal = variable(job);
-            var table = job.Table();
-            SpikeDetector[] detectors = [.. Enumerable.Repeat(new SpikeDetector(threshold(job.Point), deadTime(job.Point)), units.Count)];
-            return (unit, time, row) =>
+            double? spike = detectors[unit].Next(time, signal(row));
+            if (spike is not null)
             {
-                if (detectors[unit].Next(time, signal(row)) is { } spike)
-                {
-                    units.Write(table, unit, spike);
-                }
-            };
-        });
+                units.Write(table, unit, spike.Value);
+            }
+        }
     }
 }

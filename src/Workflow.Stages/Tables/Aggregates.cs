@@ -11,7 +11,8 @@ internal sealed record Group(Row First, Accumulator[] Accumulators);
 
 /// <summary>Expressions over groups of rows, such as <c>max(u) - min(u)</c>.</summary>
 /// <param name="varying">The columns that may differ within a group.</param>
-internal sealed class Aggregates(RowEvaluator rows, IReadOnlyCollection<string> varying, Mistakes mistakes) : Evaluator<Group>(mistakes)
+internal sealed class Aggregates(RowEvaluator rows, IReadOnlyCollection<string> varying, Mistakes mistakes)
+    : Evaluator<Group>(mistakes)
 {
     private readonly List<(string Function, Func<Row, double> X, Func<Row, double>? Y)> calls = [];
     private readonly Dictionary<string, Func<Group, double>> named = [];
@@ -20,12 +21,20 @@ internal sealed class Aggregates(RowEvaluator rows, IReadOnlyCollection<string> 
 
     /// <summary>With two arguments or more, min and max are the plain functions.</summary>
     public static bool IsAggregate(Expression expression) =>
-        expression is Call call && Accumulator.Functions.ContainsKey(call.Function.Text) && !(call.Function.Text is "min" or "max" && call.Arguments.Count > 1);
+        expression is Call call
+        && Accumulator.Functions.ContainsKey(call.Function.Text)
+        && !(call.Function.Text is "min" or "max" && call.Arguments.Count > 1);
 
     /// <summary>Lets later expressions use an aggregate by its name.</summary>
-    public Func<Group, double> Define(string name, Expression? expression) => named[name] = expression is null ? Missing : Compile(expression);
+    public Func<Group, double> Define(string name, Expression? expression)
+    {
+        Func<Group, double> value = expression is null ? Missing : Compile(expression);
+        named[name] = value;
+        return value;
+    }
 
-    public Group Start(Row first) => new(first.Copy(), [.. calls.Select(call => new Accumulator(Accumulator.KeepsValues(call.Function)))]);
+    public Group Start(Row first) =>
+        new(first.Copy(), [.. calls.Select(call => new Accumulator(Accumulator.KeepsValues(call.Function)))]);
 
     public void Add(Group group, Row row)
     {
@@ -45,7 +54,11 @@ internal sealed class Aggregates(RowEvaluator rows, IReadOnlyCollection<string> 
 
         if (varying.Contains(rows.SpellingOf(name.Text)))
         {
-            Mistakes.Add(name.Place, $"'{name}' differs from row to row, but this expression sums up many rows", $"Write mean({name}), max({name}) or first({name}).");
+            Mistakes.Add(
+                name.Place,
+                $"'{name}' differs from row to row, but this expression sums up many rows",
+                $"Write mean({name}), max({name}) or first({name})."
+            );
         }
 
         Func<Row, double> value = rows.Compile(name);
@@ -73,7 +86,9 @@ internal sealed class Aggregates(RowEvaluator rows, IReadOnlyCollection<string> 
         }
 
         int index = calls.Count;
-        calls.Add((call.Function.Text, countsRows ? _ => 1 : rows.Compile(call.Arguments[0]), arity == 2 ? rows.Compile(call.Arguments[1]) : null));
+        Func<Row, double> x = countsRows ? _ => 1 : rows.Compile(call.Arguments[0]);
+        Func<Row, double>? y = arity == 2 ? rows.Compile(call.Arguments[1]) : null;
+        calls.Add((call.Function.Text, x, y));
         return group => result(group.Accumulators[index]);
     }
 }

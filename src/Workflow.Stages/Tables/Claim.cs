@@ -3,6 +3,7 @@ using Workflow.Engine.Planning;
 using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
 using Workflow.Engine.Yaml;
+using Workflow.Expressions.Diagnostics;
 using Workflow.Expressions.Syntax;
 using Workflow.Numerics;
 
@@ -19,7 +20,7 @@ internal sealed class Claim
     private readonly Aggregates aggregates;
     private readonly Func<Row, double>? ofRow;
     private readonly Func<Group, double>? ofAll;
-    private readonly (Expression What, Func<Group, double> Least, Func<Group, double> Most)[] measures;
+    private readonly Measure[] measures = [];
 
     public Claim(Input input, Node? where, Node? expect, StageDraft draft)
     {
@@ -31,21 +32,28 @@ internal sealed class Claim
         wanted = rows.Filter(RowEvaluator.Conjuncts(Where));
         aggregates = new Aggregates(rows, [.. input.Schema.Names], draft.Mistakes);
 
-        int before = draft.Mistakes.Reports;
-        Expression[] parts = [.. Expect?.Descendants().DistinctBy(part => part.ToString()) ?? []];
-        Expression[] summaries = Array.FindAll(parts, Aggregates.IsAggregate);
-        Expression[] columns = Array.FindAll(parts, part => part is Name name && input.Schema.IndexOf(name.Text) >= 0);
-        Func<Group, double> Extreme(string which, Expression column) => aggregates.Compile(new Call(new Name(which, column.Place), [column], column.Place));
-        ofAll = summaries.Length > 0 ? aggregates.Compile(Expect!) : null;
-        ofRow = summaries.Length == 0 && Expect is not null ? rows.Compile(Expect) : null;
-        measures = summaries.Length > 0
-            ? [.. summaries.Select(summary => (summary, aggregates.Compile(summary), aggregates.Compile(summary)))]
-            : [.. columns.Select(column => (column, Extreme("min", column), Extreme("max", column)))];
-
-        bool isCondition = Expect is Binary { Operator: not ("+" or "-" or "*" or "/" or "^") } or Unary { Operator: "not" } or Call { Function.Text: RowEvaluator.MissingName or "if" };
-        if (Expect is not null && draft.Mistakes.Reports == before && (!isCondition || measures.Length == 0))
+        if (Expect is null)
         {
-            draft.Mistakes.Add(Expect.Place, isCondition ? "this condition reads no column, so no result can change it" : "this is a value, not a condition", "Compare a column with something, as in  rate > 0.5");
+            return;
+        }
+
+        int before = draft.Mistakes.Reports;
+        Expression[] parts = [.. Expect.Descendants().DistinctBy(part => part.ToString())];
+        Expression[] summaries = Array.FindAll(parts, Aggregates.IsAggregate);
+        if (summaries.Length > 0)
+        {
+            ofAll = aggregates.Compile(Expect);
+            measures = [.. summaries.Select(ValueOf)];
+        }
+        else
+        {
+            ofRow = rows.Compile(Expect);
+            measures = [.. parts.OfType<Name>().Where(name => input.Schema.IndexOf(name.Text) >= 0).Select(RangeOf)];
+        }
+
+        if (draft.Mistakes.Reports == before)
+        {
+            CheckIsCondition(Expect, draft.Mistakes);
         }
     }
 
@@ -57,18 +65,12 @@ internal sealed class Claim
     public (bool? Holds, string Measured) Test(Job job)
     {
         Group? group = null;
-        Row? against = null;
-        long count = 0;
-        long broken = 0;
-        long undecided = 0;
+        var tally = new Tally();
         foreach (Row row in job.Read(input).Where(points).Rows().Where(wanted))
         {
-            aggregates.Add(group ??= aggregates.Start(row), row);
-            double verdict = ofRow?.Invoke(row) ?? 1;
-            count = count + 1;
-            broken = broken + (verdict == 0 ? 1 : 0);
-            undecided = undecided + (double.IsNaN(verdict) ? 1 : 0);
-            against ??= RowEvaluator.IsTrue(verdict) ? null : row.Copy();
+            group ??= aggregates.Start(row);
+            aggregates.Add(group, row);
+            tally.Add(row, ofRow?.Invoke(row) ?? 1);
         }
 
         if (group is null)
@@ -76,11 +78,120 @@ internal sealed class Claim
             return (null, "no row matches");
         }
 
-        static string Print(double value) => double.IsNaN(value) ? "missing" : Numbers.Format(value, Digits);
-        string measured = string.Join(", ", measures.Select(m => $"{m.What} = {string.Join(" to ", new[] { Print(m.Least(group)), Print(m.Most(group)) }.Distinct())}"));
-        string[] at = [.. input.Schema.Columns.Index().Where(c => against is not null && c.Item.Role != Role.Value).Select(c => $"{c.Item.Name} = {against!.Texts[c.Index] ?? Numbers.Format(against[c.Index])}")];
-        string rows = count == 1 ? "" : against is null ? $" ({count} rows)" : $" ({broken + undecided} of {count} rows {(broken == 0 ? "missing" : "against")}{(at.Length == 0 ? "" : $", first at {string.Join(", ", at)}")})";
-        double all = ofAll?.Invoke(group) ?? (broken > 0 ? 0 : undecided > 0 ? double.NaN : 1);
-        return (double.IsNaN(all) ? null : all != 0, measured + rows);
+        string measured = string.Join(", ", measures.Select(measure => measure.Describe(group)));
+        double verdict = ofAll?.Invoke(group) ?? tally.Verdict;
+        return (double.IsNaN(verdict) ? null : verdict != 0, measured + DescribeRows(tally));
+    }
+
+    private Measure ValueOf(Expression summary)
+    {
+        Func<Group, double> value = aggregates.Compile(summary);
+        return new Measure(summary, value, value);
+    }
+
+    private Measure RangeOf(Name column)
+    {
+        Func<Group, double> Extreme(string which) =>
+            aggregates.Compile(new Call(new Name(which, column.Place), [column], column.Place));
+        return new Measure(column, Extreme("min"), Extreme("max"));
+    }
+
+    private void CheckIsCondition(Expression expect, Mistakes mistakes)
+    {
+        const string Remedy = "Compare a column with something, as in  rate > 0.5";
+        bool isCondition = expect switch
+        {
+            Binary binary => binary.Operator is not ("+" or "-" or "*" or "/" or "^"),
+            Unary unary => unary.Operator == "not",
+            Call call => call.Function.Text is RowEvaluator.MissingName or "if",
+            _ => false,
+        };
+        if (!isCondition)
+        {
+            mistakes.Add(expect.Place, "this is a value, not a condition", Remedy);
+        }
+        else if (measures.Length == 0)
+        {
+            mistakes.Add(expect.Place, "this condition reads no column, so no result can change it", Remedy);
+        }
+    }
+
+    private string DescribeRows(Tally tally)
+    {
+        if (tally.Rows == 1)
+        {
+            return "";
+        }
+
+        if (tally.FirstNotTrue is not { } row)
+        {
+            return $" ({tally.Rows} rows)";
+        }
+
+        string[] keys =
+        [
+            .. input
+                .Schema.Columns.Index()
+                .Where(column => column.Item.Role != Role.Value)
+                .Select(column =>
+                    $"{column.Item.Name} = {row.Texts[column.Index] ?? Numbers.Format(row[column.Index])}"
+                ),
+        ];
+        string place = keys.Length == 0 ? "" : $", first at {string.Join(", ", keys)}";
+        string fault = tally.False == 0 ? "missing" : "against";
+        return $" ({tally.False + tally.Missing} of {tally.Rows} rows {fault}{place})";
+    }
+
+    /// <summary>A value that the claim reads, or the range of a column.</summary>
+    private sealed record Measure(Expression What, Func<Group, double> Least, Func<Group, double> Most)
+    {
+        public string Describe(Group group)
+        {
+            string least = Print(Least(group));
+            string most = Print(Most(group));
+            return least == most ? $"{What} = {least}" : $"{What} = {least} to {most}";
+        }
+
+        private static string Print(double value) => double.IsNaN(value) ? "missing" : Numbers.Format(value, Digits);
+    }
+
+    /// <summary>How the condition came out, row by row.</summary>
+    private sealed class Tally
+    {
+        public long Rows { get; private set; }
+
+        public long False { get; private set; }
+
+        public long Missing { get; private set; }
+
+        public Row? FirstNotTrue { get; private set; }
+
+        /// <summary>0 if a row is against it, else NaN if one is missing, and else 1.</summary>
+        public double Verdict =>
+            (False, Missing) switch
+            {
+                (0, 0) => 1,
+                (0, _) => double.NaN,
+                _ => 0,
+            };
+
+        public void Add(Row row, double verdict)
+        {
+            Rows++;
+            if (RowEvaluator.IsTrue(verdict))
+            {
+                return;
+            }
+
+            FirstNotTrue ??= row.Copy();
+            if (double.IsNaN(verdict))
+            {
+                Missing++;
+            }
+            else
+            {
+                False++;
+            }
+        }
     }
 }

@@ -11,7 +11,8 @@ namespace Workflow.Stages.Tables;
 /// <summary>Expressions over the columns of a table. A column comes before a param of the same name.</summary>
 /// <param name="table">Its name, for messages.</param>
 /// <param name="point">Gives the values that the stage itself sweeps.</param>
-internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft, SweepPoint? point = null) : Evaluator<Row>(draft.Mistakes)
+internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft, SweepPoint? point = null)
+    : Evaluator<Row>(draft.Mistakes)
 {
     public const string MissingName = "missing";
 
@@ -19,12 +20,18 @@ internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft
 
     /// <summary>The parts of a condition that must all hold.</summary>
     public static IEnumerable<Expression> Conjuncts(Expression? condition) =>
-        condition is Binary { Operator: "and" } both ? both.Children.SelectMany(Conjuncts) : condition is null ? [] : [condition];
+        condition switch
+        {
+            null => [],
+            Binary { Operator: "and" } both => both.Children.SelectMany(Conjuncts),
+            _ => [condition],
+        };
 
     /// <summary>A missing value is not true.</summary>
     public static bool IsTrue(double value) => Math.Abs(value) > 0;
 
-    public Expression? Parse(Node? text) => text is Scalar scalar ? Parser.ReadExpression(scalar.Snippet, Mistakes) : null;
+    public Expression? Parse(Node? text) =>
+        text is Scalar scalar ? Parser.ReadExpression(scalar.Snippet, Mistakes) : null;
 
     /// <summary>No condition lets every row pass.</summary>
     public Func<Row, bool> Filter(IEnumerable<Expression> conditions)
@@ -37,7 +44,9 @@ internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft
     public bool ReadsOnly(Expression expression, params Role[] roles) =>
         expression.Names().Select(Find).All(column => column < 0 || roles.Contains(schema.Columns[column].Role));
 
-    /// <summary>The part of a condition that a point alone decides, so that the rows of the others need not be read.</summary>
+    /// <summary>
+    /// The part of a condition that a point alone decides, so that the rows of the others need not be read.
+    /// </summary>
     public Func<SweepPoint, bool> PointFilter(Expression? condition)
     {
         Func<Row, bool> test = Filter(Conjuncts(condition).Where(part => ReadsOnly(part, Role.Point)));
@@ -55,16 +64,25 @@ internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft
     /// <summary>A column's number; -1 after reporting that there is none.</summary>
     public int Column(string name, Place place)
     {
-        if (Find(name) < 0)
+        int column = Find(name);
+        if (column < 0)
         {
-            Mistakes.Add(place, $"unknown column '{name}' in '{table}'", Wording.Suggest(name, schema.Names, "columns"));
+            Mistakes.Add(
+                place,
+                $"unknown column '{name}' in '{table}'",
+                Wording.Suggest(name, schema.Names, "columns")
+            );
         }
 
-        return Find(name);
+        return column;
     }
 
     /// <summary>A name as the table spells it.</summary>
-    public string SpellingOf(string name) => Find(name) is >= 0 and int column ? schema.Columns[column].Name : name;
+    public string SpellingOf(string name)
+    {
+        int column = Find(name);
+        return column < 0 ? name : schema.Columns[column].Name;
+    }
 
     protected override Func<Row, double> Resolve(Name name)
     {
@@ -78,7 +96,11 @@ internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft
         int column = Column(name.Text, name.Place);
         if (column >= 0 && schema.Columns[column].Type == ColumnType.Text)
         {
-            Mistakes.Add(name.Place, $"the column '{name}' holds text", $"Text can only be compared, as in  {name} == \"a\"");
+            Mistakes.Add(
+                name.Place,
+                $"the column '{name}' holds text",
+                $"Text can only be compared, as in  {name} == \"a\""
+            );
         }
 
         return column < 0 ? Missing : row => row[column];
@@ -99,7 +121,11 @@ internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft
     {
         if (Aggregates.IsAggregate(call))
         {
-            Mistakes.Add(call.Place, $"'{call}' sums up many rows, and only one is at hand here", "Compute it under 'aggregate' in a 'table' stage, and 'join' that table to use it in every row.");
+            Mistakes.Add(
+                call.Place,
+                $"'{call}' sums up many rows, and only one is at hand here",
+                "Compute it under 'aggregate' in a 'table' stage, and 'join' that table to use it in every row."
+            );
             return Missing;
         }
 
@@ -113,8 +139,20 @@ internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft
     }
 
     /// <summary>Another letter case counts only where the name would otherwise mean nothing.</summary>
-    private int Find(string name) => schema.IndexOf(name) < 0 && !draft.Names.Contains(name)
-        && schema.Columns.Where(column => column.AnyCase && column.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).ToArray() is [var only]
-        ? schema.IndexOf(only.Name)
-        : schema.IndexOf(name);
+    private int Find(string name)
+    {
+        int exact = schema.IndexOf(name);
+        if (exact >= 0 || draft.Names.Contains(name))
+        {
+            return exact;
+        }
+
+        Column[] alike =
+        [
+            .. schema.Columns.Where(column =>
+                column.AnyCase && column.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
+            ),
+        ];
+        return alike.Length == 1 ? schema.IndexOf(alike[0].Name) : -1;
+    }
 }

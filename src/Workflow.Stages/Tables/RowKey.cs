@@ -2,20 +2,26 @@ using Workflow.Engine.Tables;
 
 namespace Workflow.Stages.Tables;
 
-/// <summary>Some cells of a row, as the key of a dictionary. It looks at the row itself: <see cref="Kept"/> makes one to store.</summary>
+/// <summary>
+/// Some cells of a row, as the key of a dictionary. It looks at the row itself: <see cref="Copy"/> makes one to store.
+/// </summary>
 internal readonly struct RowKey(Row row, int[] columns) : IEquatable<RowKey>
 {
     public Row Row { get; } = row;
 
     private int[] Columns { get; } = columns;
 
-    public RowKey Kept() => new(Row.Copy(), Columns);
+    public RowKey Copy() => new(Row.Copy(), Columns);
 
     public bool Equals(RowKey other)
     {
         for (int n = 0; n < Columns.Length; n++)
         {
-            if (Row.Texts[Columns[n]] != other.Row.Texts[other.Columns[n]] || (Row.Texts[Columns[n]] is null && !Row[Columns[n]].Equals(other.Row[other.Columns[n]])))
+            string? text = Row.Texts[Columns[n]];
+            bool areEqual =
+                text == other.Row.Texts[other.Columns[n]]
+                && (text is not null || Row[Columns[n]].Equals(other.Row[other.Columns[n]]));
+            if (!areEqual)
             {
                 return false;
             }
@@ -44,6 +50,12 @@ internal static class RowKeys
     public static T For<T>(this OrderedDictionary<RowKey, T> groups, Row row, int[] columns, Func<Row, T> make)
     {
         var key = new RowKey(row, columns);
-        return groups.TryGetValue(key, out T? found) ? found : groups[key.Kept()] = make(row);
+        if (!groups.TryGetValue(key, out T? entry))
+        {
+            entry = make(row);
+            groups[key.Copy()] = entry;
+        }
+
+        return entry;
     }
 }

@@ -1,0 +1,234 @@
+using Workflow.Dynamics.Kernels;
+using Workflow.Dynamics.Models;
+using Workflow.Dynamics.Running;
+using Workflow.Dynamics.Terms;
+using Workflow.Engine.Execution;
+using Workflow.Engine.Planning;
+using Workflow.Engine.Settings;
+using Workflow.Engine.Storage;
+using Workflow.Engine.Sweeps;
+using Workflow.Engine.Tables;
+using Workflow.Engine.Yaml;
+using Workflow.Numerics;
+
+namespace Workflow.Stages.Models;
+
+/// <summary>What a <c>simulate</c> stage records: its trace, its events and its final state.</summary>
+internal sealed class SimulationPlan : ISteppedComputation
+{
+    /// <summary>In bytes. A larger trace gets a warning, unless the stage says whether to stream it.</summary>
+    private const double LargeTrace = 2e9;
+
+    private readonly StageDraft draft;
+    private readonly ModelRuns runs;
+    private readonly Section? record;
+    private readonly Func<SweepPoint, double> every;
+    private readonly string[] eventTables;
+    private readonly Node? final;
+    private readonly bool hasTrace;
+    private readonly int tracedCount;
+
+    public SimulationPlan(StageDraft draft, ModelRuns runs)
+    {
+        this.draft = draft;
+        this.runs = runs;
+        Section settings = draft.Settings;
+        record = settings.Group(SimulateStage.Record);
+        every = record is null ? _ => double.NaN : draft.Number(SimulateStage.Every, record);
+        CheckEvery();
+        eventTables = ReadEventTables();
+        final = settings[SimulateStage.Final] is Scalar { Text: "false" } ? null : settings[SimulateStage.Final];
+        hasTrace = settings.Has(SimulateStage.Record) || (eventTables.Length == 0 && final is null);
+
+        int before = draft.Mistakes.Reports;
+        Observable[] traced = Traced(runs.Points.First);
+        Observable[] atEnd = AtEnd(runs.Points.First);
+        tracedCount = traced.Length;
+        if (tracedCount == 0 && draft.Mistakes.Reports == before && record?[SimulateStage.Variables] is { } empty)
+        {
+            draft.Mistakes.Add(empty.Place, "there is nothing to record", "Name a variable, or leave 'record' out.");
+        }
+
+        Outputs = [.. Tables(traced, atEnd)];
+        if (hasTrace && !settings.Has(SimulateStage.Stream))
+        {
+            CheckTraceSize(Recorder.SpaceOf(traced));
+        }
+    }
+
+    public IReadOnlyList<Output> Outputs { get; }
+
+    public DynamicalSystem SystemFor(SizedModel model) =>
+        model.System with
+        {
+            Observables = [.. Traced(model), .. AtEnd(model)],
+        };
+
+    public IEnumerable<Ingredient> Ingredients(DynamicalSystem system)
+    {
+        IEnumerable<string> tables = Outputs.Select(output => output.IsStreamed ? "a streamed trace" : output.Name);
+        yield return new Ingredient("tables", string.Join(", ", tables.Order(StringComparer.Ordinal)));
+        yield return new Ingredient("record.variables", Describe(system.Observables.Take(tracedCount)));
+        yield return new Ingredient(SimulateStage.FinalTable, Describe(system.Observables.Skip(tracedCount)));
+    }
+
+    public Outcome[] Run(Kernel kernel, Job[] jobs, Run[] runs, Supervision supervision)
+    {
+        Run[] sampled = [.. runs.Zip(jobs, (run, job) => run with { Every = StepsBetweenSamples(run, job.Point) })];
+        Recorder[] recorders =
+        [
+            .. jobs.Zip(sampled, (job, run) => new Recorder(job, run, kernel.System, tracedCount, eventTables)),
+        ];
+        return Simulation.Run(kernel, sampled, recorders, supervision);
+    }
+
+    /// <summary>What a list or a mapping names; without one, every variable.</summary>
+    private static Observable[] Observe(SizedModel model, Node? list)
+    {
+        if (list is Sequence or Mapping)
+        {
+            return [.. ModelFile.ReadObservables(list).Select(model.Observe).OfType<Observable>()];
+        }
+
+        return
+        [
+            .. model
+                .System.Variables.Where(variable => !variable.IsHidden)
+                .Select(variable => new Observable(variable.Name, variable.Symbol)),
+        ];
+    }
+
+    private static string Describe(IEnumerable<Observable> observables) =>
+        string.Join(", ", observables.Select(Describe));
+
+    private static string Describe(Observable observable)
+    {
+        (string name, Term value) = observable;
+        return value.Name == name ? name : $"{name} = {value.Fingerprint} {value.Space.Size}";
+    }
+
+    private static Output TableOf(string name, Space space, IEnumerable<Observable> values, Content content)
+    {
+        Column[] columns =
+        [
+            .. space.Axes.Select(axis => new Column(axis.Name, Role.Index, ColumnType.Integer)),
+            new Column("t", Role.Coordinate),
+            .. values.Select(value => new Column(value.Name)),
+        ];
+        return new Output(name, new Schema(columns, content));
+    }
+
+    private Observable[] Traced(SizedModel model) => hasTrace ? Observe(model, record?[SimulateStage.Variables]) : [];
+
+    private Observable[] AtEnd(SizedModel model) => final is null ? [] : Observe(model, final);
+
+    private IEnumerable<Output> Tables(Observable[] traced, Observable[] atEnd)
+    {
+        if (hasTrace)
+        {
+            Output trace = TableOf("", Recorder.SpaceOf(traced), traced, Content.Samples);
+            yield return trace with
+            {
+                IsStreamed = draft.Settings.Flag(SimulateStage.Stream),
+            };
+        }
+
+        foreach (Event e in runs.Points.First.System.Events.Where(e => eventTables.Contains(e.Name)))
+        {
+            yield return TableOf(e.Name, e.Space, e.Records, Content.Events);
+        }
+
+        if (final is not null)
+        {
+            yield return TableOf(SimulateStage.FinalTable, Recorder.SpaceOf(atEnd), atEnd, Content.Other);
+        }
+    }
+
+    private long StepsBetweenSamples(Run run, SweepPoint point)
+    {
+        if (!hasTrace)
+        {
+            return 0;
+        }
+
+        double time = every(point);
+        return time > 0 ? (long)Math.Round(run.Inputs.Clock.Steps(time)) : 1;
+    }
+
+    /// <summary>The names of the events that write a table.</summary>
+    private string[] ReadEventTables()
+    {
+        WrittenEvent[] events =
+        [
+            .. ModelFile
+                .EventsOf(runs.Points.Section, draft)
+                .GroupBy(e => e.Name.Text)
+                .Select(versions => versions.Last()),
+        ];
+        HashSet<string> taken = new(StringComparer.OrdinalIgnoreCase) { SimulateStage.FinalTable };
+        foreach (Scalar name in events.Select(e => e.Name))
+        {
+            bool isValid = Planner.CheckName(name, "an event", draft.Mistakes);
+            if (isValid && taken.Contains(name.Text))
+            {
+                draft.Mistakes.Add(
+                    name.Place,
+                    $"the table of the event '{name}' would have the file name of another",
+                    "Give the event another name."
+                );
+            }
+
+            taken.Add(name.Text);
+        }
+
+        return [.. events.Where(e => e.Settings.Flag(ModelFile.Table)).Select(e => e.Name.Text)];
+    }
+
+    private void CheckEvery()
+    {
+        // A step such as period/300 is not exact, so a multiple is taken loosely.
+        static bool IsFraction(double steps) => Math.Abs(steps - Math.Round(steps)) > 1e-9 * steps;
+
+        if (record?[SimulateStage.Every] is not { } written)
+        {
+            return;
+        }
+
+        IReadOnlyList<SweepPoint> points = draft.Points.Points;
+        if (points.FirstOrDefault(point => IsFraction(runs.Steps(every(point), point))) is not { } at)
+        {
+            return;
+        }
+
+        double time = every(at);
+        double dt = time / runs.Steps(time, at);
+        double nearest = Math.Max(1, Math.Round(time / dt)) * dt;
+        bool isEverywhere = points.All(point => every(point) == time && runs.Steps(1, point) == runs.Steps(1, at));
+        string where = isEverywhere ? "" : $" at {at}";
+        draft.Mistakes.Add(
+            written.Place,
+            $"'every' is {Numbers.Format(time)}, which is no multiple of the step {Numbers.Format(dt, 12)}{where}",
+            $"Samples lie on the grid. The nearest multiple is {Numbers.Format(nearest, 12)}."
+        );
+    }
+
+    private void CheckTraceSize(Space units)
+    {
+        double SamplesAt(SweepPoint point)
+        {
+            double between = runs.Steps(every(point), point);
+            return runs.StepsAt(point) / (between > 0 ? between : 1);
+        }
+
+        double bytes =
+            draft.Points.Points.Sum(SamplesAt) * units.Size * Outputs[0].Schema!.Columns.Count * sizeof(double);
+        if (bytes > LargeTrace)
+        {
+            draft.Mistakes.AddDoubt(
+                draft.Name.Place,
+                $"the trace of '{draft.Name}' takes about {Numbers.Format(bytes / 1e9, 2)} GB of disk",
+                "Write 'stream: true' to store none of it, or 'stream: false' to keep it and drop this note."
+            );
+        }
+    }
+}

@@ -1,0 +1,91 @@
+using Workflow.Engine.Sweeps;
+using Workflow.Engine.Tables;
+using Workflow.Expressions.Syntax;
+using Workflow.Stages.Reading;
+
+namespace Workflow.Stages.Tables;
+
+/// <summary>
+/// What a filter means for a table's facts. After <c>where: t > 100</c> a rate must count from 100, and after
+/// <c>where: i &lt;= 3</c> the other units are gone, not silent.
+/// </summary>
+internal static class FilteredFacts
+{
+    /// <param name="timeIsChanged">Whether the column t was derived anew.</param>
+    public static Facts Apply(Table input, SweepPoint point, Expression? where, RowEvaluator rows, bool timeIsChanged)
+    {
+        Facts facts = timeIsChanged ? WithUnknownTime(input.Facts) : input.Facts;
+        Row row = rows.RowOf(point);
+        Expression[] conditions = [.. RowEvaluator.Conjuncts(where)];
+        foreach (Expression onTime in conditions.Where(part => part.Names().Contains("t")))
+        {
+            facts = NarrowTime(facts, onTime, rows, row);
+        }
+
+        Expression[] onUnits =
+        [
+            .. conditions.Where(part =>
+                rows.ReadsOnly(part, Role.Point, Role.Index) && !rows.ReadsOnly(part, Role.Point)
+            ),
+        ];
+        return onUnits.Length == 0
+            ? facts
+            : facts with
+            {
+                Units = [.. UnitsThatPass(input, rows.Filter(onUnits), row)],
+            };
+    }
+
+    private static Facts WithUnknownTime(Facts facts) => facts with { Start = null, End = null };
+
+    /// <summary>
+    /// A bound on t that is the same in every row moves an end. After any other condition on t, the observed time is
+    /// not known.
+    /// </summary>
+    private static Facts NarrowTime(Facts facts, Expression condition, RowEvaluator rows, Row point)
+    {
+        if (facts is not { Start: { } start, End: { } end } || BoundIn(condition) is not (var bound, var isLower))
+        {
+            return WithUnknownTime(facts);
+        }
+
+        double time = rows.ReadsOnly(bound, Role.Point) ? rows.Compile(bound)(point) : double.NaN;
+        if (double.IsNaN(time))
+        {
+            return WithUnknownTime(facts);
+        }
+
+        time = Math.Clamp(time, start, end);
+        return isLower ? facts with { Start = time } : facts with { End = time };
+    }
+
+    private static (Expression Bound, bool IsLower)? BoundIn(Expression condition)
+    {
+        if (condition is not Binary { Operator: ">" or ">=" or "<" or "<=" } comparison)
+        {
+            return null;
+        }
+
+        bool isGreater = comparison.Operator.StartsWith('>');
+        if (comparison.Left is Name { Text: "t" })
+        {
+            return (comparison.Right, isGreater);
+        }
+
+        return comparison.Right is Name { Text: "t" } ? (comparison.Left, !isGreater) : null;
+    }
+
+    /// <param name="row">Holds the values of the point. Each unit's indices are written into it.</param>
+    private static IEnumerable<int> UnitsThatPass(Table input, Func<Row, bool> wanted, Row row)
+    {
+        var units = new Units(input);
+        foreach (int unit in units.Observed)
+        {
+            units.IndicesOf(unit, row.Numbers.AsSpan(input.Schema.PointColumns));
+            if (wanted(row))
+            {
+                yield return unit;
+            }
+        }
+    }
+}
