@@ -11,15 +11,21 @@ using Workflow.Stages;
 
 namespace Workflow.Cli;
 
-/// <summary>The program: a host that knows the stage kinds and the commands, and turns Ctrl-C into a cancellation.</summary>
+/// <summary>
+/// The program: a host that knows the stage kinds and the commands, and turns Ctrl-C into a cancellation.
+/// </summary>
 public static class Application
 {
+    /// <summary>How long the work may take to notice Ctrl-C.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1.5);
 
     public static async Task<int> RunAsync(string[] args, Terminal terminal)
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
-        builder.Services.AddSingleton(terminal).AddSingleton(StageKinds.All).AddSingleton(new Planner(StageKinds.All))
+        builder
+            .Services.AddSingleton(terminal)
+            .AddSingleton(StageKinds.All)
+            .AddSingleton(new Planner(StageKinds.All))
             .AddSingleton<Command, NewCommand>()
             .AddSingleton<Command, RunCommand>()
             .AddSingleton<Command, ValidateCommand>()
@@ -49,7 +55,8 @@ public static class Application
         }
         catch (Exception error)
         {
-            terminal.Messages.WriteLine($"workflow: {(error is UsageException or ArchiveException ? error.Message : Faults.Describe(error)).TrimEnd('.')}.");
+            string message = error is UsageException or ArchiveException ? error.Message : Faults.Describe(error);
+            terminal.Messages.WriteLine($"workflow: {message.TrimEnd('.')}.");
             return error is UsageException or InvalidDataException ? ExitCode.Invalid : ExitCode.Failed;
         }
         finally
@@ -60,7 +67,9 @@ public static class Application
 
     private static async Task<int> InvokeAsync(string[] args, IServiceProvider services, Terminal terminal)
     {
-        var root = new RootCommand("Runs a study of a dynamical system from its equations to its figures, and computes only what has changed.");
+        var root = new RootCommand(
+            "Runs a study of a dynamical system from its equations to its figures, and computes only what has changed."
+        );
         foreach (Command command in services.GetServices<Command>())
         {
             root.Subcommands.Add(command);
@@ -71,24 +80,52 @@ public static class Application
         ParseResult call = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (call.Errors.Count > 0)
         {
-            Command command = call.CommandResult.Command;
-            IEnumerable<string> known = command.Subcommands.Where(sub => !sub.Hidden).Select(sub => sub.Name).Concat(command.Options.Select(option => option.Name));
-            string? near = call.UnmatchedTokens.Select(token => Wording.DidYouMean(token, known)).FirstOrDefault(hint => hint is not null);
-            string problem = call.UnmatchedTokens is [var token, ..] ? $"unexpected '{token}'." : args.Length == 0 ? $"name a command: {string.Join(", ", root.Subcommands.Where(sub => !sub.Hidden).Select(sub => sub.Name))}." : call.Errors[0].Message;
-            throw new UsageException($"{problem} {near ?? $"See 'workflow {(command == root ? "" : $"{command.Name} ")}--help'."}");
+            throw new UsageException(Explain(call, isEmpty: args.Length == 0));
         }
 
-        var invocation = new InvocationConfiguration { Output = terminal.Output, Error = terminal.Messages, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
+        var invocation = new InvocationConfiguration
+        {
+            Output = terminal.Output,
+            Error = terminal.Messages,
+            EnableDefaultExceptionHandler = false,
+            ProcessTerminationTimeout = null,
+        };
         CancellationToken stopping = services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
 
-        // Work that does not notice Ctrl-C in time is left behind. That is safe, since a run may be killed at any moment.
+        // Work that does not notice Ctrl-C in time is left behind. That is safe, since a run may be killed at any
+        // moment.
         var overdue = new TaskCompletionSource<int>();
-        using CancellationTokenRegistration watch = stopping.Register(() => new Thread(() =>
+        void GiveUpAfterGrace()
         {
             Thread.Sleep(Grace);
             overdue.TrySetResult(ExitCode.Interrupted);
-        })
-        { IsBackground = true }.Start());
-        return await await Task.WhenAny(Task.Run(() => call.InvokeAsync(invocation, stopping), CancellationToken.None), overdue.Task);
+        }
+
+        using CancellationTokenRegistration watch = stopping.Register(() =>
+            new Thread(GiveUpAfterGrace) { IsBackground = true }.Start()
+        );
+        Task<int> work = Task.Run(() => call.InvokeAsync(invocation, stopping), CancellationToken.None);
+        Task<int> first = await Task.WhenAny(work, overdue.Task);
+        return await first;
+    }
+
+    /// <summary>What is wrong with a call that cannot be parsed, and what may have been meant.</summary>
+    private static string Explain(ParseResult call, bool isEmpty)
+    {
+        Command command = call.CommandResult.Command;
+        string[] subcommands = [.. command.Subcommands.Where(sub => !sub.Hidden).Select(sub => sub.Name)];
+        string problem = call.UnmatchedTokens switch
+        {
+            [var first, ..] => $"unexpected '{first}'.",
+            _ when isEmpty => $"name a command: {string.Join(", ", subcommands)}.",
+            _ => call.Errors[0].Message,
+        };
+
+        string[] known = [.. subcommands, .. command.Options.Select(option => option.Name)];
+        string? suggestion = call
+            .UnmatchedTokens.Select(token => Wording.DidYouMean(token, known))
+            .FirstOrDefault(hint => hint is not null);
+        string help = command is RootCommand ? "workflow --help" : $"workflow {command.Name} --help";
+        return $"{problem} {suggestion ?? $"See '{help}'."}";
     }
 }

@@ -38,10 +38,23 @@ public sealed class Examples(HelpAction help) : SynchronousCommandLineAction
         int code = help.Invoke(parseResult);
         Command command = parseResult.CommandResult.Command;
         static string CommandOf((string Call, string) example) => example.Call.Split(' ')[0];
-        (string Call, string Meaning)[] shown = [.. command is RootCommand ? All.DistinctBy(CommandOf) : All.Where(example => CommandOf(example) == command.Name)];
+        (string Call, string Meaning)[] shown =
+            command is RootCommand
+                ? [.. All.DistinctBy(CommandOf)]
+                : [.. All.Where(example => CommandOf(example) == command.Name)];
+        if (shown.Length == 0)
+        {
+            return code;
+        }
+
         TextWriter output = parseResult.InvocationConfiguration.Output;
-        output.Write(shown.Length == 0 ? "" : "Examples:\n");
-        Array.ForEach(shown, example => output.WriteLine($"  workflow {example.Call.PadRight(shown.Max(other => other.Call.Length))}  {example.Meaning}"));
+        int width = shown.Max(example => example.Call.Length);
+        output.Write("Examples:\n");
+        foreach ((string call, string meaning) in shown)
+        {
+            output.WriteLine($"  workflow {call.PadRight(width)}  {meaning}");
+        }
+
         return code;
     }
 }

@@ -6,7 +6,9 @@ namespace Workflow.Benchmarks;
 /// <summary>What one run of a program took.</summary>
 internal readonly record struct Cost(double Seconds, double Mebibytes, string Output);
 
-/// <summary>Runs real programs in a scratch folder. Times on a shared machine wander, so only ratios within one run mean much.</summary>
+/// <summary>
+/// Runs real programs in a scratch folder. Times on a shared machine wander, so only ratios within one run mean much.
+/// </summary>
 internal sealed class Bench : IDisposable
 {
     private const int Rounds = 3;
@@ -18,11 +20,23 @@ internal sealed class Bench : IDisposable
 
     public static string Beside(string name) => Path.Combine(AppContext.BaseDirectory, name);
 
-    /// <summary>The least time and memory of each contestant, who take turns so that a slow spell hits them all.</summary>
+    /// <summary>
+    /// The least time and memory of each contestant, who take turns so that a slow spell hits them all.
+    /// </summary>
     public static Cost[] Race(params Func<Cost>[] contestants)
     {
         Cost[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => contestants.Select(run => run()).ToArray())];
-        return [.. contestants.Select((_, n) => new Cost(rounds.Min(round => round[n].Seconds), rounds.Min(round => round[n].Mebibytes), rounds[0][n].Output))];
+        return
+        [
+            .. contestants.Select(
+                (_, n) =>
+                    new Cost(
+                        rounds.Min(round => round[n].Seconds),
+                        rounds.Min(round => round[n].Mebibytes),
+                        rounds[0][n].Output
+                    )
+            ),
+        ];
     }
 
     /// <summary>A race means nothing unless both compute the same.</summary>
@@ -31,7 +45,9 @@ internal sealed class Bench : IDisposable
     {
         if (!(Math.Abs(ours - Numerics.Numbers.Parse(peer.Output)) <= tolerance * Math.Max(1, Math.Abs(ours))))
         {
-            throw new InvalidOperationException($"The answers differ: {ours} here, and {peer.Output.Trim()} from the peer.");
+            throw new InvalidOperationException(
+                $"The answers differ: {ours} here, and {peer.Output.Trim()} from the peer."
+            );
         }
     }
 
@@ -41,11 +57,21 @@ internal sealed class Bench : IDisposable
 
     /// <summary>A row for a race that we should win by some factor.</summary>
     public static void ReportLead(string what, string peer, double ours, double theirs, string unit, double? goal) =>
-        Report(what, $"{Brief(theirs / ours)} times as fast as {peer} ({Brief(ours)} against {Brief(theirs)} {unit})", goal is null ? "" : $"{goal} or more", !(theirs / ours < goal));
+        Report(
+            what,
+            $"{Brief(theirs / ours)} times as fast as {peer} ({Brief(ours)} against {Brief(theirs)} {unit})",
+            goal is null ? "" : $"{goal} or more",
+            !(theirs / ours < goal)
+        );
 
     /// <summary>A row for a time that should stay within some factor of another.</summary>
     public static void ReportCost(string what, string other, double ours, double theirs, string unit, double goal) =>
-        Report(what, $"{ours / theirs:F2} times {other} ({Brief(ours)} against {Brief(theirs)} {unit})", $"{goal} or less", ours / theirs <= goal);
+        Report(
+            what,
+            $"{ours / theirs:F2} times {other} ({Brief(ours)} against {Brief(theirs)} {unit})",
+            $"{goal} or less",
+            ours / theirs <= goal
+        );
 
     /// <summary>A pipeline from an empty cache.</summary>
     public Cost Cold(string pipeline, int jobs = 1)
@@ -55,18 +81,26 @@ internal sealed class Bench : IDisposable
         return Workflow("run", "study.yaml", "--jobs", $"{jobs}");
     }
 
-    /// <summary>The seconds that a pipeline's work takes, without start-up and compilation: a long run less a very short one.</summary>
+    /// <summary>
+    /// The seconds that a pipeline's work takes, without start-up and compilation: a long run less a very short one.
+    /// </summary>
     /// <param name="pipeline">Gives the pipeline for a share of the work.</param>
-    public Func<Cost> Net(Func<double, string> pipeline, int jobs = 1) => () =>
-    {
-        Cost brief = Cold(pipeline(0.002), jobs);
-        Cost whole = Cold(pipeline(1.002), jobs);
-        return whole with { Seconds = whole.Seconds - brief.Seconds };
-    };
+    public Func<Cost> Net(Func<double, string> pipeline, int jobs = 1) =>
+        () =>
+        {
+            Cost brief = Cold(pipeline(0.002), jobs);
+            Cost whole = Cold(pipeline(1.002), jobs);
+            return whole with { Seconds = whole.Seconds - brief.Seconds };
+        };
 
-    public void ClearCache() => Directory.GetDirectories(Folder, ".workflow").ToList().ForEach(cache => Directory.Delete(cache, recursive: true));
+    public void ClearCache() =>
+        Directory
+            .GetDirectories(Folder, ".workflow")
+            .ToList()
+            .ForEach(cache => Directory.Delete(cache, recursive: true));
 
-    public FileInfo[] CacheFiles() => new DirectoryInfo(Path.Combine(Folder, ".workflow")).GetFiles("*", SearchOption.AllDirectories);
+    public FileInfo[] CacheFiles() =>
+        new DirectoryInfo(Path.Combine(Folder, ".workflow")).GetFiles("*", SearchOption.AllDirectories);
 
     /// <summary>A column of the last <see cref="Cold"/> run's results.</summary>
     public double[] Column(string table, string column)
@@ -90,7 +124,12 @@ internal sealed class Bench : IDisposable
     public Cost RunIn(string folder, string program, params string[] arguments)
     {
         string peak = Path.Combine(Folder, "peak");
-        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", peak, program, .. arguments]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", peak, program, .. arguments])
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         long began = Stopwatch.GetTimestamp();
         using Process process = Process.Start(start)!;
         Task<string> output = process.StandardOutput.ReadToEndAsync();

@@ -22,5 +22,11 @@ internal sealed class Brian
     public Cost Answer { get; }
 
     /// <summary>Only the simulation loop counts, as Brian2 itself times it.</summary>
-    public Cost Loop() => bench.RunIn(folder, "./main") with { Seconds = Numbers.Parse(File.ReadAllText(Path.Combine(folder, "results", "last_run_info.txt")).Split(' ')[0]) };
+    public Cost Loop() =>
+        bench.RunIn(folder, "./main") with
+        {
+            Seconds = Numbers.Parse(
+                File.ReadAllText(Path.Combine(folder, "results", "last_run_info.txt")).Split(' ')[0]
+            ),
+        };
 }

@@ -15,15 +15,21 @@ internal static class Files
             long rows = 0;
             using (var file = new StreamWriter(path))
             {
-                for (file.WriteLine("t,v,i,w"); rows % 1000 != 0 || file.BaseStream.Position < megabytes * 1e6; rows++)
+                file.WriteLine("t,v,i,w");
+                for (; rows % 1000 != 0 || file.BaseStream.Position < megabytes * 1e6; rows++)
                 {
-                    file.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{rows * 0.05:F2},{random.NextDouble() * 100 - 80:F4},{random.NextDouble():F6},{random.NextDouble():E6}"));
+                    double t = rows * 0.05;
+                    double v = random.NextDouble() * 100 - 80;
+                    double i = random.NextDouble();
+                    double w = random.NextDouble();
+                    file.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{t:F2},{v:F4},{i:F6},{w:E6}"));
                 }
             }
 
             Cost[] costs = Bench.Race(
                 () => bench.Cold("stages: {trace: {kind: load, file: trace.csv, keep: false} }"),
-                () => bench.Cold("stages: {trace: {kind: load, file: trace.csv} }"));
+                () => bench.Cold("stages: {trace: {kind: load, file: trace.csv} }")
+            );
             if (bench.Column("trace", "t") is not [.., var last] || last != Math.Round((rows - 1) * 0.05, 2))
             {
                 throw new InvalidOperationException("The table does not end where the file does.");
@@ -31,28 +37,37 @@ internal static class Files
 
             Bench.Report(
                 $"A CSV of {megabytes} MB, one core",
-                $"{megabytes / costs[0].Seconds:F0} MB/s in {costs[0].Mebibytes:F0} MiB; with its copy in the results, {megabytes / costs[1].Seconds:F0} MB/s in {costs[1].Mebibytes:F0} MiB",
-                megabytes < 1000 ? "" : "100 MB/s and 500 MiB");
+                $"{megabytes / costs[0].Seconds:F0} MB/s in {costs[0].Mebibytes:F0} MiB; with its copy in the "
+                    + $"results, {megabytes / costs[1].Seconds:F0} MB/s in {costs[1].Mebibytes:F0} MiB",
+                megabytes < 1000 ? "" : "100 MB/s and 500 MiB"
+            );
         }
     }
 
-    /// <summary>Random numbers do not compress, so the archive is as large as its one table. It takes 16 GB of disk.</summary>
+    /// <summary>
+    /// Random numbers do not compress, so the archive is as large as its one table. It takes 16 GB of disk.
+    /// </summary>
     public static void Archive(Bench bench)
     {
-        bench.Cold("""
+        bench.Cold(
+            """
             stages:
               noise:
                 kind: simulate
                 model: {indices: {i: 8}, initial: {"x[i]": 0}, equations: "x[i](t+1) = rand()"}
-                record: {variables: {a: "x[1]", b: "x[2]", c: "x[3]", d: "x[4]", e: "x[5]", f: "x[6]", g: "x[7]", h: "x[8]"} }
+                record: {variables: {a: "x[1]", b: "x[2]", c: "x[3]", d: "x[4]", e: "x[5]", f: "x[6]", g: "x[7]",
+                  h: "x[8]"} }
                 duration: 7.6e7
-            """);
+            """
+        );
         Cost writing = bench.Workflow("archive", "study.yaml", "-o", "study.zip");
         Cost checking = bench.Workflow("verify", "study.zip");
         Bench.Report(
             $"An archive of {new FileInfo(Path.Combine(bench.Folder, "study.zip")).Length / 1e9:F1} GB",
-            $"written in {writing.Seconds:F0} s and {writing.Mebibytes:F0} MiB; verified in {checking.Seconds:F0} s and {checking.Mebibytes:F0} MiB",
+            $"written in {writing.Seconds:F0} s and {writing.Mebibytes:F0} MiB; "
+                + $"verified in {checking.Seconds:F0} s and {checking.Mebibytes:F0} MiB",
             "500 MiB",
-            Math.Max(writing.Mebibytes, checking.Mebibytes) < 500);
+            Math.Max(writing.Mebibytes, checking.Mebibytes) < 500
+        );
     }
 }

@@ -33,15 +33,25 @@ if (args.Except(parts.Keys).Any())
 }
 
 string[] chosen = args.Length > 0 ? args : [.. parts.Keys];
-static bool IsInstalled(string package) => Path.Exists(package switch
+static bool IsInstalled(string package) =>
+    Path.Exists(
+        package switch
+        {
+            "python3-brian" => "/usr/lib/python3/dist-packages/brian2",
+            "libgsl-dev" => "/usr/include/gsl/gsl_odeiv2.h",
+            _ => $"/usr/bin/{package}",
+        }
+    );
+
+IEnumerable<string> needed = chosen.SelectMany(name =>
+    parts[name].Packages.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+);
+string[] missing = [.. needed.Prepend("time").Distinct().Where(package => !IsInstalled(package))];
+if (missing.Length > 0)
 {
-    "python3-brian" => "/usr/lib/python3/dist-packages/brian2",
-    "libgsl-dev" => "/usr/include/gsl/gsl_odeiv2.h",
-    _ => $"/usr/bin/{package}",
-});
-if (chosen.SelectMany(name => parts[name].Packages.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Prepend("time").Distinct().Where(package => !IsInstalled(package)).ToArray() is [_, ..] missing)
-{
-    Console.Error.WriteLine($"The benchmark needs Linux and its peers. On Debian or Ubuntu:\n  sudo apt install {string.Join(' ', missing)}");
+    Console.Error.WriteLine(
+        $"The benchmark needs Linux and its peers. On Debian or Ubuntu:\n  sudo apt install {string.Join(' ', missing)}"
+    );
     return 2;
 }
 

@@ -41,13 +41,20 @@ internal static class Studies
         Cost Run() => bench.Run("bin/workflow", "run", "chapter3.yaml", "--jobs", "2");
         Cost Edited()
         {
-            File.WriteAllText(pipeline, text.Replace("  fig3-10:\n", $"  fig3-10:\n    title: Edit {++edits}\n", StringComparison.Ordinal));
+            File.WriteAllText(
+                pipeline,
+                text.Replace("  fig3-10:\n", $"  fig3-10:\n    title: Edit {++edits}\n", StringComparison.Ordinal)
+            );
             return Run();
         }
 
         Cost cold = Run();
         Cost[] costs = Bench.Race(Edited, Run);
-        Bench.Report("chapter3.yaml, cold, by the installed tool", $"{cold.Seconds:F1} s and {cold.Mebibytes:F0} MiB", Chapter);
+        Bench.Report(
+            "chapter3.yaml, cold, by the installed tool",
+            $"{cold.Seconds:F1} s and {cold.Mebibytes:F0} MiB",
+            Chapter
+        );
         Bench.Report("The same with nothing to do", $"{costs[1].Seconds:F2} s", "about 0.4 s", costs[1].Seconds < 0.5);
         Bench.Report("The same after a plot edit", $"{costs[0].Seconds:F2} s", "about 1 s", costs[0].Seconds < 1.25);
     }

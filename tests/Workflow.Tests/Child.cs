@@ -15,9 +15,14 @@ internal sealed class Child : IDisposable
 
     public Child(ProcessStartInfo start)
     {
-        start.RedirectStandardOutput = start.RedirectStandardError = true;
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
         process = Process.Start(start)!;
-        listeners = [new(() => Listen(process.StandardOutput, output)), new(() => Listen(process.StandardError, messages))];
+        listeners =
+        [
+            new(() => Listen(process.StandardOutput, output)),
+            new(() => Listen(process.StandardError, messages)),
+        ];
         Array.ForEach(listeners, listener => listener.Start());
     }
 
@@ -59,7 +64,10 @@ internal sealed class Child : IDisposable
     {
         for (var clock = Stopwatch.StartNew(); !happened(); Thread.Sleep(10))
         {
-            Assert.True((!HasEnded || happened()) && clock.Elapsed < Patience, $"It did not happen. The program said:\n{Messages}");
+            Assert.True(
+                (!HasEnded || happened()) && clock.Elapsed < Patience,
+                $"It did not happen. The program said:\n{Messages}"
+            );
         }
     }
 

@@ -2,7 +2,9 @@ using Workflow.Engine;
 
 namespace Workflow.Tests;
 
-/// <summary>A test on other people's files, which are no part of the project. It is skipped where they are absent.</summary>
+/// <summary>
+/// A test on other people's files, which are no part of the project. It is skipped where they are absent.
+/// </summary>
 [AttributeUsage(AttributeTargets.Method)]
 internal sealed class PublicDataFactAttribute : FactAttribute
 {
@@ -24,11 +26,14 @@ internal sealed class ProgramFactAttribute : FactAttribute
     public string Program { get; }
 }
 
-/// <summary>A test on the cluster of tests/slurm/cluster. It has a variable of its own, so that it never meets a real cluster.</summary>
+/// <summary>
+/// A test on the cluster of tests/slurm/cluster. It has a variable of its own, so that it never meets a real cluster.
+/// </summary>
 [AttributeUsage(AttributeTargets.Method)]
 internal sealed class SlurmFactAttribute : FactAttribute
 {
-    public SlurmFactAttribute() => Skip = Configuration is null ? "WORKFLOW_TEST_SLURM does not name the slurm.conf of a test cluster." : null;
+    public SlurmFactAttribute() =>
+        Skip = Configuration is null ? "WORKFLOW_TEST_SLURM does not name the slurm.conf of a test cluster." : null;
 
     public static string? Configuration { get; } = Environment.GetEnvironmentVariable("WORKFLOW_TEST_SLURM");
 }
@@ -37,7 +42,9 @@ internal sealed class SlurmFactAttribute : FactAttribute
 [AttributeUsage(AttributeTargets.Method)]
 internal sealed class MountFactAttribute : FactAttribute
 {
-    private static readonly bool CanMount = File.Exists("/usr/bin/unshare") && Child.Run(new("unshare", ["-rm", "mount", "-t", "tmpfs", "none", Path.GetTempPath()])).Code == 0;
+    private static readonly bool CanMount =
+        File.Exists("/usr/bin/unshare")
+        && Child.Run(new("unshare", ["-rm", "mount", "-t", "tmpfs", "none", Path.GetTempPath()])).Code == 0;
 
     public MountFactAttribute() => Skip = CanMount ? null : "This system allows no private mounts.";
 }

@@ -14,8 +14,17 @@ internal sealed record Ending(int Code, string Output, string Messages)
     {
         get
         {
-            JsonElement found = JsonDocument.Parse(Output).RootElement.GetProperty("stages").EnumerateArray().Single(s => s.GetProperty("name").GetString() == stage);
-            return (found.GetProperty("computed").GetInt32(), found.GetProperty("cached").GetInt32(), found.GetProperty("failed").GetInt32(), found.GetProperty("reason").GetString()!);
+            JsonElement found = JsonDocument
+                .Parse(Output)
+                .RootElement.GetProperty("stages")
+                .EnumerateArray()
+                .Single(s => s.GetProperty("name").GetString() == stage);
+            return (
+                found.GetProperty("computed").GetInt32(),
+                found.GetProperty("cached").GetInt32(),
+                found.GetProperty("failed").GetInt32(),
+                found.GetProperty("reason").GetString()!
+            );
         }
     }
 
@@ -47,11 +56,22 @@ internal sealed class Study : IDisposable
     }
 
     /// <summary>The contents of every table and figure, by name.</summary>
-    public SortedDictionary<string, string> Results => new(
-        Directory.Exists(ResultOf("")) ? Directory.GetFiles(ResultOf("")).Where(file => Path.GetFileName(file) is not (".written" or "index.html")).ToDictionary(file => Path.GetFileName(file), file => Convert.ToBase64String(File.ReadAllBytes(file))) : [],
-        StringComparer.Ordinal);
+    public SortedDictionary<string, string> Results =>
+        new(
+            Directory.Exists(ResultOf(""))
+                ? Directory
+                    .GetFiles(ResultOf(""))
+                    .Where(file => Path.GetFileName(file) is not (".written" or "index.html"))
+                    .ToDictionary(
+                        file => Path.GetFileName(file),
+                        file => Convert.ToBase64String(File.ReadAllBytes(file))
+                    )
+                : [],
+            StringComparer.Ordinal
+        );
 
-    public long CacheSize => Directory.GetFiles(PathOf("cache"), "*", SearchOption.AllDirectories).Sum(file => new FileInfo(file).Length);
+    public long CacheSize =>
+        Directory.GetFiles(PathOf("cache"), "*", SearchOption.AllDirectories).Sum(file => new FileInfo(file).Length);
 
     /// <summary>A study that has been run.</summary>
     public static Study Of(string pipeline)
@@ -80,7 +100,17 @@ internal sealed class Study : IDisposable
         return this;
     }
 
-    public Ending Run(params string[] more) => Call(["run", PathOf("study.yaml"), "--results", PathOf("results"), "--cache", PathOf("cache"), "--json", .. more]);
+    public Ending Run(params string[] more) =>
+        Call([
+            "run",
+            PathOf("study.yaml"),
+            "--results",
+            PathOf("results"),
+            "--cache",
+            PathOf("cache"),
+            "--json",
+            .. more,
+        ]);
 
     public Ending Validate() => Call("validate", PathOf("study.yaml"));
 
@@ -88,22 +118,49 @@ internal sealed class Study : IDisposable
     {
         using StringWriter output = new() { NewLine = "\n" };
         using StringWriter messages = new() { NewLine = "\n" };
-        int code = Task.Run(() => Application.RunAsync(args, new Terminal(output, messages, IsInteractive: false))).GetAwaiter().GetResult();
-        return new Ending(code, output.ToString(), messages.ToString().Replace(Folder + Path.DirectorySeparatorChar, "", StringComparison.Ordinal));
+        int code = Task.Run(() => Application.RunAsync(args, new Terminal(output, messages, IsInteractive: false)))
+            .GetAwaiter()
+            .GetResult();
+        return new Ending(
+            code,
+            output.ToString(),
+            messages.ToString().Replace(Folder + Path.DirectorySeparatorChar, "", StringComparison.Ordinal)
+        );
     }
 
     /// <summary>The real program, in the study's folder.</summary>
     public ProcessStartInfo Program(params string[] args) =>
-        new("dotnet", [Path.Combine(AppContext.BaseDirectory.Replace("Workflow.Tests", "Workflow.Cli", StringComparison.Ordinal), "workflow.dll"), .. args]) { WorkingDirectory = Folder, RedirectStandardError = true };
+        new(
+            "dotnet",
+            [
+                Path.Combine(
+                    AppContext.BaseDirectory.Replace("Workflow.Tests", "Workflow.Cli", StringComparison.Ordinal),
+                    "workflow.dll"
+                ),
+                .. args,
+            ]
+        )
+        {
+            WorkingDirectory = Folder,
+            RedirectStandardError = true,
+        };
 
     /// <summary>As <see cref="Run"/>, by the real program.</summary>
-    public ProcessStartInfo Running(params string[] more) => Program(["run", "study.yaml", "--cache", "cache", "--json", .. more]);
+    public ProcessStartInfo Running(params string[] more) =>
+        Program(["run", "study.yaml", "--cache", "cache", "--json", .. more]);
 
     /// <summary>Every file in the results, hidden ones too, with its hash.</summary>
-    public string[] Snapshot() => [.. Directory.GetFiles(ResultOf("")).Order(StringComparer.Ordinal).Select(file => $"{Path.GetFileName(file)} {Digest.OfFile(file)}")];
+    public string[] Snapshot() =>
+        [
+            .. Directory
+                .GetFiles(ResultOf(""))
+                .Order(StringComparer.Ordinal)
+                .Select(file => $"{Path.GetFileName(file)} {Digest.OfFile(file)}"),
+        ];
 
     /// <summary>A table as CSV, with '|' between its lines.</summary>
-    public string Csv(string table) => Call("show", ResultOf($"{table}.parquet"), "--csv").Succeeded().Output.TrimEnd('\n').Replace('\n', '|');
+    public string Csv(string table) =>
+        Call("show", ResultOf($"{table}.parquet"), "--csv").Succeeded().Output.TrimEnd('\n').Replace('\n', '|');
 
     public double[] Column(string table, string column)
     {
@@ -114,5 +171,6 @@ internal sealed class Study : IDisposable
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);
 
-    private static string FindRepository(string folder) => File.Exists(Path.Combine(folder, "Workflow.sln")) ? folder : FindRepository(Path.GetDirectoryName(folder)!);
+    private static string FindRepository(string folder) =>
+        File.Exists(Path.Combine(folder, "Workflow.sln")) ? folder : FindRepository(Path.GetDirectoryName(folder)!);
 }

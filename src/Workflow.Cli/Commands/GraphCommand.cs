@@ -5,7 +5,12 @@ using Workflow.Expressions.Diagnostics;
 namespace Workflow.Cli.Commands;
 
 internal sealed class GraphCommand(Planner planner, Terminal terminal)
-    : PipelineCommand("graph", "Prints the stages and what each reads, in Graphviz's language: pipe it to 'dot -Tsvg'.", planner, terminal)
+    : PipelineCommand(
+        "graph",
+        "Prints the stages and what each reads, in Graphviz's language: pipe it to 'dot -Tsvg'.",
+        planner,
+        terminal
+    )
 {
     protected override Task<int> RunAsync(ParseResult call, CancellationToken cancellation)
     {
@@ -14,10 +19,12 @@ internal sealed class GraphCommand(Planner planner, Terminal terminal)
         output.WriteLine("digraph pipeline {\n  rankdir=LR\n  node [shape=box]");
         foreach (Stage stage in pipeline.Stages)
         {
-            output.WriteLine($"  \"{stage.Name}\" [label=\"{stage.Name}\\n{stage.Kind.Name}, {Wording.Count(stage.Points.Points.Count, "point")}\"]");
+            string points = Wording.Count(stage.Points.Points.Count, "point");
+            output.WriteLine($"  \"{stage.Name}\" [label=\"{stage.Name}\\n{stage.Kind.Name}, {points}\"]");
             foreach (Input input in stage.Inputs)
             {
-                output.WriteLine($"  \"{input.Stage.Name}\" -> \"{stage.Name}\"{(input.Output.Name.Length == 0 ? "" : $" [label=\"{input.Output.Name}\"]")}");
+                string label = input.Output.Name.Length == 0 ? "" : $" [label=\"{input.Output.Name}\"]";
+                output.WriteLine($"  \"{input.Stage.Name}\" -> \"{stage.Name}\"{label}");
             }
         }
 

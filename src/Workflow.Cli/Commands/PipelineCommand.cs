@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using Workflow.Engine.Planning;
 using Workflow.Expressions.Diagnostics;
 
@@ -8,7 +9,11 @@ namespace Workflow.Cli.Commands;
 internal abstract class PipelineCommand : Command
 {
     private readonly Argument<string> file = new("PIPELINE") { Description = "The pipeline's YAML file." };
-    private readonly Option<string[]> set = new("--set") { HelpName = "NAME=VALUE", Description = "Changes one of the pipeline's params, or its seed. May be repeated." };
+    private readonly Option<string[]> set = new("--set")
+    {
+        HelpName = "NAME=VALUE",
+        Description = "Changes one of the pipeline's params, or its seed. May be repeated.",
+    };
     private readonly Planner planner;
 
     protected PipelineCommand(string name, string description, Planner planner, Terminal terminal)
@@ -18,20 +23,24 @@ internal abstract class PipelineCommand : Command
         this.planner = planner;
         Add(file);
         Add(set);
-        SetAction((call, cancellation) =>
-        {
-            // The parser takes an unknown option for an argument.
-            return call.Tokens.FirstOrDefault(token => token.Type == System.CommandLine.Parsing.TokenType.Argument && token.Value.StartsWith("--", StringComparison.Ordinal)) is { } stray
-                ? throw new UsageException($"unknown option '{stray.Value}'. {Wording.Suggest(stray.Value, Options.Select(option => option.Name), "options")}")
-                : RunAsync(call, cancellation);
-        });
+        SetAction(
+            (call, cancellation) =>
+            {
+                RefuseUnknownOptions(call);
+                return RunAsync(call, cancellation);
+            }
+        );
     }
 
     protected Terminal Terminal { get; }
 
     protected abstract Task<int> RunAsync(ParseResult call, CancellationToken cancellation);
 
-    protected string PathOf(ParseResult call) => call.GetRequiredValue(file) is { Length: > 0 } path ? path : throw new UsageException("name the pipeline's file.");
+    protected string PathOf(ParseResult call)
+    {
+        string path = call.GetRequiredValue(file);
+        return path.Length > 0 ? path : throw new UsageException("name the pipeline's file.");
+    }
 
     protected string[] OverridesOf(ParseResult call) => call.GetValue(set) ?? [];
 
@@ -41,16 +50,33 @@ internal abstract class PipelineCommand : Command
         var mistakes = new Mistakes();
         try
         {
-            Pipeline pipeline = planner.Plan(PathOf(call), overrides ?? OverridesOf(call), mistakes) ?? throw new InvalidPipelineException(mistakes);
-            Tell(pipeline.Doubts);
+            Pipeline pipeline = planner.Plan(PathOf(call), overrides ?? OverridesOf(call), mistakes)
+                ?? throw new InvalidPipelineException(mistakes);
+            WriteWarnings(pipeline.Doubts);
             return pipeline;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             string name = Pipeline.NameOf(PathOf(call));
-            throw new UsageException(NewCommand.Studies.Contains(name) && !Path.Exists(PathOf(call)) ? $"{error.Message} 'workflow new . --from {name}' copies the shipped study to here." : error.Message);
+            bool isShipped = NewCommand.Studies.Contains(name) && !Path.Exists(PathOf(call));
+            string remedy = isShipped ? $" 'workflow new . --from {name}' copies the shipped study to here." : "";
+            throw new UsageException(error.Message + remedy);
         }
     }
 
-    protected void Tell(IEnumerable<string> doubts) => Terminal.Messages.Write(string.Concat(doubts.Select(doubt => $"{doubt}\n\n")));
+    protected void WriteWarnings(IEnumerable<string> warnings) =>
+        Terminal.Messages.Write(string.Concat(warnings.Select(warning => $"{warning}\n\n")));
+
+    /// <summary>The parser takes an unknown option for an argument.</summary>
+    private void RefuseUnknownOptions(ParseResult call)
+    {
+        foreach (Token token in call.Tokens)
+        {
+            if (token.Type == TokenType.Argument && token.Value.StartsWith("--", StringComparison.Ordinal))
+            {
+                string suggestion = Wording.Suggest(token.Value, Options.Select(option => option.Name), "options");
+                throw new UsageException($"unknown option '{token.Value}'. {suggestion}");
+            }
+        }
+    }
 }

@@ -10,12 +10,27 @@ namespace Workflow.Cli.Commands;
 
 internal sealed class RunCommand : PipelineCommand
 {
-    private readonly Argument<string[]> stages = new("STAGE") { Description = "Runs only these stages, and those that they read." };
+    private readonly Argument<string[]> stages = new("STAGE")
+    {
+        Description = "Runs only these stages, and those that they read.",
+    };
     private readonly Option<int> jobs = CommonOptions.Jobs();
-    private readonly Option<bool> dryRun = new("--dry-run", "-n") { Description = "Says what would be computed and why, and writes nothing." };
-    private readonly Option<bool> force = new("--force") { Description = "Computes the stages named, or all, even where they are cached." };
-    private readonly Option<bool> keepGoing = new("--keep-going", "-k") { Description = "After a failure, goes on with the stages that do not depend on it." };
-    private readonly Option<bool> json = new("--json") { Description = "Prints what happened to each stage as JSON on standard output." };
+    private readonly Option<bool> dryRun = new("--dry-run", "-n")
+    {
+        Description = "Says what would be computed and why, and writes nothing.",
+    };
+    private readonly Option<bool> force = new("--force")
+    {
+        Description = "Computes the stages named, or all, even where they are cached.",
+    };
+    private readonly Option<bool> keepGoing = new("--keep-going", "-k")
+    {
+        Description = "After a failure, goes on with the stages that do not depend on it.",
+    };
+    private readonly Option<bool> json = new("--json")
+    {
+        Description = "Prints what happened to each stage as JSON on standard output.",
+    };
     private readonly Option<string> results = CommonOptions.Results();
     private readonly Option<string> cache = CommonOptions.Cache();
     private readonly ClusterOptions cluster = new();
@@ -24,22 +39,29 @@ internal sealed class RunCommand : PipelineCommand
         : base("run", "Computes what has changed, and writes the results.", planner, terminal)
     {
         Add(stages);
-        Array.ForEach<Option>([jobs, dryRun, force, keepGoing, json, results, cache, .. cluster.All], Add);
+        this.AddOptions([jobs, dryRun, force, keepGoing, json, results, cache, .. cluster.All]);
     }
 
     protected override async Task<int> RunAsync(ParseResult call, CancellationToken cancellation)
     {
         RunOptions options = ReadOptions(call);
         long start = Stopwatch.GetTimestamp();
-        RunReport report = Receipt.Replay(PathOf(call), OverridesOf(call), options) ?? await RunAsync(Plan(call), options, cancellation);
-        Tell(report.Doubts);
+        RunReport? replayed = Receipt.Replay(PathOf(call), OverridesOf(call), options);
+        RunReport report = replayed ?? await RunAsync(Plan(call), options, cancellation);
+        WriteWarnings(report.Doubts);
         Summary.Write(Terminal.Messages, report, options.DryRun, Stopwatch.GetElapsedTime(start));
         if (call.GetValue(json))
         {
             Terminal.Output.WriteLine(JsonReport.Of(report));
         }
 
-        return report.Interrupted ? ExitCode.Interrupted : report.Succeeded || (options.DryRun && report.Stages.All(stage => stage.Status is Status.Done or Status.Pending)) ? ExitCode.Done : ExitCode.Failed;
+        if (report.Interrupted)
+        {
+            return ExitCode.Interrupted;
+        }
+
+        bool couldRun = options.DryRun && report.Stages.All(stage => stage.Status is Status.Done or Status.Pending);
+        return report.Succeeded || couldRun ? ExitCode.Done : ExitCode.Failed;
     }
 
     private Task<RunReport> RunAsync(Pipeline pipeline, RunOptions options, CancellationToken cancellation)
@@ -47,23 +69,29 @@ internal sealed class RunCommand : PipelineCommand
         string[] known = [.. pipeline.Stages.Select(stage => stage.Name)];
         if (options.Stages.Except(known).FirstOrDefault() is { } unknown)
         {
-            throw new UsageException($"unknown stage '{unknown}'. {(unknown.Contains('=', StringComparison.Ordinal) ? "Put --set before each NAME=VALUE." : Wording.Suggest(unknown, known, "stages"))}");
+            string remedy = unknown.Contains('=', StringComparison.Ordinal)
+                ? "Put --set before each NAME=VALUE."
+                : Wording.Suggest(unknown, known, "stages");
+            throw new UsageException($"unknown stage '{unknown}'. {remedy}");
         }
 
         Task<RunReport> Run(IRunObserver observer) => Runner.RunAsync(pipeline, options, observer, cancellation);
-        return Terminal.IsInteractive && !options.DryRun ? ProgressBars.ShowAsync(Terminal.Messages, Run) : Run(new PlainProgress(Terminal.Messages, options.DryRun));
+        return Terminal.IsInteractive && !options.DryRun
+            ? ProgressBars.ShowAsync(Terminal.Messages, Run)
+            : Run(new PlainProgress(Terminal.Messages, options.DryRun));
     }
 
-    private RunOptions ReadOptions(ParseResult call) => new()
-    {
-        Stages = call.GetValue(stages) ?? [],
-        Jobs = call.Cores(jobs),
-        DryRun = call.GetValue(dryRun),
-        Force = call.GetValue(force),
-        KeepGoing = call.GetValue(keepGoing),
-        Report = call.GetValue(dryRun) ? null : view => Report.Write(view),
-        Cluster = cluster.Read(call),
-        Results = call.Folder(results),
-        Cache = call.Folder(cache),
-    };
+    private RunOptions ReadOptions(ParseResult call) =>
+        new()
+        {
+            Stages = call.GetValue(stages) ?? [],
+            Jobs = call.Cores(jobs),
+            DryRun = call.GetValue(dryRun),
+            Force = call.GetValue(force),
+            KeepGoing = call.GetValue(keepGoing),
+            Report = call.GetValue(dryRun) ? null : view => Report.Write(view),
+            Cluster = cluster.Read(call),
+            Results = call.Folder(results),
+            Cache = call.Folder(cache),
+        };
 }

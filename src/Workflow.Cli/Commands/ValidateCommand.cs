@@ -11,7 +11,8 @@ internal sealed class ValidateCommand(Planner planner, Terminal terminal)
     {
         Pipeline pipeline = Plan(call);
         long points = pipeline.Stages.Sum(stage => (long)stage.Points.Points.Count);
-        Terminal.Messages.WriteLine($"{pipeline.Name} is valid: {Wording.Count(pipeline.Stages.Count, "stage")}, {Wording.Count(points, "point")}.");
+        string size = $"{Wording.Count(pipeline.Stages.Count, "stage")}, {Wording.Count(points, "point")}";
+        Terminal.Messages.WriteLine($"{pipeline.Name} is valid: {size}.");
         return Task.FromResult(ExitCode.Done);
     }
 }

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Workflow.Engine;
 using Workflow.Engine.Execution;
+using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
 
 namespace Workflow.Cli.Reporting;
@@ -8,10 +9,30 @@ namespace Workflow.Cli.Reporting;
 /// <summary>What <c>run --json</c> prints.</summary>
 internal static class JsonReport
 {
-    public static string Of(RunReport report) => new JsonObject
+    public static string Of(RunReport report)
     {
-        ["results"] = report.ResultsFolder,
-        ["stages"] = new JsonArray([.. report.Stages.Select(stage => new JsonObject
+        var json = new JsonObject
+        {
+            ["results"] = report.ResultsFolder,
+            ["stages"] = new JsonArray([.. report.Stages.Select(OfStage)]),
+        };
+        return json.ToJsonString(ReadableJson.Options);
+    }
+
+    private static JsonObject OfStage(StageReport stage)
+    {
+        JsonArray messages = [];
+        foreach ((SweepPoint point, string text) in stage.Failures)
+        {
+            messages.Add(Message("error", point, text));
+        }
+
+        foreach ((SweepPoint point, Remark remark) in stage.Remarks)
+        {
+            messages.Add(Message(remark.Severity.ToString().ToLowerInvariant(), point, remark.Text));
+        }
+
+        return new JsonObject
         {
             ["name"] = stage.Name,
             ["status"] = stage.Status.ToString().ToLowerInvariant(),
@@ -19,16 +40,23 @@ internal static class JsonReport
             ["cached"] = stage.Cached,
             ["failed"] = stage.Failures.Count,
             ["reason"] = stage.Reason,
-            ["messages"] = new JsonArray([
-                .. stage.Failures.Select(failure => Message("error", failure.Point, failure.Message)),
-                .. stage.Remarks.Select(entry => Message(entry.Remark.Severity.ToString().ToLowerInvariant(), entry.Point, entry.Remark.Text))]),
-        })]),
-    }.ToJsonString(ReadableJson.Options);
+            ["messages"] = messages,
+        };
+    }
 
-    private static JsonObject Message(string kind, SweepPoint point, string text) => new()
+    private static JsonObject Message(string kind, SweepPoint point, string text)
     {
-        ["kind"] = kind,
-        ["point"] = new JsonObject(point.Names.Zip(point.Values, (name, value) => KeyValuePair.Create(name, (JsonNode?)value))),
-        ["text"] = text,
-    };
+        JsonObject values = [];
+        foreach ((string name, double value) in point.Names.Zip(point.Values))
+        {
+            values.Add(name, value);
+        }
+
+        return new JsonObject
+        {
+            ["kind"] = kind,
+            ["point"] = values,
+            ["text"] = text,
+        };
+    }
 }

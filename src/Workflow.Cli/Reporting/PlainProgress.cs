@@ -8,13 +8,13 @@ internal sealed class PlainProgress(TextWriter messages, bool dryRun) : IRunObse
 {
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(10);
 
-    private readonly Dictionary<string, (int Points, double Done, Stopwatch Clock, TimeSpan NextLine)> running = [];
+    private readonly Dictionary<string, StageProgress> running = [];
 
     public void Started(string stage, int points, string reason)
     {
         lock (running)
         {
-            running[stage] = (points, 0, Stopwatch.StartNew(), Pause);
+            running[stage] = new StageProgress(points);
         }
     }
 
@@ -22,15 +22,18 @@ internal sealed class PlainProgress(TextWriter messages, bool dryRun) : IRunObse
     {
         lock (running)
         {
-            (int all, double done, Stopwatch clock, TimeSpan nextLine) = running[stage];
-            done += points;
-            if (clock.Elapsed >= nextLine && done / all is > 1e-6 and < 0.999)
+            StageProgress progress = running[stage];
+            progress.Done += points;
+            double share = progress.Done / progress.Points;
+            TimeSpan elapsed = progress.Clock.Elapsed;
+            if (elapsed >= progress.NextLine && share is > 1e-6 and < 0.999)
             {
-                messages.WriteLine($"{stage}: {(int)(100 * done / all)}%, about {Phrases.Duration(clock.Elapsed * (all / done - 1))} left");
-                nextLine = clock.Elapsed * 1.1 + Pause;
-            }
+                TimeSpan left = elapsed * (1 / share - 1);
+                messages.WriteLine($"{stage}: {(int)(100 * share)}%, about {Phrases.Duration(left)} left");
 
-            running[stage] = (all, done, clock, nextLine);
+                // The pauses grow, so that a run of days does not flood its log.
+                progress.NextLine = elapsed * 1.1 + Pause;
+            }
         }
     }
 
@@ -46,10 +49,25 @@ internal sealed class PlainProgress(TextWriter messages, bool dryRun) : IRunObse
     {
         lock (running)
         {
-            if ((Phrases.Ending(report) ?? (dryRun ? $"{report.Name}: {report.Reason}" : null)) is { } line)
+            if (Phrases.Ending(report) is { } line)
             {
                 messages.WriteLine(line);
             }
+            else if (dryRun)
+            {
+                messages.WriteLine($"{report.Name}: {report.Reason}");
+            }
         }
+    }
+
+    private sealed class StageProgress(int points)
+    {
+        public int Points { get; } = points;
+
+        public Stopwatch Clock { get; } = Stopwatch.StartNew();
+
+        public double Done { get; set; }
+
+        public TimeSpan NextLine { get; set; } = Pause;
     }
 }

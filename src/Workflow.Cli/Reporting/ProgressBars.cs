@@ -5,22 +5,39 @@ using Status = Workflow.Engine.Execution.Status;
 
 namespace Workflow.Cli.Reporting;
 
-/// <summary>Progress for a screen: a bar with the time left for each stage that is running, under the lines of those that have ended.</summary>
+/// <summary>
+/// Progress for a screen: a bar with the time left for each stage that is running, under the lines of those that have
+/// ended.
+/// </summary>
 internal sealed class ProgressBars(IAnsiConsole console, ProgressContext context) : IRunObserver
 {
     private readonly ConcurrentDictionary<string, ProgressTask> bars = new();
 
     public static Task<RunReport> ShowAsync(TextWriter messages, Func<IRunObserver, Task<RunReport>> run)
     {
-        IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new Screen(messages), Ansi = AnsiSupport.Yes, Interactive = InteractionSupport.Yes });
-        return console.Progress()
+        IAnsiConsole console = AnsiConsole.Create(
+            new AnsiConsoleSettings
+            {
+                Out = new Screen(messages),
+                Ansi = AnsiSupport.Yes,
+                Interactive = InteractionSupport.Yes,
+            }
+        );
+        return console
+            .Progress()
             .AutoClear(true)
             .HideCompleted(true)
-            .Columns(new TaskDescriptionColumn { Alignment = Justify.Left }, new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
+            .Columns(
+                new TaskDescriptionColumn { Alignment = Justify.Left },
+                new ProgressBarColumn(),
+                new PercentageColumn(),
+                new RemainingTimeColumn()
+            )
             .StartAsync(context => run(new ProgressBars(console, context)));
     }
 
-    public void Started(string stage, int points, string reason) => bars[stage] = context.AddTask(Markup.Escape(stage), maxValue: points);
+    public void Started(string stage, int points, string reason) =>
+        bars[stage] = context.AddTask(Markup.Escape(stage), maxValue: points);
 
     public void Advanced(string stage, double points) => bars[stage].Increment(points);
 

@@ -9,23 +9,29 @@ namespace Workflow.Cli.Reporting;
 internal static class Summary
 {
     private const int MostPointsShown = 5;
+    private const int MostNamesShown = 12;
 
     public static void Write(TextWriter messages, RunReport report, bool dryRun, TimeSpan time)
     {
         foreach (StageReport stage in report.Stages)
         {
-            IEnumerable<(SweepPoint, string)> Remarks(Severity severity) => stage.Remarks.Where(entry => entry.Remark.Severity == severity).Select(entry => (entry.Point, entry.Remark.Text));
-            WriteSome(messages, $"note: {stage.Name}", [.. Remarks(Severity.Notice)], MostPointsShown);
-            WriteSome(messages, $"error: {stage.Name}", stage.Failures, MostPointsShown);
-            WriteSome(messages, stage.Name, [.. Remarks(Severity.Failure), .. Remarks(Severity.Summary)], int.MaxValue, end: "");
+            WriteStage(messages, stage);
         }
 
-        foreach (string problem in report.Notes.Select(note => $"note: {note}.").Concat(report.Errors.Select(error => $"error: {error}.")))
+        foreach (string note in report.Notes)
         {
-            messages.WriteLine(problem);
+            messages.WriteLine($"note: {note}.");
         }
 
-        string[] skipped = [.. report.Stages.Where(stage => stage.Status == Status.Skipped).Select(stage => stage.Name)];
+        foreach (string error in report.Errors)
+        {
+            messages.WriteLine($"error: {error}.");
+        }
+
+        string[] skipped =
+        [
+            .. report.Stages.Where(stage => stage.Status == Status.Skipped).Select(stage => stage.Name),
+        ];
         if (skipped.Length > 0)
         {
             messages.WriteLine($"Not finished: {Some(skipped)}.");
@@ -33,32 +39,85 @@ internal static class Summary
 
         if (report.Removed.Count > 0)
         {
-            messages.WriteLine($"Removed from the results, since they are no longer current: {Some([.. report.Removed.Order(StringComparer.Ordinal)])}.");
+            string[] removed = [.. report.Removed.Order(StringComparer.Ordinal)];
+            messages.WriteLine($"Removed from the results, since they are no longer current: {Some(removed)}.");
         }
 
-        int computed = report.Stages.Sum(s => s.Computed);
-        int cached = report.Stages.Sum(s => s.Cached);
-        int failed = report.Stages.Sum(s => s.Failures.Count);
-        string[] files = [.. report.Stages.SelectMany(stage => stage.Files)];
-        int tables = files.Count(file => Path.GetExtension(file) == ".parquet");
-        int figures = files.Count(file => Path.GetExtension(file) == ".svg");
-        string outcome = report.Interrupted ? "Interrupted" : report.Succeeded ? "Done" : "Failed";
-        messages.WriteLine(dryRun
-            ? $"Dry run: up to {Wording.Count(computed, "point")} to compute, {cached} cached."
-            : $"{outcome} after {Phrases.Duration(time)}: {Wording.Count(computed, "point")} computed, {cached} cached{(failed == 0 ? "" : $", {failed} failed")}.");
-        if (files.Length > 0)
-        {
-            messages.WriteLine($"Results are in {report.ResultsFolder}{Path.DirectorySeparatorChar} ({Wording.Count(tables, "table")}, {Wording.Count(figures, "figure")}).{(report.Interrupted ? "" : $" Open {RunOptions.ReportName} there.")}");
-        }
+        messages.WriteLine(Totals(report, dryRun, time));
+        WriteResults(messages, report);
     }
 
-    private static void WriteSome(TextWriter messages, string head, IReadOnlyList<(SweepPoint Point, string Text)> entries, int most, string end = ".")
+    private static void WriteStage(TextWriter messages, StageReport stage)
+    {
+        IEnumerable<(SweepPoint, string)> Remarks(Severity severity) =>
+            stage
+                .Remarks.Where(entry => entry.Remark.Severity == severity)
+                .Select(entry => (entry.Point, entry.Remark.Text));
+        WriteSome(messages, $"note: {stage.Name}", [.. Remarks(Severity.Notice)], MostPointsShown);
+        WriteSome(messages, $"error: {stage.Name}", stage.Failures, MostPointsShown);
+        WriteSome(
+            messages,
+            stage.Name,
+            [.. Remarks(Severity.Failure), .. Remarks(Severity.Summary)],
+            int.MaxValue,
+            addsPeriod: false
+        );
+    }
+
+    private static string Totals(RunReport report, bool dryRun, TimeSpan time)
+    {
+        string computed = Wording.Count(report.Stages.Sum(stage => stage.Computed), "point");
+        int cached = report.Stages.Sum(stage => stage.Cached);
+        if (dryRun)
+        {
+            return $"Dry run: up to {computed} to compute, {cached} cached.";
+        }
+
+        int failures = report.Stages.Sum(stage => stage.Failures.Count);
+        string failed = failures == 0 ? "" : $", {failures} failed";
+        string outcome = report switch
+        {
+            { Interrupted: true } => "Interrupted",
+            { Succeeded: true } => "Done",
+            _ => "Failed",
+        };
+        return $"{outcome} after {Phrases.Duration(time)}: {computed} computed, {cached} cached{failed}.";
+    }
+
+    private static void WriteResults(TextWriter messages, RunReport report)
+    {
+        string[] extensions =
+        [
+            .. report.Stages.SelectMany(stage => stage.Files).Select(file => Path.GetExtension(file)),
+        ];
+        if (extensions.Length == 0)
+        {
+            return;
+        }
+
+        string tables = Wording.Count(extensions.Count(extension => extension == ".parquet"), "table");
+        string figures = Wording.Count(extensions.Count(extension => extension == ".svg"), "figure");
+        string folder = report.ResultsFolder + Path.DirectorySeparatorChar;
+        string next = report.Interrupted ? "" : $" Open {RunOptions.ReportName} there.";
+        messages.WriteLine($"Results are in {folder} ({tables}, {figures}).{next}");
+    }
+
+    /// <summary>A line for each text, with the first of the points that share it.</summary>
+    private static void WriteSome(
+        TextWriter messages,
+        string head,
+        IReadOnlyList<(SweepPoint Point, string Text)> entries,
+        int most,
+        bool addsPeriod = true
+    )
     {
         IGrouping<string, SweepPoint>[] texts = [.. entries.GroupBy(entry => entry.Text, entry => entry.Point)];
         foreach (IGrouping<string, SweepPoint> points in texts.Take(most))
         {
             string others = points.Count() == 1 ? "" : $" and {Wording.Count(points.Count() - 1, "more point")}";
-            messages.WriteLine($"{head}{(points.First().Names.Count == 0 ? "" : $" at {points.First()}{others}")}: {(end.Length == 0 ? points.Key : points.Key.TrimEnd('.'))}{end}");
+            string where = points.First().Names.Count == 0 ? "" : $" at {points.First()}{others}";
+            string text = addsPeriod ? $"{points.Key.TrimEnd('.')}." : points.Key;
+            messages.WriteLine($"{head}{where}: {text}");
         }
 
         if (texts.Length > most)
@@ -67,5 +126,9 @@ internal static class Summary
         }
     }
 
-    private static string Some(string[] names) => string.Join(", ", names.Take(12)) + (names.Length > 12 ? $", and {names.Length - 12} more" : "");
+    private static string Some(string[] names)
+    {
+        string shown = string.Join(", ", names.Take(MostNamesShown));
+        return names.Length > MostNamesShown ? $"{shown}, and {names.Length - MostNamesShown} more" : shown;
+    }
 }

@@ -154,7 +154,8 @@ internal sealed class Interpreter(int axes, IReadOnlyList<IPointInputs> points, 
     private double CachedSum(Entry sum)
     {
         sum.Sums ??= new double?[LaneCount][];
-        double?[] sums = sum.Sums[Lane] ??= new double?[sum.Term.Space.Size];
+        sum.Sums[Lane] ??= new double?[sum.Term.Space.Size];
+        double?[] sums = sum.Sums[Lane]!;
         long element = sum.Term.Space.ElementAt(Indices);
         sums[element] ??= Sum(sum);
         return sums[element]!.Value;

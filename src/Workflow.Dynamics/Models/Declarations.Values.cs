@@ -84,11 +84,11 @@ internal sealed partial class Declarations
         [
             .. Events.SelectMany(e => e.Actions).Select(action => AssignedName(action.Left)?.Text),
         ];
-        foreach (
-            Declaration parameter in OfKind(NameKind.Parameter)
-                .Where(parameter => assigned.Contains(parameter.Name.Text))
-                .ToList()
-        )
+        Declaration[] changed =
+        [
+            .. OfKind(NameKind.Parameter).Where(parameter => assigned.Contains(parameter.Name.Text)),
+        ];
+        foreach (Declaration parameter in changed)
         {
             // A parameter that an event changes is a variable, which starts at the parameter's value.
             Initial[parameter.Name.Text] = parameter;

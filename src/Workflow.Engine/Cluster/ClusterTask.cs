@@ -64,11 +64,8 @@ public static class ClusterTask
     private static Dictionary<string, Stage> Plan(PipelineSnapshot snapshot, PointRequest[] requests, Planner planner)
     {
         Dictionary<string, PointSet> points = new(snapshot.Stages);
-        foreach (
-            IGrouping<string, PointRequest> stage in requests
-                .SelectMany(request => request.WithFollowers)
-                .GroupBy(request => request.Stage)
-        )
+        IEnumerable<PointRequest> withFollowers = requests.SelectMany(request => request.WithFollowers);
+        foreach (IGrouping<string, PointRequest> stage in withFollowers.GroupBy(request => request.Stage))
         {
             points[stage.Key] = points[stage.Key] with { Points = [.. stage.Select(request => request.Point)] };
         }

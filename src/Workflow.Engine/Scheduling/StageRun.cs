@@ -226,12 +226,11 @@ internal sealed class StageRun(Stage stage, RunContext context, IReadOnlyDiction
         }
 
         int[] matches = follower.Stage.Inputs[0].Matches!;
-        foreach (
-            IGrouping<int, Job> readers in follower.pointOfJob.GroupBy(
-                entry => matches[entry.Value],
-                entry => entry.Key
-            )
-        )
+        ILookup<int, Job> readersOfPoint = follower.pointOfJob.ToLookup(
+            entry => matches[entry.Value],
+            entry => entry.Key
+        );
+        foreach (IGrouping<int, Job> readers in readersOfPoint)
         {
             int number = readers.Key;
             jobAt[number] ??= AddJob(number, RecipeAt(number));

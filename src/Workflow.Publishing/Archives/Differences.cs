@@ -12,7 +12,8 @@ internal static class Differences
     {
         try
         {
-            return Path.GetExtension(archived) == ".parquet" ? OfTables(archived, fresh, cancellation) : (false, OfBytes(archived, fresh));
+            bool isTable = Path.GetExtension(archived) == ".parquet";
+            return isTable ? OfTables(archived, fresh, cancellation) : (false, OfBytes(archived, fresh));
         }
         catch (InvalidDataException)
         {
@@ -27,13 +28,35 @@ internal static class Differences
         IReadOnlyList<Column> columns = now.Columns;
         if (!old.Columns.SequenceEqual(columns) || old.LeftOut.Count > 0)
         {
-            return (false, $"differs: the archive has the columns {string.Join(", ", old.Columns.Select(column => column.Name).Concat(old.LeftOut))}, and the rerun {string.Join(", ", columns.Select(column => column.Name))}");
+            string oldNames = string.Join(", ", old.Columns.Select(column => column.Name).Concat(old.LeftOut));
+            string newNames = string.Join(", ", columns.Select(column => column.Name));
+            return (false, $"differs: the archive has the columns {oldNames}, and the rerun {newNames}");
         }
 
+        List<string> differences = [];
+        if (old.RowCount != now.RowCount)
+        {
+            differences.Add($"{Wording.Count(old.RowCount, "row")} in the archive, {now.RowCount} now");
+        }
+
+        if (OfCells(old, now, cancellation) is { } cells)
+        {
+            differences.Add(cells);
+        }
+
+        return differences.Count == 0
+            ? (true, "the same values, in other bytes")
+            : (false, $"differs: {string.Join("; ", differences)}");
+    }
+
+    /// <summary>How many cells differ, with the first and the largest difference. Null if none does.</summary>
+    private static string? OfCells(ParquetFile old, ParquetFile now, CancellationToken cancellation)
+    {
+        IReadOnlyList<Column> columns = now.Columns;
         string? first = null;
         string? largest = null;
-        double size = -1;
-        long cells = 0;
+        double largestGap = -1;
+        long count = 0;
         long number = 0;
         foreach ((Row before, Row after) in old.Read(new Row(columns.Count)).Zip(now.Read(new Row(columns.Count))))
         {
@@ -41,28 +64,45 @@ internal static class Differences
             number++;
             for (int column = 0; column < columns.Count; column++)
             {
-                if (!before[column].Equals(after[column]) || before.Texts[column] != after.Texts[column])
+                if (before[column].Equals(after[column]) && before.Texts[column] == after.Texts[column])
                 {
-                    // A value against a missing one, or another text, is as far off as can be.
-                    double gap = Math.Abs(before[column] - after[column]) is > 0 and double distance ? distance : double.PositiveInfinity;
-                    string? place = first is null || gap > size ? $"row {number}, {columns[column].Name}: {Cell(columns, before, column)} in the archive, {Cell(columns, after, column)} now" : null;
-                    first = first ?? place;
-                    largest = gap > size ? place : largest;
-                    size = Math.Max(size, gap);
-                    cells = cells + 1;
+                    continue;
+                }
+
+                count++;
+                double gap = Gap(before[column], after[column]);
+                if (gap > largestGap)
+                {
+                    string values =
+                        $"{Cell(columns, before, column)} in the archive, {Cell(columns, after, column)} now";
+                    largestGap = gap;
+                    largest = $"row {number}, {columns[column].Name}: {values}";
+                    first ??= largest;
                 }
             }
         }
 
-        string?[] parts =
-        [
-            old.RowCount == now.RowCount ? null : $"{Wording.Count(old.RowCount, "row")} in the archive, {now.RowCount} now",
-            first is null ? null : $"{Wording.Count(cells, "value")}; first at {first}; largest{(double.IsFinite(size) ? $", by {Numbers.Format(size, 3)}," : "")} at {largest}",
-        ];
-        return parts is [null, null] ? (true, "the same values, in other bytes") : (false, $"differs: {string.Join("; ", parts.OfType<string>())}");
+        if (count == 0)
+        {
+            return null;
+        }
+
+        string size = double.IsFinite(largestGap) ? $", by {Numbers.Format(largestGap, 3)}," : "";
+        return $"{Wording.Count(count, "value")}; first at {first}; largest{size} at {largest}";
     }
 
-    private static string Cell(IReadOnlyList<Column> columns, Row row, int column) => TableText.Cells(columns, row, Numbers.Format).ElementAt(column) is { Length: > 0 } text ? text : "missing";
+    /// <summary>A value against a missing one, or a text against another, is as far off as can be.</summary>
+    private static double Gap(double before, double after)
+    {
+        double distance = Math.Abs(before - after);
+        return distance > 0 ? distance : double.PositiveInfinity;
+    }
+
+    private static string Cell(IReadOnlyList<Column> columns, Row row, int column)
+    {
+        string text = TableText.Cells(columns, row, Numbers.Format).ElementAt(column);
+        return text.Length > 0 ? text : "missing";
+    }
 
     private static string OfBytes(string archived, string fresh)
     {
@@ -70,11 +110,23 @@ internal static class Differences
         using FileStream now = File.OpenRead(fresh);
         long offset = 0;
         long line = 1;
-        for (int next; (next = old.ReadByte()) == now.ReadByte() && next >= 0; offset++)
+        while (true)
         {
-            line += next == '\n' ? 1 : 0;
+            int before = old.ReadByte();
+            int after = now.ReadByte();
+            if (before != after || before < 0)
+            {
+                break;
+            }
+
+            offset++;
+            if (before == '\n')
+            {
+                line++;
+            }
         }
 
-        return $"differs: first at byte {offset + 1}{(Path.GetExtension(fresh) is ".svg" or ".html" ? $", line {line}" : "")}; {old.Length} bytes in the archive, {now.Length} now";
+        string inText = Path.GetExtension(fresh) is ".svg" or ".html" ? $", line {line}" : "";
+        return $"differs: first at byte {offset + 1}{inText}; {old.Length} bytes in the archive, {now.Length} now";
     }
 }

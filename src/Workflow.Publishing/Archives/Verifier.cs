@@ -13,14 +13,14 @@ public sealed record Finding(string Path, bool IsGood, string Text);
 /// <summary>Checks an archive against its sums, and against a fresh run.</summary>
 public sealed class Verifier : IDisposable
 {
-    private readonly Unpacker archive;
+    private readonly ArchiveReader archive;
     private readonly CancellationToken cancellation;
     private Dictionary<string, string>? sums;
 
-    /// <exception cref="ArchiveException">If it is no sound zip.</exception>
+    /// <exception cref="ArchiveException">If it is not a zip, or is damaged or unsafe.</exception>
     public Verifier(string zip, CancellationToken cancellation)
     {
-        archive = new Unpacker(zip, cancellation);
+        archive = new ArchiveReader(zip, cancellation);
         this.cancellation = cancellation;
     }
 
@@ -32,36 +32,29 @@ public sealed class Verifier : IDisposable
     /// <summary>A finding for each file that is there or should be. Nothing is written.</summary>
     public Finding[] CheckSums()
     {
-        HashSet<string> present = [.. archive.Paths.Where(path => path != Contents.Sums)];
-        string? FaultOf(string path) => !present.Contains(path) ? "missing"
-            : !Sums.TryGetValue(path, out string? listed) ? $"added: {Contents.Sums} does not list it"
-            : archive.HashOf(path) is not { } hash ? "damaged: it cannot be unpacked"
-            : hash != listed ? $"changed: its SHA-256 is {hash}, not {listed}"
-            : null;
-        Finding[] findings = [.. Sums.Keys.Union(present).Select(path => FaultOf(path) is { } fault ? new Finding(path, false, fault) : new Finding(path, true, "as listed"))];
+        HashSet<string> present = [.. archive.Paths.Where(path => path != ArchiveManifest.Sums)];
+        Finding[] findings = [.. Sums.Keys.Union(present).Select(path => CheckSum(path, present.Contains(path)))];
         if (Array.TrueForAll(findings, finding => finding.IsGood))
         {
             // This refuses a later format, which may mean something else by its sums.
-            Contents.Parse(archive.ReadText(Contents.Name));
+            ArchiveManifest.Parse(archive.ReadText(ArchiveManifest.Name));
         }
 
         return findings;
     }
 
-    /// <summary>Computes the results again from the archive alone, in a scratch folder, and gives a finding for each.</summary>
+    /// <summary>
+    /// Computes the results again from the archive alone, in a scratch folder, and gives a finding for each.
+    /// </summary>
     /// <exception cref="InvalidPipelineException">If its pipeline has mistakes, or names a file outside.</exception>
     public async Task<Finding[]> RerunAsync(Planner planner, int jobs, bool allowsCommands, IRunObserver observer)
     {
-        Contents contents = Contents.Parse(archive.ReadText(Contents.Name));
+        ArchiveManifest manifest = ArchiveManifest.Parse(archive.ReadText(ArchiveManifest.Name));
         DirectoryInfo scratch = Directory.CreateTempSubdirectory("workflow-verify-");
         try
         {
-            Pipeline pipeline = Plan(planner, contents, scratch.FullName);
-            HashSet<Stage> barred = [];
-            foreach (Stage stage in pipeline.Stages.Where(stage => (stage.Kind.RunsPrograms && !allowsCommands) || stage.Inputs.Any(input => barred.Contains(input.Stage))))
-            {
-                barred.Add(stage);
-            }
+            Pipeline pipeline = Plan(planner, manifest, scratch.FullName);
+            HashSet<Stage> barred = allowsCommands ? [] : StagesThatNeedPrograms(pipeline);
 
             var options = new RunOptions
             {
@@ -72,13 +65,22 @@ public sealed class Verifier : IDisposable
                 Results = Path.Combine(scratch.FullName, "fresh"),
                 Cache = Path.Combine(scratch.FullName, "cache"),
             };
-            RunReport? run = options.Stages.Count == 0 ? null : await Runner.RunAsync(pipeline, options, observer, cancellation).ConfigureAwait(false);
-            cancellation.ThrowIfCancellationRequested();
-            Notes.AddRange(contents.Version == Contents.ThisVersion ? [] : [$"workflow {contents.Version} made this archive, and this is {Contents.ThisVersion}"]);
-            Notes.AddRange(run?.Stages.Where(stage => stage.Failures.Count > 0).Select(stage => $"{stage.Name} failed: {stage.Failures[0].Message}").Concat(run.Errors) ?? []);
+            RunReport? run = null;
+            if (options.Stages.Count > 0)
+            {
+                run = await Runner.RunAsync(pipeline, options, observer, cancellation).ConfigureAwait(false);
+            }
 
-            HashSet<string> withheld = barred.Count == 0 ? [] : [RunOptions.ReportName, .. barred.SelectMany(stage => stage.Published.Select(stage.FileNameOf))];
-            return [.. Compare(contents, pipeline.Name, options.ResultsOf(pipeline.Name), withheld, scratch.FullName)];
+            cancellation.ThrowIfCancellationRequested();
+            AddNotes(manifest, run);
+
+            HashSet<string> withheld = [.. barred.SelectMany(stage => stage.Published.Select(stage.FileNameOf))];
+            if (barred.Count > 0)
+            {
+                withheld.Add(RunOptions.ReportName);
+            }
+
+            return [.. Compare(manifest, pipeline.Name, options.ResultsOf(pipeline.Name), withheld, scratch.FullName)];
         }
         finally
         {
@@ -88,50 +90,163 @@ public sealed class Verifier : IDisposable
 
     public void Dispose() => archive.Dispose();
 
-    private Pipeline Plan(Planner planner, Contents contents, string scratch)
+    /// <summary>The stages that start a program, and all that read them.</summary>
+    private static HashSet<Stage> StagesThatNeedPrograms(Pipeline pipeline)
     {
-        string[] study = [.. archive.Paths.Where(path => path.StartsWith(Contents.Study, StringComparison.Ordinal))];
-        if (!study.Contains(contents.Pipeline))
+        HashSet<Stage> found = [];
+        foreach (Stage stage in pipeline.Stages)
         {
-            throw new ArchiveException($"it holds no pipeline {contents.Pipeline}. Fetch it again");
+            if (stage.Kind.RunsPrograms || stage.Inputs.Any(input => found.Contains(input.Stage)))
+            {
+                found.Add(stage);
+            }
         }
 
-        if (study.Sum(archive.LengthOf) is var needed && needed > new DriveInfo(scratch).AvailableFreeSpace)
-        {
-            throw new ArchiveException($"its inputs take {needed} bytes, and {Path.GetTempPath()} has no room for them. Name another folder in TMPDIR");
-        }
-
-        Array.ForEach(study, path => archive.Extract(path, scratch));
-        var mistakes = new Mistakes();
-        var options = new PlanOptions
-        {
-            Overrides = contents.Overrides,
-            Confinement = Path.Combine(scratch, Contents.Study.TrimEnd('/')),
-            Texts = archive.Paths.Where(path => path.StartsWith(Contents.Shipped, StringComparison.Ordinal))
-                .ToDictionary(path => Sources.ShippedPrefix + path[Contents.Shipped.Length..], path => Encoding.UTF8.GetBytes(archive.ReadText(path))),
-        };
-        return planner.Plan(Path.Combine(scratch, contents.Pipeline), options, mistakes) ?? throw new InvalidPipelineException(mistakes);
+        return found;
     }
 
-    private IEnumerable<Finding> Compare(Contents contents, string name, string fresh, HashSet<string> withheld, string scratch)
+    private Finding CheckSum(string path, bool isPresent)
     {
-        string folder = $"{Contents.Results}{name}/";
-        Dictionary<string, string> leftOut = contents.LeftOut.DistinctBy(file => file.Path).ToDictionary(file => file.Path, file => file.Sha256);
-        Dictionary<string, string> made = (Directory.Exists(fresh) ? Directory.GetFiles(fresh) : []).Where(file => !Path.GetFileName(file).StartsWith('.')).ToDictionary(file => folder + Path.GetFileName(file));
-        foreach (string path in Sums.Keys.Where(path => path.StartsWith(Contents.Results, StringComparison.Ordinal)).Union(leftOut.Keys).Union(made.Keys).Order(StringComparer.Ordinal))
+        if (!isPresent)
         {
-            (bool isGood, string text) = (made.GetValueOrDefault(path), Sums.GetValueOrDefault(path) ?? leftOut.GetValueOrDefault(path)) switch
+            return new Finding(path, false, "missing");
+        }
+
+        if (!Sums.TryGetValue(path, out string? listed))
+        {
+            return new Finding(path, false, $"added: {ArchiveManifest.Sums} does not list it");
+        }
+
+        string? hash = archive.HashOf(path);
+        if (hash is null)
+        {
+            return new Finding(path, false, "damaged: it cannot be unpacked");
+        }
+
+        return hash == listed
+            ? new Finding(path, true, "as listed")
+            : new Finding(path, false, $"changed: its SHA-256 is {hash}, not {listed}");
+    }
+
+    private void AddNotes(ArchiveManifest manifest, RunReport? run)
+    {
+        if (manifest.Version != ArchiveManifest.ThisVersion)
+        {
+            Notes.Add($"workflow {manifest.Version} made this archive, and this is {ArchiveManifest.ThisVersion}");
+        }
+
+        if (run is null)
+        {
+            return;
+        }
+
+        foreach (StageReport stage in run.Stages.Where(stage => stage.Failures.Count > 0))
+        {
+            Notes.Add($"{stage.Name} failed: {stage.Failures[0].Message}");
+        }
+
+        Notes.AddRange(run.Errors);
+    }
+
+    private IEnumerable<string> PathsUnder(string folder) =>
+        archive.Paths.Where(path => path.StartsWith(folder, StringComparison.Ordinal));
+
+    private Pipeline Plan(Planner planner, ArchiveManifest manifest, string scratch)
+    {
+        string[] study = [.. PathsUnder(ArchiveManifest.Study)];
+        if (!study.Contains(manifest.Pipeline))
+        {
+            throw new ArchiveException($"it holds no pipeline {manifest.Pipeline}. Fetch it again");
+        }
+
+        long needed = study.Sum(archive.LengthOf);
+        if (needed > new DriveInfo(scratch).AvailableFreeSpace)
+        {
+            throw new ArchiveException(
+                $"its inputs take {needed} bytes, and {Path.GetTempPath()} has no room for them. "
+                    + "Name another folder in TMPDIR"
+            );
+        }
+
+        foreach (string path in study)
+        {
+            archive.Extract(path, scratch);
+        }
+
+        Dictionary<string, byte[]> shippedModels = PathsUnder(ArchiveManifest.Shipped)
+            .ToDictionary(
+                path => Sources.ShippedPrefix + path[ArchiveManifest.Shipped.Length..],
+                path => Encoding.UTF8.GetBytes(archive.ReadText(path))
+            );
+        var options = new PlanOptions
+        {
+            Overrides = manifest.Overrides,
+            Confinement = Path.Combine(scratch, ArchiveManifest.Study.TrimEnd('/')),
+            Texts = shippedModels,
+        };
+        var mistakes = new Mistakes();
+        return planner.Plan(Path.Combine(scratch, manifest.Pipeline), options, mistakes)
+            ?? throw new InvalidPipelineException(mistakes);
+    }
+
+    /// <param name="withheld">The names of the files that were not computed, since they need a program.</param>
+    private IEnumerable<Finding> Compare(
+        ArchiveManifest manifest,
+        string name,
+        string fresh,
+        HashSet<string> withheld,
+        string scratch
+    )
+    {
+        string folder = $"{ArchiveManifest.Results}{name}/";
+        Dictionary<string, string> leftOut = manifest
+            .LeftOut.DistinctBy(file => file.Path)
+            .ToDictionary(file => file.Path, file => file.Sha256);
+        string[] freshFiles = Directory.Exists(fresh) ? Directory.GetFiles(fresh) : [];
+        Dictionary<string, string> made = freshFiles
+            .Where(file => !Path.GetFileName(file).StartsWith('.'))
+            .ToDictionary(file => folder + Path.GetFileName(file));
+        IEnumerable<string> listed = Sums.Keys.Where(path =>
+            path.StartsWith(ArchiveManifest.Results, StringComparison.Ordinal)
+        );
+        foreach (string path in listed.Union(leftOut.Keys).Union(made.Keys).Order(StringComparer.Ordinal))
+        {
+            if (!made.TryGetValue(path, out string? file))
             {
-                (null, _) when withheld.Contains(Path.GetFileName(path)) => (false, "not computed, since it needs a 'command' stage. Read the pipeline, then add --allow-commands"),
-                (null, _) => (false, "the rerun did not make it"),
-                (_, null) => (false, "the rerun made it, and the archive lacks it"),
-                var (file, hash) when $"{Digest.OfFile(file)}" == hash => (true, Sums.ContainsKey(path) ? "identical" : "identical, by the hash that was kept"),
-                _ when !Sums.ContainsKey(path) => (false, "differs from the hash that was kept; the archive does not hold the table"),
-                var (file, _) => Differences.Between(archive.Extract(path, scratch), file, cancellation),
-            };
+                string reason = withheld.Contains(Path.GetFileName(path))
+                    ? "not computed, since it needs a 'command' stage. Read the pipeline, then add --allow-commands"
+                    : "the rerun did not make it";
+                yield return new Finding(path, false, reason);
+                continue;
+            }
+
+            string? hash = Sums.GetValueOrDefault(path) ?? leftOut.GetValueOrDefault(path);
+            (bool isSame, string text) = CompareFile(path, hash, file, scratch);
 
             // The report only shows the other files, and each version shows them in its own way.
-            yield return new Finding(path, isGood || (path == folder + RunOptions.ReportName && contents.Version != Contents.ThisVersion && made.ContainsKey(path)), text);
+            bool mayDiffer = path == folder + RunOptions.ReportName && manifest.Version != ArchiveManifest.ThisVersion;
+            yield return new Finding(path, isSame || mayDiffer, text);
         }
+    }
+
+    private (bool IsSame, string Text) CompareFile(string path, string? archivedHash, string fresh, string scratch)
+    {
+        if (archivedHash is null)
+        {
+            return (false, "the rerun made it, and the archive lacks it");
+        }
+
+        bool isInArchive = Sums.ContainsKey(path);
+        if ($"{Digest.OfFile(fresh)}" == archivedHash)
+        {
+            return (true, isInArchive ? "identical" : "identical, by the hash that was kept");
+        }
+
+        if (!isInArchive)
+        {
+            return (false, "differs from the hash that was kept; the archive does not hold the table");
+        }
+
+        return Differences.Between(archive.Extract(path, scratch), fresh, cancellation);
     }
 }

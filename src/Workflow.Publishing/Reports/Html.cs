@@ -4,7 +4,10 @@ using System.Text;
 
 namespace Workflow.Publishing.Reports;
 
-/// <summary>Markup. Whatever is put into a hole of its interpolated text is escaped, unless it is markup too, so users' text stays text.</summary>
+/// <summary>
+/// Markup. Whatever is put into a hole of its interpolated text is escaped, unless it is markup too, so users' text
+/// stays text.
+/// </summary>
 [InterpolatedStringHandler]
 internal sealed class Html(int literalLength, int formattedCount)
 {
@@ -14,6 +17,8 @@ internal sealed class Html(int literalLength, int formattedCount)
 
     /// <summary>For where the type alone does not tell the compiler that a text is markup.</summary>
     public static Html Of(Html markup) => markup;
+
+    public static Html Concat(params Html[] parts) => Join("", parts);
 
     public static Html Join(string separator, IEnumerable<Html> parts)
     {
@@ -28,20 +33,30 @@ internal sealed class Html(int literalLength, int formattedCount)
 
     public void AppendFormatted(IEnumerable<Html> parts) => markup.AppendJoin("", parts);
 
-    public void AppendFormatted(double number) => markup.Append(Math.Round(number, 1).ToString(CultureInfo.InvariantCulture));
+    public void AppendFormatted(double number) =>
+        markup.Append(Math.Round(number, 1).ToString(CultureInfo.InvariantCulture));
 
     public void AppendFormatted(string? text)
     {
         foreach (char letter in text ?? "")
         {
-            _ = letter switch
+            string? entity = letter switch
             {
-                '<' => markup.Append("&lt;"),
-                '>' => markup.Append("&gt;"),
-                '&' => markup.Append("&amp;"),
-                '"' => markup.Append("&quot;"),
-                _ => markup.Append(char.IsControl(letter) && letter is not ('\n' or '\t') ? ' ' : letter),
+                '<' => "&lt;",
+                '>' => "&gt;",
+                '&' => "&amp;",
+                '"' => "&quot;",
+                _ => null,
             };
+            if (entity is not null)
+            {
+                markup.Append(entity);
+            }
+            else
+            {
+                bool isPrintable = !char.IsControl(letter) || letter is '\n' or '\t';
+                markup.Append(isPrintable ? letter : ' ');
+            }
         }
     }
 

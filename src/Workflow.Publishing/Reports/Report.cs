@@ -10,8 +10,8 @@ using Workflow.Stages.Figures;
 namespace Workflow.Publishing.Reports;
 
 /// <summary>
-/// A run as one page. It has no script and asks for nothing but the figures beside it, so it works offline. It holds no time, path or
-/// count of what was cached, so the same results give the same page.
+/// A run as one page. It has no script and asks for nothing but the figures beside it, so it works offline. It holds no
+/// time, path or count of what was cached, so the same results give the same page.
 /// </summary>
 public sealed class Report
 {
@@ -45,24 +45,56 @@ public sealed class Report
     }
 
     /// <summary>With the italics and scripts of a figure's labels.</summary>
-    private static Html Marked(string? text) => Html.Join("", RichText.Parse(text ?? "").Select(part =>
+    private static Html Marked(string? text)
     {
-        Html letters = part.Italic ? Html.Of($"<i>{part.Text}</i>") : $"{part.Text}";
-        return part.Level == 0 ? letters : part.Level > 0 ? Html.Of($"<sup>{letters}</sup>") : $"<sub>{letters}</sub>";
-    }));
+        List<Html> parts = [];
+        foreach (var part in RichText.Parse(text ?? ""))
+        {
+            Html letters = part.Italic ? Html.Of($"<i>{part.Text}</i>") : $"{part.Text}";
+            parts.Add(
+                part.Level switch
+                {
+                    > 0 => Html.Of($"<sup>{letters}</sup>"),
+                    < 0 => Html.Of($"<sub>{letters}</sub>"),
+                    _ => letters,
+                }
+            );
+        }
+
+        return Html.Join("", parts);
+    }
+
+    private static Html TableRow(string tag, IReadOnlyList<Column> columns, IEnumerable<string> texts)
+    {
+        List<Html> cells = [];
+        foreach ((Column column, string text) in columns.Zip(texts))
+        {
+            Html attribute = column.Type == ColumnType.Text ? $" class=\"text\"" : Html.Empty;
+            string shown = text.Length > WidestCell ? $"{text[..(WidestCell - 1)]}…" : text;
+            cells.Add($"<{tag}{attribute}>{shown}</{tag}>");
+        }
+
+        return $"<tr>{cells}</tr>\n";
+    }
+
+    private Chapter[] Chapters()
+    {
+        Stage[] done = [.. pipeline.Stages.Where(run.IsDone)];
+        Chapter[] chapters =
+        [
+            new("Claims", ClaimsSection.Of(run, done)),
+            new("Figures", [.. done.Where(stage => stage.Kind is PlotStage && stage.Keep).Select(Figure)]),
+            new("Graph", [.. StageGraph.Draw(pipeline.Stages)]),
+            new("Models", [.. listings.Models()]),
+            new("Tables", [.. done.SelectMany(Previews)]),
+            new("Stages", [.. pipeline.Stages.Select(StageSection)]),
+        ];
+        return Array.FindAll(chapters, chapter => chapter.Parts.Length > 0);
+    }
 
     private Html Page()
     {
-        Stage[] done = [.. pipeline.Stages.Where(run.IsDone)];
-        (string Title, Html[] Parts)[] sections = [.. new (string, Html[] Parts)[]
-        {
-            ("Claims", Claims.Of(run, done)),
-            ("Figures", [.. done.Where(stage => stage.Kind is PlotStage && stage.Keep).Select(Figure)]),
-            ("Graph", [.. StageGraph.Draw(pipeline.Stages)]),
-            ("Models", [.. listings.Models()]),
-            ("Tables", [.. done.SelectMany(stage => stage.Published.Where(output => output.Schema is not null).Select(output => Preview(stage, output)))]),
-            ("Stages", [.. pipeline.Stages.Select(stage => Html.Of($"""<section id="stage-{stage.Name}">{Settings(stage)}{Notes(stage)}</section>"""))]),
-        }.Where(section => section.Parts.Length > 0)];
+        Chapter[] chapters = Chapters();
 
         return $"""
             <!DOCTYPE html>
@@ -78,9 +110,9 @@ public sealed class Report
             <header>
             <h1>{pipeline.Title ?? pipeline.Name}</h1>
             {Byline()}
-            <nav>{sections.Select(section => Html.Of($"""<a href="#{section.Title.ToLowerInvariant()}">{section.Title}</a>"""))}</nav>
+            <nav>{chapters.Select(chapter => chapter.Link)}</nav>
             </header>
-            {Problems()}{sections.Select(section => Html.Of($"<h2 id=\"{section.Title.ToLowerInvariant()}\">{section.Title}</h2>\n{Html.Join("\n", section.Parts)}\n"))}</body>
+            {Problems()}{chapters.Select(chapter => chapter.Body)}</body>
             </html>
 
             """;
@@ -90,10 +122,16 @@ public sealed class Report
     {
         Credit credit = pipeline.File.Credit;
         Parameters parameters = pipeline.File.Parameters;
-        string values = string.Join(", ", parameters.Names.Select(name => $"{name} = {Numbers.Format(parameters[name])}").Prepend($"seed {pipeline.File.Seed}"));
+        IEnumerable<string> values = parameters.Names.Select(name => $"{name} = {Numbers.Format(parameters[name])}");
+        string settings = string.Join(", ", values.Prepend($"seed {pipeline.File.Seed}"));
+        string? doi = credit.Doi is null ? null : $"doi:{credit.Doi}";
+        string?[] facts = [Path.GetFileName(pipeline.Path), settings, doi, credit.License];
+
         string?[] lines = [string.Join(", ", credit.Authors.Select(author => author.Name)), credit.Description];
-        string?[] facts = [Path.GetFileName(pipeline.Path), values, credit.Doi is null ? null : $"doi:{credit.Doi}", credit.License];
-        return $"""{lines.Where(line => !string.IsNullOrEmpty(line)).Select(line => Html.Of($"<p>{line}</p>"))}<p class="faint">{string.Join(" · ", facts.OfType<string>())}</p>""";
+        IEnumerable<Html> paragraphs = lines
+            .Where(line => !string.IsNullOrEmpty(line))
+            .Select(line => Html.Of($"<p>{line}</p>"));
+        return $"""{paragraphs}<p class="faint">{string.Join(" · ", facts.OfType<string>())}</p>""";
     }
 
     private IEnumerable<Html> Problems()
@@ -102,13 +140,18 @@ public sealed class Report
         {
             foreach ((Engine.Sweeps.SweepPoint point, string message) in stage.Failures.Take(MostProblems))
             {
-                yield return Html.Of($"<p class=\"problem\"><b>{stage.Name}</b> failed{(point.Names.Count == 0 ? "" : $" at {point}")}: {listings.WithoutFolders(message)}</p>\n");
+                string where = point.Names.Count == 0 ? "" : $" at {point}";
+                string reason = listings.WithoutFolders(message);
+                yield return Html.Of($"<p class=\"problem\"><b>{stage.Name}</b> failed{where}: {reason}</p>\n");
             }
         }
 
-        if (pipeline.Stages.Where(stage => !run.IsDone(stage)).ToList() is [_, ..] open)
+        Stage[] unfinished = [.. pipeline.Stages.Where(stage => !run.IsDone(stage))];
+        if (unfinished.Length > 0)
         {
-            yield return Html.Of($"<p class=\"problem\">This run did not bring up to date: {Html.Join(", ", open.Select(LinkTo))}. Their results are not shown.</p>\n");
+            Html links = Html.Join(", ", unfinished.Select(LinkTo));
+            Html text = $"This run did not bring up to date: {links}. Their results are not shown.";
+            yield return Html.Of($"<p class=\"problem\">{text}</p>\n");
         }
     }
 
@@ -117,32 +160,72 @@ public sealed class Report
         string file = stage.FileNameOf(Output.Figure);
         Stage[] makers = pipeline.Upstream([stage]);
         string? caption = stage.Settings.Text(PlotSettings.Caption) ?? stage.Settings.Text(PlotSettings.Title);
+        IEnumerable<Html> downloads = stage
+            .Published.Select(stage.FileNameOf)
+            .Select(name => FileLink(name, Path.GetExtension(name)[1..].ToUpperInvariant()));
+        Html summary = $"<summary>The {Wording.Count(makers.Length, "stage")} that made it</summary>";
         return $"""
             <figure id="figure-{stage.Name}">
             <img src="{Uri.EscapeDataString(file)}" alt="{stage.Name}">
-            <figcaption><b>{stage.Name}.</b> {Marked(caption)} {Html.Join(" ", stage.Published.Select(stage.FileNameOf).Select(name => FileLink(name, Path.GetExtension(name)[1..].ToUpperInvariant())))}</figcaption>
-            <details><summary>The {Wording.Count(makers.Length, "stage")} that made it</summary>{StageGraph.Draw(makers)}{makers.Select(Settings)}</details>
+            <figcaption><b>{stage.Name}.</b> {Marked(caption)} {Html.Join(" ", downloads)}</figcaption>
+            <details>{summary}{StageGraph.Draw(makers)}{makers.Select(Settings)}</details>
             </figure>
             """;
     }
 
-    private Html Settings(Stage stage) =>
-        $"""<h3>{stage.Name} <span class="faint">{stage.Kind.Name}, {Wording.Count(stage.Points.Points.Count, "point")}{listings.LinkToModel(stage)}</span></h3><pre>{listings.SettingsOf(stage)}</pre>""";
+    private Html StageSection(Stage stage) =>
+        $"""<section id="stage-{stage.Name}">{Settings(stage)}{Notes(stage)}</section>""";
 
-    private IEnumerable<Html> Notes(Stage stage) => (run.Stages.GetValueOrDefault(stage)?.Remarks ?? []).Where(entry => entry.Remark.Severity == Severity.Notice).GroupBy(entry => entry.Remark.Text).Take(MostProblems)
-        .Select(notes => Html.Of($"<p class=\"faint\">Note, at {Wording.Count(notes.Count(), "point")}: {listings.WithoutFolders(notes.Key)}</p>"));
+    private Html Settings(Stage stage)
+    {
+        string points = Wording.Count(stage.Points.Points.Count, "point");
+        Html facts = $"""<span class="faint">{stage.Kind.Name}, {points}{listings.LinkToModel(stage)}</span>""";
+        return $"<h3>{stage.Name} {facts}</h3><pre>{listings.SettingsOf(stage)}</pre>";
+    }
+
+    private IEnumerable<Html> Notes(Stage stage)
+    {
+        if (!run.Stages.TryGetValue(stage, out StageReport? report))
+        {
+            yield break;
+        }
+
+        IEnumerable<Remark> notices = report
+            .Remarks.Select(entry => entry.Remark)
+            .Where(remark => remark.Severity == Severity.Notice);
+        foreach ((string text, int count) in notices.CountBy(remark => remark.Text).Take(MostProblems))
+        {
+            string points = Wording.Count(count, "point");
+            yield return Html.Of($"<p class=\"faint\">Note, at {points}: {listings.WithoutFolders(text)}</p>");
+        }
+    }
+
+    private IEnumerable<Html> Previews(Stage stage) =>
+        stage.Published.Where(output => output.Schema is not null).Select(output => Preview(stage, output));
 
     private Html Preview(Stage stage, Output output)
     {
         string name = stage.FileNameOf(output);
         using var file = new ParquetFile(Path.Combine(run.Folder, name));
         IReadOnlyList<Column> columns = file.Columns;
-        Html Cells(string tag, IEnumerable<string> cells) => $"<tr>{cells.Select((cell, n) =>
-            Html.Of($"<{tag}{(columns[n].Type == ColumnType.Text ? Html.Of($" class=\"text\"") : null)}>{(cell.Length > WidestCell ? $"{cell[..(WidestCell - 1)]}…" : cell)}</{tag}>"))}</tr>\n";
+        Html header = TableRow("th", columns, columns.Select(column => column.Name));
+        IEnumerable<Html> rows = file.Read(new Row(columns.Count))
+            .Take(PreviewRows)
+            .Select(row => TableRow("td", columns, TableText.Cells(columns, row, value => Numbers.Format(value, 6))));
+        Html facts = $"""<span class="faint">{Wording.Count(file.RowCount, "row")}, from {LinkTo(stage)}</span>""";
         return $"""
-            <h3>{FileLink(name, name)} <span class="faint">{Wording.Count(file.RowCount, "row")}, from {LinkTo(stage)}</span></h3>
+            <h3>{FileLink(name, name)} {facts}</h3>
             <div class="scroll"><table>
-            {Cells("th", columns.Select(column => column.Name))}{file.Read(new Row(columns.Count)).Take(PreviewRows).Select(row => Cells("td", TableText.Cells(columns, row, value => Numbers.Format(value, 6))))}</table></div>
+            {header}{rows}</table></div>
             """;
+    }
+
+    private sealed record Chapter(string Title, Html[] Parts)
+    {
+        public Html Link => $"""<a href="#{Id}">{Title}</a>""";
+
+        public Html Body => $"<h2 id=\"{Id}\">{Title}</h2>\n{Html.Join("\n", Parts)}\n";
+
+        private string Id => Title.ToLowerInvariant();
     }
 }

@@ -9,6 +9,7 @@ using Workflow.Expressions.Diagnostics;
 using Workflow.Expressions.Syntax;
 using Workflow.Figures;
 using Workflow.Numerics;
+using Workflow.Stages.Evaluating;
 using Workflow.Stages.Tables;
 
 namespace Workflow.Stages.Figures;
@@ -134,12 +135,11 @@ internal sealed class LayerPlan
         }
 
         List<LayerTrace> found = [];
-        foreach (
-            var group in groups.GroupBy(
-                entry => new RowKey(entry.Key.Row, [.. split, .. distinguishing]),
-                entry => entry.Value
-            )
-        )
+        var merged = groups.GroupBy(
+            entry => new RowKey(entry.Key.Row, [.. split, .. distinguishing]),
+            entry => entry.Value
+        );
+        foreach (var group in merged)
         {
             Row key = group.Key.Row;
             for (int n = 0; n < ys.Length; n++)

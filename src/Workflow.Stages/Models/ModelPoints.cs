@@ -221,7 +221,7 @@ internal sealed class ModelPoints
         }
     }
 
-    private IEnumerable<Ingredient> IngredientsAt(SweepPoint point)
+    private List<Ingredient> IngredientsAt(SweepPoint point)
     {
         SizedModel model = sized[point];
         Scope scope = ScopeAt(point);

@@ -4,8 +4,8 @@ using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Tables;
+using Workflow.Stages.Evaluating;
 using Workflow.Stages.Reading;
-using Workflow.Stages.Tables;
 
 namespace Workflow.Stages.Orbits;
 

@@ -6,7 +6,7 @@ using Workflow.Engine.Yaml;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Expressions.Syntax;
 using Workflow.Numerics;
-using Workflow.Stages.Tables;
+using Workflow.Stages.Evaluating;
 
 namespace Workflow.Stages.Reading;
 

@@ -6,6 +6,7 @@ using Workflow.Engine.Yaml;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Expressions.Syntax;
 using Workflow.Numerics;
+using Workflow.Stages.Evaluating;
 
 namespace Workflow.Stages.Tables;
 

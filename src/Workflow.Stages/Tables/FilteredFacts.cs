@@ -1,6 +1,7 @@
 using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
 using Workflow.Expressions.Syntax;
+using Workflow.Stages.Evaluating;
 using Workflow.Stages.Reading;
 
 namespace Workflow.Stages.Tables;

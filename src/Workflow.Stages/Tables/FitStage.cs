@@ -5,6 +5,7 @@ using Workflow.Engine.Settings;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Tables;
 using Workflow.Numerics;
+using Workflow.Stages.Evaluating;
 using Workflow.Stages.Reading;
 
 namespace Workflow.Stages.Tables;

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Tables;
+using Workflow.Stages.Evaluating;
 
 namespace Workflow.Stages.Tables;
 

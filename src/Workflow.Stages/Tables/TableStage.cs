@@ -6,6 +6,7 @@ using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
 using Workflow.Engine.Yaml;
 using Workflow.Expressions.Syntax;
+using Workflow.Stages.Evaluating;
 
 namespace Workflow.Stages.Tables;
 

@@ -15,10 +15,17 @@ public class SeriesTests
     public void LaggedProductsEqualTheirDefinition(int count, int lags)
     {
         var random = new Random(count);
-        (double X, double Y)[] samples = [.. Enumerable.Range(0, count).Select(_ => (random.NextDouble(), random.NextDouble() - 0.5))];
+        (double X, double Y)[] samples =
+        [
+            .. Enumerable.Range(0, count).Select(_ => (random.NextDouble(), random.NextDouble() - 0.5)),
+        ];
         var products = new LaggedProducts(lags);
         Array.ForEach(samples, sample => products.Add(sample.X, sample.Y));
-        Near.Equal(Enumerable.Range(0, lags + 1).Select(lag => samples.Zip(samples[lag..], (a, b) => a.X * b.Y).Average()), products.Means(), 1e-13);
+        Near.Equal(
+            Enumerable.Range(0, lags + 1).Select(lag => samples.Zip(samples[lag..], (a, b) => a.X * b.Y).Average()),
+            products.Means(),
+            1e-13
+        );
     }
 
     [Theory]
@@ -28,9 +35,23 @@ public class SeriesTests
     public void TheTransformOfAnyLengthEqualsItsDefinition(int count)
     {
         var random = new Random(count);
-        Complex[] x = [.. Enumerable.Range(0, count).Select(_ => new Complex(random.NextDouble(), random.NextDouble()))];
+        Complex[] x =
+        [
+            .. Enumerable.Range(0, count).Select(_ => new Complex(random.NextDouble(), random.NextDouble())),
+        ];
         Assert.All(Fourier.OfAnyLength([.. x]), (found, k) =>
-            Near.Equal(0, (found - x.Select((value, n) => value * Complex.FromPolarCoordinates(1, -Math.Tau * (k * n % count) / count)).Aggregate(Complex.Add)).Magnitude, 1e-12));
+            Near.Equal(
+                0,
+                (
+                    found
+                    - x.Select(
+                            (value, n) => value * Complex.FromPolarCoordinates(1, -Math.Tau * (k * n % count) / count)
+                        )
+                        .Aggregate(Complex.Add)
+                ).Magnitude,
+                1e-12
+            )
+        );
     }
 
     [Fact]
@@ -39,7 +60,10 @@ public class SeriesTests
         var states = new TwoStates(-1, 1);
         Assert.Equal(
             [(3.5, true, double.NaN), (6.75, false, 3.25)],
-            new[] { 0, 2, -0.5, 0, -2, 0.9, -2, 2, 0 }.Select((value, time) => states.Next(time, value)).OfType<(double, bool, double)>());
+            new[] { 0, 2, -0.5, 0, -2, 0.9, -2, 2, 0 }
+                .Select((value, time) => states.Next(time, value))
+                .OfType<(double, bool, double)>()
+        );
     }
 
     [Theory]
@@ -48,14 +72,22 @@ public class SeriesTests
     public void APeakIsRisenToAndFallenFrom(double margin, double[] times)
     {
         var detector = new PeakDetector(margin);
-        Assert.Equal(times, new[] { 3, 1, 2, 2, 1.5, 4, 3.5, 5, 0, 9 }.Select((value, time) => detector.Next(time, value)?.Time).OfType<double>());
+        Assert.Equal(
+            times,
+            new[] { 3, 1, 2, 2, 1.5, 4, 3.5, 5, 0, 9 }
+                .Select((value, time) => detector.Next(time, value)?.Time)
+                .OfType<double>()
+        );
     }
 
     [Fact]
     public void ARunningMaximumForgetsWhatLeavesItsWindow()
     {
         var maximum = new RunningMaximum(2);
-        Assert.Equal([5, 5, 5, 3, 3, 2, 7], new[] { 5.0, 1, 3, 2, double.NaN, 0, 7 }.Select((value, time) => maximum.Next(time, value)));
+        Assert.Equal(
+            [5, 5, 5, 3, 3, 2, 7],
+            new[] { 5.0, 1, 3, 2, double.NaN, 0, 7 }.Select((value, time) => maximum.Next(time, value))
+        );
     }
 
     [Fact]
@@ -72,8 +104,15 @@ public class SeriesTests
     [Fact]
     public void ALineFitHasItsKnownCoefficientsAndErrors()
     {
-        LineFit fit = LineFit.Of([10, 8, 13, 9, 11, 14, 6, 4, 12, 7, 5], [8.04, 6.95, 7.58, 8.81, 8.33, 9.96, 7.24, 4.26, 10.84, 4.82, 5.68]);
-        Near.Equal([0.5001, 3.0001, 0.1179, 1.1247, 0.6665], [fit.Slope, fit.Intercept, fit.SlopeError, fit.InterceptError, fit.Explained], 1e-4);
+        LineFit fit = LineFit.Of(
+            [10, 8, 13, 9, 11, 14, 6, 4, 12, 7, 5],
+            [8.04, 6.95, 7.58, 8.81, 8.33, 9.96, 7.24, 4.26, 10.84, 4.82, 5.68]
+        );
+        Near.Equal(
+            [0.5001, 3.0001, 0.1179, 1.1247, 0.6665],
+            [fit.Slope, fit.Intercept, fit.SlopeError, fit.InterceptError, fit.Explained],
+            1e-4
+        );
     }
 
     [Fact]

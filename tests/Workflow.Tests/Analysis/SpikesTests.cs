@@ -35,21 +35,64 @@ public class SpikesTests
     [Fact]
     public void AShiftedSineIsAPerfectResponse()
     {
-        Response response = Response.Of([.. Enumerable.Range(0, 50).Select(bin => 100 + 100 * Math.Sin(Math.Tau * (bin + 15.5) / 50))], 10);
+        Response response = Response.Of(
+            [.. Enumerable.Range(0, 50).Select(bin => 100 + 100 * Math.Sin(Math.Tau * (bin + 15.5) / 50))],
+            10
+        );
         Near.Equal([1, 0.3], [response.Correlation, response.Lag], 1e-14);
     }
 
     [Fact]
-    public void FiringInOneHalfOfTheCycleCarriesOneBit() => Near.Equal(1, Response.Of([.. Enumerable.Range(0, 40).Select(bin => bin < 20 ? 30.0 : 0)], 10).Information, 1e-14);
+    public void FiringInOneHalfOfTheCycleCarriesOneBit() =>
+        Near.Equal(
+            1,
+            Response.Of([.. Enumerable.Range(0, 40).Select(bin => bin < 20 ? 30.0 : 0)], 10).Information,
+            1e-14
+        );
 
     [Fact]
     public void CoherenceIsTheMeanOverPairs()
     {
-        Near.Equal(1, Coherence.Of([[1, 12], [2, 3, 13], [9, 19]], 0, 10), 1e-15);
-        Near.Equal(1 / Math.Sqrt(2 * 3) / 3, Coherence.Of([[1, 12], [15, 25, 35], []], 0, 10), 1e-15);
-        Assert.Equal(double.NaN, Coherence.Of([[], []], 0, 10));
+        Near.Equal(
+            1,
+            Coherence.Of(
+                [
+                    [1, 12],
+                    [2, 3, 13],
+                    [9, 19],
+                ],
+                0,
+                10
+            ),
+            1e-15
+        );
+        Near.Equal(
+            1 / Math.Sqrt(2 * 3) / 3,
+            Coherence.Of(
+                [
+                    [1, 12],
+                    [15, 25, 35],
+                    [],
+                ],
+                0,
+                10
+            ),
+            1e-15
+        );
+        Assert.Equal(
+            double.NaN,
+            Coherence.Of(
+                [
+                    [],
+                    [],
+                ],
+                0,
+                10
+            )
+        );
     }
 
     [Fact]
-    public void AFlatHistogramHasNoCorrelationAndNoInformation() => Assert.Equal(new Response(double.NaN, double.NaN, 0), Response.Of([7, 7, 7, 7], 10));
+    public void AFlatHistogramHasNoCorrelationAndNoInformation() =>
+        Assert.Equal(new Response(double.NaN, double.NaN, 0), Response.Of([7, 7, 7, 7], 10));
 }

@@ -8,7 +8,8 @@ public class CommandTests
     private const string Pipeline = """
         params: {x0: 0.30000000000000004}
         stages:
-          hold: {kind: simulate, model: {initial: {x: x0, y: 1e-3}, equations: "x(t+1) = x; y(t+1) = y/3e20"}, duration: 1}
+          hold: {kind: simulate, model: {initial: {x: x0, y: 1e-3}, equations: "x(t+1) = x; y(t+1) = y/3e20"},
+            duration: 1}
           spikes: {kind: spikes, from: hold, variable: x, threshold: 1}
         """;
 
@@ -21,21 +22,30 @@ public class CommandTests
         odd.NumberFormat.NegativeSign = "−";
         CultureInfo.CurrentCulture = odd;
         using Study study = Study.Of(Pipeline);
-        Assert.Equal("t,x,y|0,0.30000000000000004,0.001|1,0.30000000000000004,3.3333333333333334e-24", study.Csv("hold"));
+        Assert.Equal(
+            "t,x,y|0,0.30000000000000004,0.001|1,0.30000000000000004,3.3333333333333334e-24",
+            study.Csv("hold")
+        );
     }
 
     [Fact]
     public void ShowPrintsTheStartOfATable()
     {
         using Study study = Study.Of(Pipeline);
-        Assert.Equal("t    x      y\n0  0.3  0.001\n(1 of 2 rows; --csv prints all)\n", study.Call("show", study.ResultOf("hold.parquet"), "--rows", "1").Output);
+        Assert.Equal(
+            "t    x      y\n0  0.3  0.001\n(1 of 2 rows; --csv prints all)\n",
+            study.Call("show", study.ResultOf("hold.parquet"), "--rows", "1").Output
+        );
     }
 
     [Fact]
     public void GraphShowsWhatReadsWhat()
     {
         using var study = new Study(Pipeline);
-        Assert.Contains("  \"hold\" -> \"spikes\"\n", study.Call("graph", study.PathOf("study.yaml")).Succeeded().Output);
+        Assert.Contains(
+            "  \"hold\" -> \"spikes\"\n",
+            study.Call("graph", study.PathOf("study.yaml")).Succeeded().Output
+        );
     }
 
     [Theory]
@@ -46,7 +56,10 @@ public class CommandTests
     public void DescribeExplainsKindsAndModels(string topic, string expected)
     {
         using var study = new Study();
-        Assert.Contains(expected, study.Call(["describe", .. topic.Split(' ', StringSplitOptions.RemoveEmptyEntries)]).Succeeded().Output);
+        Assert.Contains(
+            expected,
+            study.Call(["describe", .. topic.Split(' ', StringSplitOptions.RemoveEmptyEntries)]).Succeeded().Output
+        );
     }
 
     [Theory]
@@ -65,7 +78,10 @@ public class CommandTests
     public void AWrongCallEndsWithTwoAndARemedy(string call, string message)
     {
         using var study = new Study(Pipeline);
-        Ending ending = study.Call([.. call.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word[0] == '@' ? study.PathOf(word[1..]) : word)]);
+        Ending ending = study.Call([
+            .. call.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Select(word => word[0] == '@' ? study.PathOf(word[1..]) : word),
+        ]);
         Assert.Contains(message, ending.Messages);
         Assert.Equal((2, ""), (ending.Code, ending.Output));
     }
@@ -76,7 +92,10 @@ public class CommandTests
     [InlineData("DOTNET_EnableAVX2")]
     public void NarrowerProcessorsGiveTheSameFiles(string switchedOff)
     {
-        using Study study = Study.Of(File.ReadAllText(Path.Combine(Study.Repository, "pipelines", "quickstart.yaml")).Replace("5000", "300", StringComparison.Ordinal));
+        using Study study = Study.Of(
+            File.ReadAllText(Path.Combine(Study.Repository, "pipelines", "quickstart.yaml"))
+                .Replace("5000", "300", StringComparison.Ordinal)
+        );
         SortedDictionary<string, string> here = study.Results;
         Directory.Delete(study.ResultOf(""), recursive: true);
         ProcessStartInfo start = study.Program("run", "study.yaml");

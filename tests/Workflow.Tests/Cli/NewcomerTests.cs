@@ -47,7 +47,10 @@ public class NewcomerTests
         Assert.Contains("study.yaml is there already", study.Call("new", study.Folder).Messages);
         Assert.Equal("mine", study.Text);
         Assert.Contains("Did you mean 'chapter3'?", study.Call("new", study.Folder, "--from", "chaptr3").Messages);
-        Assert.Contains("'workflow new . --from chapter3' copies", study.Call("run", study.PathOf("pipelines/chapter3.yaml")).Messages);
+        Assert.Contains(
+            "'workflow new . --from chapter3' copies",
+            study.Call("run", study.PathOf("pipelines/chapter3.yaml")).Messages
+        );
     }
 
     [Theory]
@@ -60,15 +63,30 @@ public class NewcomerTests
     [InlineData(false, "stage: {}")]
     public void TheSchemaKnowsKeysAndChoices(bool passes, string pipeline) => Assert.Equal(passes, Passes(pipeline));
 
-    private static bool Passes(string yaml) => Schema.Evaluate(JsonSerializer.SerializeToElement(AsJson(YamlReader.Read(new Source("a test", yaml), new Mistakes())!))).IsValid;
+    private static bool Passes(string yaml) =>
+        Schema
+            .Evaluate(
+                JsonSerializer.SerializeToElement(AsJson(YamlReader.Read(new Source("a test", yaml), new Mistakes())!))
+            )
+            .IsValid;
 
     /// <summary>With the types that an editor would guess.</summary>
-    private static JsonNode? AsJson(Node node) => node switch
-    {
-        Mapping mapping => new JsonObject(mapping.Entries.Select(entry => KeyValuePair.Create(entry.Key.Text, AsJson(entry.Value)))),
-        Sequence list => new JsonArray([.. list.Items.Select(AsJson)]),
-        Scalar { Text: "true" or "false" } flag => flag.Text == "true",
-        Scalar text => double.TryParse(text.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number) ? number : text.Text,
-        _ => null,
-    };
+    private static JsonNode? AsJson(Node node) =>
+        node switch
+        {
+            Mapping mapping => new JsonObject(
+                mapping.Entries.Select(entry => KeyValuePair.Create(entry.Key.Text, AsJson(entry.Value)))
+            ),
+            Sequence list => new JsonArray([.. list.Items.Select(AsJson)]),
+            Scalar { Text: "true" or "false" } flag => flag.Text == "true",
+            Scalar text => double.TryParse(
+                text.Text,
+                NumberStyles.Float,
+                CultureInfo.InvariantCulture,
+                out double number
+            ) && double.IsFinite(number)
+                ? number
+                : text.Text,
+            _ => null,
+        };
 }

@@ -2,10 +2,15 @@ using System.Diagnostics;
 
 namespace Workflow.Tests.Cluster;
 
-/// <summary>A study on the test cluster. Its calls of Slurm are logged, and a test can put a fault before them.</summary>
+/// <summary>
+/// A study on the test cluster. Its calls of Slurm are logged, and a test can put a fault before them.
+/// </summary>
 internal sealed class Site : IDisposable
 {
-    /// <summary>Each point notes its start, does what the test has put into the file 'fault', and waits while there is a file 'gate'.</summary>
+    /// <summary>
+    /// Each point notes its start, does what the test has put into the file 'fault', and waits while there is a file
+    /// 'gate'.
+    /// </summary>
     public const string Gated = """
         stages:
           work:
@@ -35,9 +40,13 @@ internal sealed class Site : IDisposable
     public string[][] Starts => [.. Lines("starts").Select(line => line.Split(' '))];
 
     public static string Slurm(string command, params string[] arguments) =>
-        Child.Run(new(command, arguments) { Environment = { ["SLURM_CONF"] = SlurmFactAttribute.Configuration } }).Succeeded().Output.Trim();
+        Child
+            .Run(new(command, arguments) { Environment = { ["SLURM_CONF"] = SlurmFactAttribute.Configuration } })
+            .Succeeded()
+            .Output.Trim();
 
-    public static string StateOf(string job) => Slurm("squeue", "--noheader", "--states=all", "--format=%T", $"--jobs={job}").Split('\n')[0];
+    public static string StateOf(string job) =>
+        Slurm("squeue", "--noheader", "--states=all", "--format=%T", $"--jobs={job}").Split('\n')[0];
 
     /// <summary>Each point of a command is a job of its own.</summary>
     public ProcessStartInfo Running(params string[] more)
@@ -64,17 +73,22 @@ internal sealed class Site : IDisposable
 
     public string[] Lines(string name) => File.Exists(Study.PathOf(name)) ? File.ReadAllLines(Study.PathOf(name)) : [];
 
-    /// <param name="before">Shell text that runs first. In it, $call counts from 1 and 'real' is the true command.</param>
+    /// <param name="before">
+    /// Shell text that runs first. In it, $call counts from 1 and 'real' is the true command.
+    /// </param>
     public void StandIn(string command, string before)
     {
-        Write($"bin/{command}", $$"""
+        Write(
+            $"bin/{command}",
+            $$"""
             #!/bin/sh
             real() { PATH=${PATH#*:} {{command}} "$@"; }
             echo "$*" >> "$SITE/{{command}}"
             call=$(wc -l < "$SITE/{{command}}")
             {{before}}
             real "$@"
-            """);
+            """
+        );
         Child.Run(new("chmod", ["+x", Study.PathOf($"bin/{command}")])).Succeeded();
     }
 

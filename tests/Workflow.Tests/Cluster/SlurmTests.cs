@@ -7,8 +7,12 @@ public class SlurmTests
     [SlurmFact]
     public void TheBytesAreThoseOfALocalRun()
     {
-        const string Second = "\n  again: {like: long, from: long.final, sweep: {D: [0, 1]}, set: {w: 2}, duration: 10}";
-        string pipeline = Overnight.Pipeline.Replace("count: 256", "count: 300", StringComparison.Ordinal).Replace("stream: false", "stream: false, final: true", StringComparison.Ordinal) + Second;
+        const string Second =
+            "\n  again: {like: long, from: long.final, sweep: {D: [0, 1]}, set: {w: 2}, duration: 10}";
+        string pipeline =
+            Overnight
+                .Pipeline.Replace("count: 256", "count: 300", StringComparison.Ordinal)
+                .Replace("stream: false", "stream: false, final: true", StringComparison.Ordinal) + Second;
         using var site = new Site(pipeline);
         using Study local = Study.Of(pipeline);
         Ending run = Child.Run(site.Running()).Succeeded();
@@ -25,12 +29,21 @@ public class SlurmTests
     public void AProfileAndFlagsReachSlurmAndNoKey()
     {
         using var site = new Site();
-        site.Write("profile.yaml", "partition: main\ncpus: 2\ntime: 1-12\nmemory: 500M\naccount: lab\noptions: [--comment=a b]");
+        site.Write(
+            "profile.yaml",
+            "partition: main\ncpus: 2\ntime: 1-12\nmemory: 500M\naccount: lab\noptions: [--comment=a b]"
+        );
         Child.Run(site.Running("--profile", "profile.yaml", "--partition", "other")).Succeeded();
         Assert.Equal(["other 2", "other 2"], site.Starts.Select(start => $"{start[2]} {start[3]}"));
-        Assert.Equal("1-12:00:00 500M lab a b", Site.Slurm("squeue", "--noheader", "--states=all", "--format=%l %m %a %k", $"--jobs={site.Starts[0][1]}"));
+        Assert.Equal(
+            "1-12:00:00 500M lab a b",
+            Site.Slurm("squeue", "--noheader", "--states=all", "--format=%l %m %a %k", $"--jobs={site.Starts[0][1]}")
+        );
         site.Study.Text += "\n";
-        Assert.Equal((0, 2), (Child.Run(site.Running("--cpus", "3"))["work"].Computed, site.Study.Run()["work"].Cached));
+        Assert.Equal(
+            (0, 2),
+            (Child.Run(site.Running("--cpus", "3"))["work"].Computed, site.Study.Run()["work"].Cached)
+        );
     }
 
     [SlurmFact]
@@ -38,12 +51,21 @@ public class SlurmTests
     {
         using var site = new Site();
         Ending refused = Child.Run(site.Running("--partition", "nowhere"));
-        Assert.Equal((1, true), (refused.Code, refused.Messages.Contains("invalid partition specified: nowhere", StringComparison.Ordinal)));
+        Assert.Equal(
+            (1, true),
+            (refused.Code, refused.Messages.Contains("invalid partition specified: nowhere", StringComparison.Ordinal))
+        );
 
         site.Write("fault", "[ $X = 1 ] || { echo bad data; exit 3; }");
         Ending run = Child.Run(site.Running());
-        Assert.Equal((1, 1, 1, 2, 2), (run.Code, run["work"].Computed, run["work"].Failed, site.Starts.Length, site.Lines("sbatch").Length));
-        Assert.Contains("error: work at x = 2: sh ended with the exit code 3. Its log ends:\n  | bad data", run.Messages);
+        Assert.Equal(
+            (1, 1, 1, 2, 2),
+            (run.Code, run["work"].Computed, run["work"].Failed, site.Starts.Length, site.Lines("sbatch").Length)
+        );
+        Assert.Contains(
+            "error: work at x = 2: sh ended with the exit code 3. Its log ends:\n  | bad data",
+            run.Messages
+        );
     }
 
     [SlurmFact]
@@ -53,10 +75,17 @@ public class SlurmTests
         site.Write("fault", "[ $X = 1 ] || kill -9 $PPID");
         Ending run = Child.Run(site.Running("--retries", "1"));
         Assert.Equal((1, 1, 3), (run.Code, run["work"].Computed, site.Starts.Length));
-        Assert.Matches(@"error: work at x = 2: after 2 attempts, job \d+_0 failed\. Its log, .*/0\.log, ends:\n  \| Task 0 begins on ", run.Messages);
+        Assert.Matches(
+            @"error: work at x = 2: after 2 attempts, job \d+_0 failed\. Its log, .*/0\.log, ends:\n"
+                + @"  \| Task 0 begins on ",
+            run.Messages
+        );
 
         File.Delete(site.Study.PathOf("fault"));
-        Assert.Equal((1, 1), Child.Run(site.Running()).Succeeded()["work"] is var work ? (work.Computed, work.Cached) : default);
+        Assert.Equal(
+            (1, 1),
+            Child.Run(site.Running()).Succeeded()["work"] is var work ? (work.Computed, work.Cached) : default
+        );
     }
 
     [SlurmFact]
@@ -64,7 +93,15 @@ public class SlurmTests
     {
         using var site = new Site();
         using Child run = site.StartHeld();
-        string[] ids = [.. site.Starts.Select(start => Site.Slurm("squeue", "--noheader", "--array", "--format=%A %i", $"--jobs={start[1]}").Split('\n').First(line => line.StartsWith($"{start[1]} ", StringComparison.Ordinal)).Split(' ')[1])];
+        string[] ids =
+        [
+            .. site.Starts.Select(start =>
+                Site.Slurm("squeue", "--noheader", "--array", "--format=%A %i", $"--jobs={start[1]}")
+                    .Split('\n')
+                    .First(line => line.StartsWith($"{start[1]} ", StringComparison.Ordinal))
+                    .Split(' ')[1]
+            ),
+        ];
         Site.Slurm("scancel", ids[0]);
         Site.Slurm("scontrol", "requeue", ids[1]);
         run.WaitUntil(() => Site.StateOf(ids[1]) == "PENDING");
@@ -76,7 +113,10 @@ public class SlurmTests
         site.OpenGate();
         Assert.Contains($"since job {ids[0]} was cancelled", run.Wait().Succeeded().Messages);
         Assert.True(!run.Messages.Contains($"since job {ids[1]} ", StringComparison.Ordinal), run.Messages);
-        Assert.Equal(("x,y|1,1|2,2", 2, 3), (site.Study.Csv("work"), site.Lines("sbatch").Length, site.Starts.DistinctBy(start => start[1]).Count()));
+        Assert.Equal(
+            ("x,y|1,1|2,2", 2, 3),
+            (site.Study.Csv("work"), site.Lines("sbatch").Length, site.Starts.DistinctBy(start => start[1]).Count())
+        );
     }
 
     [SlurmFact]

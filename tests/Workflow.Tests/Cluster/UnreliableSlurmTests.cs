@@ -3,7 +3,8 @@ namespace Workflow.Tests.Cluster;
 /// <summary>The faults that a healthy cluster cannot be made to show are put before its real commands.</summary>
 public class UnreliableSlurmTests
 {
-    private const string TimedOut = "echo 'sbatch: error: Batch job submission failed: Socket timed out on send/recv operation' >&2; exit 1";
+    private const string TimedOut =
+        "echo 'sbatch: error: Batch job submission failed: Socket timed out on send/recv operation' >&2; exit 1";
 
     [SlurmFact]
     public void AnSbatchThatTimesOutButWasAcceptedIsNotRepeated()
@@ -20,7 +21,10 @@ public class UnreliableSlurmTests
         using var site = new Site();
         site.Write("profile.yaml", "latency: 1");
         site.StandIn("sbatch", $"[ $call = 1 ] && {{ {TimedOut}; }}; echo \"$(real \"$@\");far\"; exit");
-        Assert.Contains("never appeared in the queue (sbatch: error", Child.Run(site.Running("--profile", "profile.yaml")).Succeeded().Messages);
+        Assert.Contains(
+            "never appeared in the queue (sbatch: error",
+            Child.Run(site.Running("--profile", "profile.yaml")).Succeeded().Messages
+        );
         Assert.Equal((2, 2), (site.Lines("sbatch").Length, site.Starts.Length));
         Assert.Contains(site.Lines("squeue"), call => call.EndsWith("--clusters=far", StringComparison.Ordinal));
     }
@@ -30,7 +34,10 @@ public class UnreliableSlurmTests
     {
         using var site = new Site();
         site.Write("profile.yaml", "latency: 0");
-        site.StandIn("squeue", "case $call in 2|6) exit 0;; 3|4|5) echo 'slurm_load_jobs error: Socket timed out' >&2; exit 1;; esac");
+        site.StandIn(
+            "squeue",
+            "case $call in 2|6) exit 0;; 3|4|5) echo 'slurm_load_jobs error: Socket timed out' >&2; exit 1;; esac"
+        );
         using Child run = site.StartHeld("--profile", "profile.yaml");
         run.WaitUntil(() => site.Lines("squeue").Length > 7);
         site.OpenGate();

@@ -33,7 +33,10 @@ public class CacheTests
     public void ASecondRunComputesAndWritesNothing()
     {
         using Study study = Study.Of(Pipeline);
-        Dictionary<string, DateTime> Stamps() => Directory.GetFiles(study.Folder, "*", SearchOption.AllDirectories).ToDictionary(file => file, File.GetLastWriteTimeUtc);
+        Dictionary<string, DateTime> Stamps() =>
+            Directory
+                .GetFiles(study.Folder, "*", SearchOption.AllDirectories)
+                .ToDictionary(file => file, File.GetLastWriteTimeUtc);
         Dictionary<string, DateTime> before = Stamps();
         Ending again = study.Run().Succeeded();
         Assert.All(Stages, stage => Assert.Equal((0, "up to date"), (again[stage].Computed, again[stage].Reason)));
@@ -61,11 +64,16 @@ public class CacheTests
         SortedDictionary<string, string> results = study.Results;
         Ending dry = study.Run("--dry-run").Succeeded();
         Assert.Equal(results, study.Results);
-        Assert.All([dry, study.Run().Succeeded()], run => Assert.Equal((computed, reason), (run[stage].Computed, run[stage].Reason)));
+        Assert.All([dry, study.Run().Succeeded()], run =>
+            Assert.Equal((computed, reason), (run[stage].Computed, run[stage].Reason))
+        );
     }
 
     [Theory]
-    [InlineData("dx/dt = w*y\n        dy/dt = -w*x + D*xi", "dy/dt = (-w*x) + D * xi  # noisy\n        dx/dt = speed\n        speed = w*y")]
+    [InlineData(
+        "dx/dt = w*y\n        dy/dt = -w*x + D*xi",
+        "dy/dt = (-w*x) + D * xi  # noisy\n        dx/dt = speed\n        speed = w*y"
+    )]
     [InlineData("dt: 0.01", "dt: 1e-2\n    transient: 0\n    method: rk4")]
     [InlineData("wave", "renamed")]
     [InlineData("2*rate", "2 * (rate)")]
@@ -130,7 +138,14 @@ public class CacheTests
         using Study study = Study.Of(Pipeline).Edit("figure: {", "picture: {");
         File.WriteAllText(study.ResultOf("notes.txt"), "mine");
         study.Run().Succeeded();
-        Assert.Equal((false, true, true), (study.Results.ContainsKey("figure.svg"), study.Results.ContainsKey("picture.svg"), study.Results.ContainsKey("notes.txt")));
+        Assert.Equal(
+            (false, true, true),
+            (
+                study.Results.ContainsKey("figure.svg"),
+                study.Results.ContainsKey("picture.svg"),
+                study.Results.ContainsKey("notes.txt")
+            )
+        );
     }
 
     [Theory]
@@ -141,10 +156,20 @@ public class CacheTests
     {
         string[][] choices =
         [
-            ["seed: 1", "seed: 2"], ["level: 0.5", "level: 0.2", "level: 9"], ["noise: 0.1", "noise: 0"], ["= w*y", "= 1.5*w*y"], ["y: 1}", "y: 1 + rand()}"],
-            ["{w: [1, 2, 3]}", "{w: [3, 1]}", "{w: {from: 1, to: 3, count: 11} }", "{w: [2, 3]}\n    trials: 2"], ["dt: 0.01", "dt: 0.02", "dt: 0.05\n    method: heun"],
-            ["duration: 30", "duration: 20\n    transient: 1"], ["[x]", "[y, x]"], ["dead_time: 0}", "dead_time: 3}"], ["2*rate", "level*rate", "lambda1"],
-            ["y: twice}", "y: [twice, mean]}", "y: cv, keep: false}"], ["from: spikes}", "from: spikes, period: 1/w}"], ["It fires", "It may fire"],
+            ["seed: 1", "seed: 2"],
+            ["level: 0.5", "level: 0.2", "level: 9"],
+            ["noise: 0.1", "noise: 0"],
+            ["= w*y", "= 1.5*w*y"],
+            ["y: 1}", "y: 1 + rand()}"],
+            ["{w: [1, 2, 3]}", "{w: [3, 1]}", "{w: {from: 1, to: 3, count: 11} }", "{w: [2, 3]}\n    trials: 2"],
+            ["dt: 0.01", "dt: 0.02", "dt: 0.05\n    method: heun"],
+            ["duration: 30", "duration: 20\n    transient: 1"],
+            ["[x]", "[y, x]"],
+            ["dead_time: 0}", "dead_time: 3}"],
+            ["2*rate", "level*rate", "lambda1"],
+            ["y: twice}", "y: [twice, mean]}", "y: cv, keep: false}"],
+            ["from: spikes}", "from: spikes, period: 1/w}"],
+            ["It fires", "It may fire"],
         ];
         var random = new Random(seed);
         int[] chosen = new int[choices.Length];
@@ -156,7 +181,11 @@ public class CacheTests
                 chosen[edit] = random.Next(choices[edit].Length);
             }
 
-            study.Text = choices.Zip(chosen).Aggregate(Pipeline, (text, edit) => text.Replace(edit.First[0], edit.First[edit.Second], StringComparison.Ordinal));
+            study.Text = choices
+                .Zip(chosen)
+                .Aggregate(Pipeline, (text, edit) =>
+                    text.Replace(edit.First[0], edit.First[edit.Second], StringComparison.Ordinal)
+                );
             study.Run("--jobs", $"{1 + round % 3}").Succeeded();
             using Study clean = Study.Of(study.Text);
             Assert.Equal(clean.Results, study.Results);

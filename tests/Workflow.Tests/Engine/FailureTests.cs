@@ -49,10 +49,17 @@ public class FailureTests
     [Fact]
     public void AScanCanKeepDivergedPointsAsMissingValues()
     {
-        using Study study = new Study(Pipeline).Edit("limit: 0.1", "limit: 1").Edit("dt: 0.01", "dt: 0.01\n    diverged: missing");
+        using Study study = new Study(Pipeline)
+            .Edit("limit: 0.1", "limit: 1")
+            .Edit("dt: 0.01", "dt: 0.01\n    diverged: missing");
         Assert.Contains("note: growth at a = 1: kept as missing, since it diverged", study.Run().Succeeded().Messages);
         Assert.Equal("a,count,rate,mean,cv|-1,0,0,,|1,,,,|0.2,1,0.5,,", study.Csv("rates"));
-        Assert.Equal((0, 2, 1), study.Edit("diverged: missing", "").Run()["growth"] is var growth ? (growth.Computed, growth.Cached, growth.Failed) : default);
+        Assert.Equal(
+            (0, 2, 1),
+            study.Edit("diverged: missing", "").Run()["growth"] is var growth
+                ? (growth.Computed, growth.Cached, growth.Failed)
+                : default
+        );
     }
 
     [Fact]
@@ -63,7 +70,13 @@ public class FailureTests
         var random = new Random(3);
         for (int round = 0; round < 30; round++)
         {
-            string[] files = [.. Directory.GetFiles(study.PathOf("cache"), "*", SearchOption.AllDirectories).Where(file => new FileInfo(file).Length > 0).OrderBy(file => new FileInfo(file).Length)];
+            string[] files =
+            [
+                .. Directory
+                    .GetFiles(study.PathOf("cache"), "*", SearchOption.AllDirectories)
+                    .Where(file => new FileInfo(file).Length > 0)
+                    .OrderBy(file => new FileInfo(file).Length),
+            ];
             string file = files[^(1 + round % Math.Min(5, files.Length))];
             byte[] bytes = File.ReadAllBytes(file);
             bytes[random.Next(bytes.Length)] ^= 4;

@@ -39,7 +39,9 @@ public class ReceiptTests
     public void AChangeThatKeepsLengthAndTimeVoidsTheReceipt(string name)
     {
         using Study study = Ran();
-        string path = Directory.Exists(study.PathOf(name)) ? Directory.GetFiles(study.PathOf(name))[0] : study.PathOf(name);
+        string path = Directory.Exists(study.PathOf(name))
+            ? Directory.GetFiles(study.PathOf(name))[0]
+            : study.PathOf(name);
         Alter(path);
         Assert.Null(Replay(study));
     }
@@ -87,5 +89,10 @@ public class ReceiptTests
         return study;
     }
 
-    private static RunReport? Replay(Study study) => Receipt.Replay(study.PathOf("study.yaml"), [], new RunOptions { Results = study.PathOf("results"), Cache = study.PathOf("cache") });
+    private static RunReport? Replay(Study study) =>
+        Receipt.Replay(
+            study.PathOf("study.yaml"),
+            [],
+            new RunOptions { Results = study.PathOf("results"), Cache = study.PathOf("cache") }
+        );
 }

@@ -30,7 +30,17 @@ public class StreamTests
           tops: {kind: intervals, from: trace.top}
         """;
 
-    private static readonly string[] Tables = ["trace.top", "spikes", "peaks", "cuts", "memory", "ends", "response", "tops"];
+    private static readonly string[] Tables =
+    [
+        "trace.top",
+        "spikes",
+        "peaks",
+        "cuts",
+        "memory",
+        "ends",
+        "response",
+        "tops",
+    ];
 
     [Theory]
     [InlineData("dt: 0.01", "dt: 0.01")]
@@ -54,7 +64,10 @@ public class StreamTests
             Assert.Equal((2, 0), (run["ends"].Computed, run["spikes"].Computed));
         }
 
-        Ending added = study.Edit("{w: {from: 1, to: 3, count: 11} }", "{w: [7, {from: 1, to: 3, count: 11}]}").Run().Succeeded();
+        Ending added = study
+            .Edit("{w: {from: 1, to: 3, count: 11} }", "{w: [7, {from: 1, to: 3, count: 11}]}")
+            .Run()
+            .Succeeded();
         Assert.Equal((1, 2, 2), (added["trace"].Computed, added["spikes"].Computed, added["response"].Computed));
         Ending later = study.Edit("bins: 8", "bins: 9").Run().Succeeded();
         Assert.Equal((0, 0, 24), (later["trace"].Computed, later["spikes"].Computed, later["cycle"].Computed));
@@ -74,13 +87,19 @@ public class StreamTests
     {
         using Study study = new Study(Pipeline).Edit("dt: 0.01", "dt: 0.01\n    set: {blow: 9*(w == 3)}");
         Ending run = study.Run();
-        Assert.Equal((1, 20, "input trace has no result"), (run["trace"].Failed, run["spikes"].Computed, run["spikes"].Reason));
+        Assert.Equal(
+            (1, 20, "input trace has no result"),
+            (run["trace"].Failed, run["spikes"].Computed, run["spikes"].Reason)
+        );
         Assert.Empty(Directory.GetFiles(study.PathOf("cache/v1/scratch")));
     }
 
     [Theory]
     [InlineData("{kind: plot, from: trace, x: t, y: x}", "'trace' is streamed, but 'ends' reads it whole")]
-    [InlineData("{kind: spike-triggered-average, from: trace.top, stimulus: trace, variable: x, window: [-1, 0]}", "reads it together with another table")]
+    [InlineData(
+        "{kind: spike-triggered-average, from: trace.top, stimulus: trace, variable: x, window: [-1, 0]}",
+        "reads it together with another table"
+    )]
     public void WhatCannotFollowAStreamIsAMistake(string stage, string message)
     {
         using Study study = new Study(Pipeline).Edit("{kind: table, from: trace, where: w > 2 and t > 99.9}", stage);

@@ -66,9 +66,16 @@ public class ParserTests
     }
 
     [Fact]
-    public void StatementsMayRunOverLines() => Assert.Equal(
-        ["a = 1 + 2 - 3", "b = max(1, 2)", "c = c + 1", "x[i](t+1) = x[i - 1]"],
-        Parser.ReadStatements(Snippet.Of("a = 1 +\n 2 # two\n - 3\n\nb = max(1,\n 2); c += 1\nx[i](t+1) = x[i-1](t)", "text"), new Mistakes()).Select(s => $"{s.Left} = {s.Right}"));
+    public void StatementsMayRunOverLines() =>
+        Assert.Equal(
+            ["a = 1 + 2 - 3", "b = max(1, 2)", "c = c + 1", "x[i](t+1) = x[i - 1]"],
+            Parser
+                .ReadStatements(
+                    Snippet.Of("a = 1 +\n 2 # two\n - 3\n\nb = max(1,\n 2); c += 1\nx[i](t+1) = x[i-1](t)", "text"),
+                    new Mistakes()
+                )
+                .Select(s => $"{s.Left} = {s.Right}")
+        );
 
     private static Formula Read(string text) => Formula.Read(Snippet.Of(text, "text"), ["x"], new Mistakes())!;
 }

@@ -27,7 +27,12 @@ public class InterruptTests
         using Child run = Child.Interruptible(study.Running());
 
         // Opening returns once the program has opened its end, from which it then reads for ever.
-        using var pipe = new FileStream(study.PathOf("study.yaml"), FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+        using var pipe = new FileStream(
+            study.PathOf("study.yaml"),
+            FileMode.Open,
+            FileAccess.Write,
+            FileShare.ReadWrite
+        );
         Interrupt(run);
     }
 

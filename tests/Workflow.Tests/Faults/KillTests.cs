@@ -19,7 +19,11 @@ public class KillTests
 
         Overnight.Finish(study);
         study.Call("gc", "--cache", study.PathOf("cache")).Succeeded();
-        Assert.Empty(Directory.GetFiles(study.PathOf("cache/v1/scratch")).Concat(Directory.GetFiles(study.PathOf("cache/v1/leases"))));
+        Assert.Empty(
+            Directory
+                .GetFiles(study.PathOf("cache/v1/scratch"))
+                .Concat(Directory.GetFiles(study.PathOf("cache/v1/leases")))
+        );
     }
 
     [Fact]
@@ -40,11 +44,13 @@ public class KillTests
     [Fact]
     public void WhatAKilledRunPublishedGoesWithItsStage()
     {
-        using var study = new Study("""
+        using var study = new Study(
+            """
             stages:
               quick: {kind: simulate, model: izhikevich, dt: 0.1, duration: 10, final: true}
               slow: {like: quick, duration: 1e12, events: {spike: {when: v >= 30, do: v = c, table: false} } }
-            """);
+            """
+        );
         using (var run = new Child(study.Running()))
         {
             run.WaitUntil(() => File.Exists(study.ResultOf("quick.final.parquet")));

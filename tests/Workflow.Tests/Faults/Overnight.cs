@@ -1,6 +1,8 @@
 namespace Workflow.Tests.Faults;
 
-/// <summary>A study with many batches, tables of every size, a streamed trace and a figure, and what a clean run of it leaves.</summary>
+/// <summary>
+/// A study with many batches, tables of every size, a streamed trace and a figure, and what a clean run of it leaves.
+/// </summary>
 internal static class Overnight
 {
     public const int Points = 256;
@@ -10,7 +12,8 @@ internal static class Overnight
         stages:
           sweep:
             kind: simulate
-            model: {parameters: {w: 1, D: 0}, initial: {x: 1, y: 0}, equations: "dx/dt = w*y\ndy/dt = -w*x - y/9 + D*xi"}
+            model: {parameters: {w: 1, D: 0}, initial: {x: 1, y: 0},
+              equations: "dx/dt = w*y\ndy/dt = -w*x - y/9 + D*xi"}
             set: {D: noise}
             sweep: {w: {from: 1, to: 2, count: 256} }
             dt: 0.01
@@ -42,5 +45,7 @@ internal static class Overnight
 
     /// <summary>Whether some whole batches are in the cache.</summary>
     public static bool IsUnderWay(Study study) =>
-        Directory.Exists(study.PathOf("cache/v1/packs")) && Directory.GetFiles(study.PathOf("cache/v1/packs"), "*.records").Sum(file => new FileInfo(file).Length) > 20_000;
+        Directory.Exists(study.PathOf("cache/v1/packs"))
+        && Directory.GetFiles(study.PathOf("cache/v1/packs"), "*.records").Sum(file => new FileInfo(file).Length)
+            > 20_000;
 }

@@ -5,7 +5,9 @@ namespace Workflow.Tests.Faults;
 /// <summary>Several runs, and gc, on one cache.</summary>
 public class SharingTests
 {
-    private const string Small = "params: {n: 2000}\nstages: {orbit: {kind: simulate, model: cubic-map, duration: n}, top: {kind: table, from: orbit, aggregate: {n: count()} } }";
+    private const string Small =
+        "params: {n: 2000}\nstages: {orbit: {kind: simulate, model: cubic-map, duration: n}, top: {kind: "
+        + "table, from: orbit, aggregate: {n: count()} } }";
 
     [Fact]
     public void TwoRunsAtOnceBothEndWell()
@@ -32,7 +34,10 @@ public class SharingTests
         }
 
         run.Wait().Succeeded();
-        Assert.Equal((Overnight.Clean.Length, true), (study.Snapshot().Intersect(Overnight.Clean).Count(), collections > 1));
+        Assert.Equal(
+            (Overnight.Clean.Length, true),
+            (study.Snapshot().Intersect(Overnight.Clean).Count(), collections > 1)
+        );
         Child.Run(study.Program("gc", "--cache", "cache")).Succeeded();
         Directory.Delete(study.ResultOf(""), recursive: true);
         Assert.Contains(": 0 points computed", Overnight.Finish(study).Messages);
@@ -57,7 +62,17 @@ public class SharingTests
     {
         using Study study = Study.Of(Small);
         File.WriteAllText(study.PathOf("other.yaml"), Small.Replace("2000", "6e5", StringComparison.Ordinal));
-        Ending Other() => study.Call("run", study.PathOf("other.yaml"), "--results", study.PathOf("results"), "--cache", study.PathOf("cache")).Succeeded();
+        Ending Other() =>
+            study
+                .Call(
+                    "run",
+                    study.PathOf("other.yaml"),
+                    "--results",
+                    study.PathOf("results"),
+                    "--cache",
+                    study.PathOf("cache")
+                )
+                .Succeeded();
         Other();
         Array.ForEach(["n=7e5", "n=10"], n => study.Run("--set", n).Succeeded());
 
@@ -95,8 +110,12 @@ public class SharingTests
         using var study = new Study(Small);
         Enumerable.Range(1, 20).ToList().ForEach(n => study.Run("--set", $"n={n}").Succeeded());
         Assert.StartsWith("Removed 0 points and kept 40", Gc(study, "--max-size", "1G"));
-        Assert.Equal((2, 0), (Directory.GetFiles(study.PathOf("cache/v1/packs")).Length, study.Run("--set", "n=7")["top"].Computed));
+        Assert.Equal(
+            (2, 0),
+            (Directory.GetFiles(study.PathOf("cache/v1/packs")).Length, study.Run("--set", "n=7")["top"].Computed)
+        );
     }
 
-    private static string Gc(Study study, params string[] more) => study.Call(["gc", "--cache", study.PathOf("cache"), .. more]).Succeeded().Messages;
+    private static string Gc(Study study, params string[] more) =>
+        study.Call(["gc", "--cache", study.PathOf("cache"), .. more]).Succeeded().Messages;
 }

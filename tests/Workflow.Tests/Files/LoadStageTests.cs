@@ -24,7 +24,8 @@ public class LoadStageTests
     public void EachFileIsAPointKeyedByItsContents()
     {
         using var study = new Study(Cells);
-        void Save(string name, int peak) => File.WriteAllText(study.PathOf($"data/{name}"), $"t,v\n0,0\n1,{peak}\n2,0\n");
+        void Save(string name, int peak) =>
+            File.WriteAllText(study.PathOf($"data/{name}"), $"t,v\n0,0\n1,{peak}\n2,0\n");
         Directory.CreateDirectory(study.PathOf("data/old"));
         Save("cell_1.csv", 2);
         Save("cell_2.csv", 4);
@@ -48,7 +49,9 @@ public class LoadStageTests
     [Fact]
     public void AnotherLetterCaseYieldsOnlyToAParam()
     {
-        using Study study = Study.Loading("TIME,VOLT,A\n0,1,2\n1,5,2\n").Edit("} }", "}, s: {kind: table, from: d, where: volt > a, aggregate: {m: max(volt)} } }\nparams: {a: 7}");
+        using Study study = Study
+            .Loading("TIME,VOLT,A\n0,1,2\n1,5,2\n")
+            .Edit("} }", "}, s: {kind: table, from: d, where: volt > a, aggregate: {m: max(volt)} } }\nparams: {a: 7}");
         study.Run().Succeeded();
         Assert.Equal([double.NaN], study.Column("s", "m"));
         study.Run("--set", "a=4").Succeeded();
@@ -83,17 +86,25 @@ public class LoadStageTests
     public void AFileThatChangesAfterItsKeyWasTakenIsRefused()
     {
         using Study study = Study.Loading("1\n");
-        var file = new UserFile(new NamedFile(study.PathOf("a.csv"), "a.csv", new Scalar(Snippet.Of("a.csv", "a test"))), new Sources(new PlanOptions()));
+        var file = new UserFile(
+            new NamedFile(study.PathOf("a.csv"), "a.csv", new Scalar(Snippet.Of("a.csv", "a test"))),
+            new Sources(new PlanOptions())
+        );
         file.Contents("file");
         file.RequireUnchanged();
         File.WriteAllText(file.FullPath, "2\n");
-        Assert.Contains("a.csv changed during the run", Assert.Throws<StageException>(() => file.RequireUnchanged()).Message);
+        Assert.Contains(
+            "a.csv changed during the run",
+            Assert.Throws<StageException>(() => file.RequireUnchanged()).Message
+        );
     }
 
     [Fact]
     public void ASilentUnitKeepsItsRow()
     {
-        using Study study = Study.Loading("n,t\n1,1\n1,2\n", "unit: n, units: [0, 1], window: [0, 4]").Edit("} }", "}, f: {kind: intervals, from: d} }");
+        using Study study = Study
+            .Loading("n,t\n1,1\n1,2\n", "unit: n, units: [0, 1], window: [0, 4]")
+            .Edit("} }", "}, f: {kind: intervals, from: d} }");
         study.Run().Succeeded();
         Assert.Equal("n,count,rate,mean,cv|1,0,0,,|2,2,0.5,1,", study.Csv("f"));
     }
@@ -124,7 +135,9 @@ public class LoadStageTests
     public void NumpyArraysLoad(string type, bool fortran, string shape, string settings, string expected)
     {
         using Study study = Study.Loading("", settings);
-        byte[] header = Encoding.ASCII.GetBytes($"{{'descr': {type}, 'fortran_order': {fortran}, 'shape': {shape}, }}".PadRight(117) + "\n");
+        byte[] header = Encoding.ASCII.GetBytes(
+            $"{{'descr': {type}, 'fortran_order': {fortran}, 'shape': {shape}, }}".PadRight(117) + "\n"
+        );
         byte[] data = type == "'>i2'" ? [0, 1, 0, 2, 0, 3] : [.. MemoryMarshal.AsBytes<double>([1, 2, 3, 4, 5, 6])];
         File.WriteAllBytes(study.PathOf("a.csv"), [.. NumpyFile.Magic, 1, 0, 118, 0, .. header, .. data]);
         Ending ending = study.Run();
@@ -140,7 +153,10 @@ public class LoadStageTests
     {
         using Study study = Study.Loading("1\n");
         string indent = text.Contains('\t', StringComparison.Ordinal) ? "\t" : "  ";
-        File.WriteAllBytes(study.PathOf("study.yaml"), Workflow.Engine.TextEncodings.Named(encoding).GetBytes($"{text}{indent}d: {{kind: load, file: a.csv}}\n"));
+        File.WriteAllBytes(
+            study.PathOf("study.yaml"),
+            Workflow.Engine.TextEncodings.Named(encoding).GetBytes($"{text}{indent}d: {{kind: load, file: a.csv}}\n")
+        );
         study.Run().Succeeded();
         Assert.Equal("t|1", study.Csv("s"));
     }

@@ -51,7 +51,11 @@ public class TextFileTests
     }
 
     [Theory]
-    [InlineData("Time (s),Mean rate [Hz],kind\n1,,a\n2,NaN,\n3,#N/A,b\n4,inf,c\n", "", "t,Mean_rate,kind|1,,a|2,,|3,,b|4,inf,c")]
+    [InlineData(
+        "Time (s),Mean rate [Hz],kind\n1,,a\n2,NaN,\n3,#N/A,b\n4,inf,c\n",
+        "",
+        "t,Mean_rate,kind|1,,a|2,,|3,,b|4,inf,c"
+    )]
     [InlineData("a,b,c\n1,2,3\n", "columns: {v: 3, t: B}", "t,v|2,3")]
     [InlineData("v\n5\n6\n7\n8\n", "dt: 0.1", "t,v|0,5|0.1,6|0.2,7|0.3,8")]
     [InlineData("t,v\n6700,1\n13900,2\n", "scale: {t: 1e-6, v: -1000}", "t,v|0.0067,-1000|0.0139,-2000")]
@@ -124,7 +128,9 @@ public class TextFileTests
     [Fact]
     public void ALateLineMustFitTheGuess()
     {
-        using Study study = Study.Loading($"t;v\n{string.Concat(Enumerable.Range(0, 50_000).Select(n => $"{n};1\n"))}50000;1,5\n");
+        using Study study = Study.Loading(
+            $"t;v\n{string.Concat(Enumerable.Range(0, 50_000).Select(n => $"{n};1\n"))}50000;1,5\n"
+        );
         Assert.Contains("line 50002: '1,5' is not a number. Set 'decimal'", study.Run().Messages);
     }
 
@@ -135,7 +141,10 @@ public class TextFileTests
         for (int n = 0; n < 100_000; n++)
         {
             string digits = string.Concat(Enumerable.Range(0, random.Next(1, 19)).Select(_ => random.Next(10)));
-            string text = (n % 2 == 0 ? "-" : "") + digits.Insert(random.Next(digits.Length + 1), ".") + (n % 3 == 0 ? $"{"eE"[n % 2]}{"+-"[random.Next(2)]}{random.Next(40):00}" : "");
+            string text =
+                (n % 2 == 0 ? "-" : "")
+                + digits.Insert(random.Next(digits.Length + 1), ".")
+                + (n % 3 == 0 ? $"{"eE"[n % 2]}{"+-"[random.Next(2)]}{random.Next(40):00}" : "");
             Assert.Equal(Numbers.Parse(text), Cell.Parse(text, '.', grouped: false));
             Assert.Equal(Numbers.Parse(text), Cell.Parse(text.Replace('.', ','), ',', grouped: false));
         }
@@ -149,12 +158,26 @@ public class TextFileTests
         using Study study = Study.Loading("");
         for (int round = 0; round < 300; round++)
         {
-            byte[] bytes = Encoding.UTF8.GetBytes(round % 2 == 0 ? "# c\nt,v,w\n0,1.5,a\n1,2.5,b\n2,3.5,c\n" : "1 2,5\n3 4,5\n5 6\n");
-            Enumerable.Range(0, random.Next(1, 5)).ToList().ForEach(_ => bytes[random.Next(bytes.Length)] = marks[random.Next(marks.Length)]);
+            byte[] bytes = Encoding.UTF8.GetBytes(
+                round % 2 == 0 ? "# c\nt,v,w\n0,1.5,a\n1,2.5,b\n2,3.5,c\n" : "1 2,5\n3 4,5\n5 6\n"
+            );
+            Enumerable
+                .Range(0, random.Next(1, 5))
+                .ToList()
+                .ForEach(_ => bytes[random.Next(bytes.Length)] = marks[random.Next(marks.Length)]);
             File.WriteAllBytes(study.PathOf("a.csv"), bytes[..random.Next(bytes.Length / 2, bytes.Length + 1)]);
-            study.Text = $"stages: {{d: {{kind: load, file: a.csv, {(round % 2 == 0 ? "" : round % 4 == 1 ? "holds: trains" : "columns: [t, v]")}}} }}";
+            study.Text =
+                $"stages: {{d: {{kind: load, file: "
+                + $"a.csv, {(round % 2 == 0 ? "" : round % 4 == 1 ? "holds: trains" : "columns: [t, v]")}}} }}";
             Ending ending = study.Run();
-            Assert.True(ending.Code == 0 || (ending.Messages.Contains("a.csv", StringComparison.Ordinal) && !ending.Messages.Contains("fault in", StringComparison.Ordinal)), $"{Convert.ToHexString(bytes)}: {ending.Messages}");
+            Assert.True(
+                ending.Code == 0
+                    || (
+                        ending.Messages.Contains("a.csv", StringComparison.Ordinal)
+                        && !ending.Messages.Contains("fault in", StringComparison.Ordinal)
+                    ),
+                $"{Convert.ToHexString(bytes)}: {ending.Messages}"
+            );
         }
     }
 }

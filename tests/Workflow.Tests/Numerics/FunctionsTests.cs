@@ -27,8 +27,11 @@ public class FunctionsTests
     public void ErrorIsAFewLastPlaces(Function function, double low, double high, double bound)
     {
         var random = new Random(1);
-        double worst = Enumerable.Range(0, 30_000)
-            .Select(n => (low + (high - low) * random.NextDouble()) * (n % 3 == 0 ? Math.Pow(10, -8 * random.NextDouble()) : 1))
+        double worst = Enumerable
+            .Range(0, 30_000)
+            .Select(n =>
+                (low + (high - low) * random.NextDouble()) * (n % 3 == 0 ? Math.Pow(10, -8 * random.NextDouble()) : 1)
+            )
             .Max(x => Ulps(Reference(function, x), function.Of(x)));
         Assert.InRange(worst, 0, bound);
     }
@@ -80,7 +83,8 @@ public class FunctionsTests
     [InlineData(Function.Sign, 0, 0, 0)]
     [InlineData(Function.Max, 1, double.NaN, double.NaN)]
     [InlineData(Function.Acos, -1, 0, Math.PI)]
-    public void EdgesAreRight(Function function, double a, double b, double expected) => Assert.Equal(expected, function.Of(a, b));
+    public void EdgesAreRight(Function function, double a, double b, double expected) =>
+        Assert.Equal(expected, function.Of(a, b));
 
     [Fact]
     public void NotANumberComesThroughEveryFunction() =>
@@ -95,11 +99,19 @@ public class FunctionsTests
     }
 
     private static double Ulps(double expected, double actual) =>
-        expected == actual ? 0 : Math.Abs(expected - actual) / (Math.BitIncrement(Math.Abs(expected)) - Math.Abs(expected)) is >= 0 and double ulps ? ulps : double.MaxValue;
+        expected == actual ? 0
+        : Math.Abs(expected - actual) / (Math.BitIncrement(Math.Abs(expected)) - Math.Abs(expected))
+            is >= 0
+                and double ulps
+            ? ulps
+        : double.MaxValue;
 
-    private static double Reference(Function function, double x) => function switch
-    {
-        Function.Exprel => Math.Abs(x) > 1 ? (Math.Exp(x) - 1) / x : Enumerable.Range(2, 25).Reverse().Aggregate(1.0, (sum, n) => 1 + sum * x / n),
-        _ => (double)typeof(Math).GetMethod(function.ToString(), [typeof(double)])!.Invoke(null, [x])!,
-    };
+    private static double Reference(Function function, double x) =>
+        function switch
+        {
+            Function.Exprel => Math.Abs(x) > 1
+                ? (Math.Exp(x) - 1) / x
+                : Enumerable.Range(2, 25).Reverse().Aggregate(1.0, (sum, n) => 1 + sum * x / n),
+            _ => (double)typeof(Math).GetMethod(function.ToString(), [typeof(double)])!.Invoke(null, [x])!,
+        };
 }

@@ -11,7 +11,8 @@ internal sealed class Paper : IDisposable
 
     public const string Pipeline = """
         title: A <b>bold</b> study
-        authors: [The test suite, {name: A second author, orcid: "https://orcid.org/0000-0000-0000-000X", affiliation: A lab}]
+        authors: [The test suite, {name: A second author, orcid: "https://orcid.org/0000-0000-0000-000X",
+          affiliation: A lab}]
         license: CC-BY-4.0
         doi: doi:10.1234/abcd
         seed: 4
@@ -48,7 +49,16 @@ internal sealed class Paper : IDisposable
 
     public void Write(string name, string text) => File.WriteAllText(CacheFolder.Prepare(Study.PathOf(name)), text);
 
-    public Ending Call(string command, params string[] more) => Study.Call([command, Study.PathOf("papers/study.yaml"), "--results", Study.PathOf("results"), "--cache", Study.PathOf("cache"), .. more]);
+    public Ending Call(string command, params string[] more) =>
+        Study.Call([
+            command,
+            Study.PathOf("papers/study.yaml"),
+            "--results",
+            Study.PathOf("results"),
+            "--cache",
+            Study.PathOf("cache"),
+            .. more,
+        ]);
 
     public Ending Archive(params string[] more) => Call("archive", ["-o", Study.PathOf(Zip), .. more]);
 
@@ -79,7 +89,10 @@ internal sealed class Paper : IDisposable
     public void Forge(string path, string before, string after)
     {
         string forged = Text(path).Replace(before, after, StringComparison.Ordinal);
-        Put("SHA256SUMS", Text("SHA256SUMS").Replace($"{Digest.Of(Read(path))}", $"{Digest.Of(forged)}", StringComparison.Ordinal));
+        Put(
+            "SHA256SUMS",
+            Text("SHA256SUMS").Replace($"{Digest.Of(Read(path))}", $"{Digest.Of(forged)}", StringComparison.Ordinal)
+        );
         Put(path, forged);
     }
 

@@ -12,9 +12,11 @@ public class ReportTests
         title: A study
         params: {top: 3}
         stages:
-          line: {kind: simulate, model: {parameters: {a: 1.5}, initial: {x: 0}, equations: x(t+1) = x + a}, duration: top}
+          line: {kind: simulate, model: {parameters: {a: 1.5}, initial: {x: 0}, equations: x(t+1) = x + a},
+            duration: top}
           other: {kind: simulate, model: cubic-map, duration: 9}
-          figure: {kind: plot, from: line, x: t, y: x, caption: "The rise of $x_1$", width: 85, formats: [pdf, png], dpi: 300}
+          figure: {kind: plot, from: line, x: t, y: x, caption: "The rise of $x_1$", width: 85, formats: [pdf, png],
+            dpi: 300}
           claims:
             kind: check
             from: line
@@ -30,14 +32,30 @@ public class ReportTests
         using Study study = Study.Of(Pipeline);
         string page = Page(study);
         Assert.Matches(
-            "(?s)top = 3.*>differs<.*It falls.*The source has the sign wrong.*>holds<.*It rises.*max\\(x\\) = 4.5.*<img src=\"figure.svg\".*The rise of <i>x</i><sub>.*1.*</sub>"
-            + ".*id=\"graph\".*x\\(t\\+1\\) = x \\+ a.*a: 1.5.*line.parquet.*4 rows.*<td>4.5</td>",
-            page);
+            "(?s)top = 3.*>differs<.*It falls.*The source has the sign wrong.*>holds<.*It rises.*max\\(x\\) "
+                + "= 4.5.*<img src=\"figure.svg\".*The rise of <i>x</i><sub>.*1.*</sub>"
+                + ".*id=\"graph\".*x\\(t\\+1\\) = x \\+ a.*a: 1.5.*line.parquet.*4 rows.*<td>4.5</td>",
+            page
+        );
 
-        string makers = page[page.IndexOf("<details>", StringComparison.Ordinal)..page.IndexOf("</details>", StringComparison.Ordinal)];
-        Assert.Equal((true, false), (makers.Contains("duration: top", StringComparison.Ordinal), makers.Contains("other", StringComparison.Ordinal)));
+        string makers = page[
+            page.IndexOf("<details>", StringComparison.Ordinal)..page.IndexOf("</details>", StringComparison.Ordinal)
+        ];
+        Assert.Equal(
+            (true, false),
+            (
+                makers.Contains("duration: top", StringComparison.Ordinal),
+                makers.Contains("other", StringComparison.Ordinal)
+            )
+        );
         Assert.All(Regex.Matches(page, "(?:href|src)=\"([^\"]*)\"").Select(link => link.Groups[1].Value), target =>
-            Assert.True(target[0] == '#' ? page.Contains($"id=\"{target[1..]}\"", StringComparison.Ordinal) : File.Exists(study.ResultOf(target)), target));
+            Assert.True(
+                target[0] == '#'
+                    ? page.Contains($"id=\"{target[1..]}\"", StringComparison.Ordinal)
+                    : File.Exists(study.ResultOf(target)),
+                target
+            )
+        );
     }
 
     [Fact]
@@ -66,8 +84,10 @@ public class ReportTests
             authors: ["{{Attack}}"]
             stages:
               d: {kind: load, file: a.csv}
-              m: {kind: simulate, duration: 1, model: {title: "{{Attack}}", initial: {x: 0}, equations: "x(t+1) = x # {{Attack}}"} }
-              f: {kind: plot, from: d, x: x, y: x, series: label, title: "{{Attack}}", xlabel: "{{Attack}}", caption: "{{Attack}}"}
+              m: {kind: simulate, duration: 1,
+                model: {title: "{{Attack}}", initial: {x: 0}, equations: "x(t+1) = x # {{Attack}}"} }
+              f: {kind: plot, from: d, x: x, y: x, series: label, title: "{{Attack}}", xlabel: "{{Attack}}",
+                caption: "{{Attack}}"}
               c: {kind: check, claims: [{says: "{{Attack}}", from: d, expect: x < 0, differs: "{{Attack}}"}]}
             """;
         study.Run().Succeeded();
@@ -84,12 +104,21 @@ public class ReportTests
         using Study study = Study.Of(Pipeline);
         byte[] png = File.ReadAllBytes(study.ResultOf("figure.png"));
         using SKBitmap picture = SKBitmap.Decode(png);
-        Assert.Equal((1004, 11811), (picture.Width, BinaryPrimitives.ReadInt32BigEndian(png.AsSpan(png.AsSpan().IndexOf("pHYs"u8) + 4))));
+        Assert.Equal(
+            (1004, 11811),
+            (picture.Width, BinaryPrimitives.ReadInt32BigEndian(png.AsSpan(png.AsSpan().IndexOf("pHYs"u8) + 4)))
+        );
         Assert.Contains(picture.Pixels, pixel => pixel == SKColors.Black);
         Assert.Contains(picture.Pixels, pixel => pixel.Blue > 150 && pixel.Red < 20);
-        Assert.Matches(@"(?s)^%PDF.*/MediaBox \[0 0 24[01].*/FontFile2", Encoding.Latin1.GetString(File.ReadAllBytes(study.ResultOf("figure.pdf"))));
+        Assert.Matches(
+            @"(?s)^%PDF.*/MediaBox \[0 0 24[01].*/FontFile2",
+            Encoding.Latin1.GetString(File.ReadAllBytes(study.ResultOf("figure.pdf")))
+        );
 
-        Assert.Contains("the shipped font lacks '神'", study.Edit("[pdf, png]", "pdf, xlabel: 神").Run().Succeeded().Messages);
+        Assert.Contains(
+            "the shipped font lacks '神'",
+            study.Edit("[pdf, png]", "pdf, xlabel: 神").Run().Succeeded().Messages
+        );
         Assert.False(File.Exists(study.ResultOf("figure.png")));
     }
 

@@ -64,10 +64,15 @@ public sealed class VerifyTests : IDisposable
         for (int round = 0; round < 300; round++)
         {
             byte[] bytes = [.. whole];
-            bytes[round % 2 == 0 ? random.Next(bytes.Length) : bytes.Length - random.Next(1, 700)] ^= (byte)(1 << random.Next(8));
+            bytes[round % 2 == 0 ? random.Next(bytes.Length) : bytes.Length - random.Next(1, 700)] ^= (byte)(
+                1 << random.Next(8)
+            );
             File.WriteAllBytes(paper.Study.PathOf(Paper.Zip), bytes);
             Ending verdict = paper.Verify();
-            Assert.Matches(verdict.Code == 0 ? "^All 9 files match" : "Failed: only|paper.zip fails: ", verdict.Output + verdict.Messages);
+            Assert.Matches(
+                verdict.Code == 0 ? "^All 9 files match" : "Failed: only|paper.zip fails: ",
+                verdict.Output + verdict.Messages
+            );
         }
     }
 
@@ -78,7 +83,11 @@ public sealed class VerifyTests : IDisposable
         paper.Verify().Succeeded();
         Ending rerun = paper.Verify("--rerun");
         Assert.Equal(1, rerun.Code);
-        Assert.Contains("line.parquet: differs: 2 values; first at row 4, x: 3 in the archive, 5 now; largest, by 7, at row 5, x: 4 in the archive, 11 now", rerun.Output);
+        Assert.Contains(
+            "line.parquet: differs: 2 values; first at row 4, x: 3 in the archive, 5 now; "
+                + "largest, by 7, at row 5, x: 4 in the archive, 11 now",
+            rerun.Output
+        );
         Assert.Contains("data.parquet: identical", rerun.Output);
         Assert.Contains("figure.svg: differs: first at byte ", rerun.Output);
     }
@@ -94,22 +103,32 @@ public sealed class VerifyTests : IDisposable
     public void ANewerFormatIsRefused()
     {
         paper.Forge("workflow.json", "\"format\": 1", "\"format\": 2");
-        Assert.Contains("this archive has format 2, and this version of workflow knows only format 1", paper.Verify().Messages);
+        Assert.Contains(
+            "this archive has format 2, and this version of workflow knows only format 1",
+            paper.Verify().Messages
+        );
     }
 
     [ProgramFact]
     public void ProgramsRunOnlyWhenAllowed()
     {
-        using var other = new Paper(Pipeline + """
+        using var other = new Paper(
+            Pipeline
+                + """
 
-              script: {kind: command, shell: "touch ROOT/ran; sh double.sh", scripts: double.sh, outputs: {y.csv: {columns: [y]} } }
-              after: {kind: table, from: script}
-            """);
+                  script: {kind: command, shell: "touch ROOT/ran; sh double.sh", scripts: double.sh,
+                    outputs: {y.csv: {columns: [y]} } }
+                  after: {kind: table, from: script}
+                """
+        );
         other.Archive().Succeeded();
         File.Delete(other.Study.PathOf("ran"));
         Ending held = other.Verify("--rerun");
         Assert.Equal((1, false), (held.Code, File.Exists(other.Study.PathOf("ran"))));
-        Assert.Matches("(?s)after.parquet: not computed, since it needs a 'command' stage.*line.parquet: identical", held.Output);
+        Assert.Matches(
+            "(?s)after.parquet: not computed, since it needs a 'command' stage.*line.parquet: identical",
+            held.Output
+        );
         Assert.Contains("script.parquet: identical", other.Verify("--rerun", "--allow-commands").Succeeded().Output);
     }
 

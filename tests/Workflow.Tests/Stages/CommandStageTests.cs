@@ -7,7 +7,8 @@ public class CommandStageTests
     private const string Counting = """
         params: {gain: 2}
         stages:
-          line: {kind: simulate, model: {parameters: {a: 1}, initial: {x: 0}, equations: x(t+1) = x + a}, sweep: {a: [1, 2]}, duration: 2, record: {variables: [x]}}
+          line: {kind: simulate, model: {parameters: {a: 1}, initial: {x: 0}, equations: x(t+1) = x + a},
+            sweep: {a: [1, 2]}, duration: 2, record: {variables: [x]}}
           last:
             kind: command
             run: [sh, last.sh, "{gain}"]
@@ -25,7 +26,10 @@ public class CommandStageTests
         using var study = new Study(Counting);
         File.WriteAllText(study.PathOf("last.sh"), Script);
         study.Run().Succeeded();
-        Assert.Equal(("a,y|1,4|2,8", "y|12", study.Csv("line")), (study.Csv("last"), study.Csv("after"), study.Csv("last.copy")));
+        Assert.Equal(
+            ("a,y|1,4|2,8", "y|12", study.Csv("line")),
+            (study.Csv("last"), study.Csv("after"), study.Csv("last.copy"))
+        );
         Assert.Equal(0, study.Run()["last"].Computed);
         Assert.Equal((2, 0, 0, "argument 2: 2 -> 3"), study.Run("--set", "gain=3")["last"]);
 
@@ -40,12 +44,23 @@ public class CommandStageTests
     [ProgramFact]
     public void AProgramThatIsNamedByItsPathIsInTheKey()
     {
-        using var study = new Study("stages: {c: {kind: command, run: [tools/answer], outputs: {o.txt: {columns: [y]} } } }");
+        using var study = new Study(
+            "stages: {c: {kind: command, run: [tools/answer], outputs: {o.txt: {columns: [y]} } } }"
+        );
         Directory.CreateDirectory(study.PathOf("tools"));
         foreach (int answer in new[] { 1, 2 })
         {
             // Written by another process, since a file that we hold open while a test starts a program cannot be run.
-            Process.Start("sh", ["-c", $"printf '#!/bin/sh\\necho {answer} > o.txt\\n' > \"$0\"; chmod +x \"$0\"", study.PathOf("tools/answer")]).WaitForExit();
+            Process
+                .Start(
+                    "sh",
+                    [
+                        "-c",
+                        $"printf '#!/bin/sh\\necho {answer} > o.txt\\n' > \"$0\"; chmod +x \"$0\"",
+                        study.PathOf("tools/answer"),
+                    ]
+                )
+                .WaitForExit();
             study.Run().Succeeded();
             Assert.Equal($"y|{answer}", study.Csv("c"));
         }
@@ -55,29 +70,46 @@ public class CommandStageTests
     public void ParquetGoesInAndOut()
     {
         using var study = new Study(Counting);
-        study.Edit("[sh, last.sh, \"{gain}\"]", "[cp, in.parquet, out.parquet]").Edit("scripts: [last.sh]", "").Edit("in.csv", "in.parquet").Edit("out.csv: {columns: [y]}, copy.csv: {columns: [t, x]}", "out.parquet: {columns: {y: x}}").Run().Succeeded();
+        study
+            .Edit("[sh, last.sh, \"{gain}\"]", "[cp, in.parquet, out.parquet]")
+            .Edit("scripts: [last.sh]", "")
+            .Edit("in.csv", "in.parquet")
+            .Edit("out.csv: {columns: [y]}, copy.csv: {columns: [t, x]}", "out.parquet: {columns: {y: x}}")
+            .Run()
+            .Succeeded();
         Assert.Equal("y|9", study.Csv("after"));
     }
 
     [ProgramFact]
     public void ValuesStayData()
     {
-        using var study = new Study("""
+        using var study = new Study(
+            """
             stages:
               d: {kind: load, file: "*.txt"}
-              byArgument: {kind: command, run: [sh, -c, 'printf "name\n\"%s\"\n" "$1" > o.csv', sh, "{file}"], inputs: {i.csv: d}, outputs: {o.csv: {columns: [name], text: [name], delimiter: comma}}}
-              byVariable: {kind: command, shell: 'printf "name\n\"%s\"\n" "$NAME" > o.csv', env: {NAME: "{file}"}, inputs: {i.csv: d}, outputs: {o.csv: {columns: [name], text: [name], delimiter: comma}}}
-            """);
+              byArgument: {kind: command, run: [sh, -c, 'printf "name\n\"%s\"\n" "$1" > o.csv', sh, "{file}"],
+                inputs: {i.csv: d}, outputs: {o.csv: {columns: [name], text: [name], delimiter: comma}}}
+              byVariable: {kind: command, shell: 'printf "name\n\"%s\"\n" "$NAME" > o.csv', env: {NAME: "{file}"},
+                inputs: {i.csv: d}, outputs: {o.csv: {columns: [name], text: [name], delimiter: comma}}}
+            """
+        );
         const string Name = "a b; $(echo c) 'd'.txt";
         File.WriteAllText(study.PathOf(Name), "1\n");
         study.Run().Succeeded();
-        Assert.All([study.Csv("byArgument"), study.Csv("byVariable")], table => Assert.Equal($"file,name|{Name},{Name}", table));
+        Assert.All([study.Csv("byArgument"), study.Csv("byVariable")], table =>
+            Assert.Equal($"file,name|{Name},{Name}", table)
+        );
     }
 
     [ProgramFact]
     public void NamedVariablesAndSeedsAreInTheKey()
     {
-        using var study = new Study("""stages: {c: {kind: command, run: [sh, -c, 'echo $WORKFLOW_TEST_LEVEL $1 > o.txt', sh, "{seed}"], env: [WORKFLOW_TEST_LEVEL], trials: 2, outputs: {o.txt: {columns: [level, drawn]}}}}""");
+        using var study = new Study(
+            """
+            stages: {c: {kind: command, run: [sh, -c, 'echo $WORKFLOW_TEST_LEVEL $1 > o.txt', sh, "{seed}"],
+              env: [WORKFLOW_TEST_LEVEL], trials: 2, outputs: {o.txt: {columns: [level, drawn]}}}}
+            """
+        );
         Environment.SetEnvironmentVariable("WORKFLOW_TEST_LEVEL", "1");
         study.Run().Succeeded();
         Environment.SetEnvironmentVariable("WORKFLOW_TEST_LEVEL", "2");
@@ -100,7 +132,9 @@ public class CommandStageTests
         ];
         foreach ((string settings, string message) in failures)
         {
-            using var study = new Study($"stages: {{c: {{kind: command, {settings}, outputs: {{o.csv: {{columns: [y]}} }} }} }}");
+            using var study = new Study(
+                $"stages: {{c: {{kind: command, {settings}, outputs: {{o.csv: {{columns: [y]}} }} }} }}"
+            );
             Assert.Contains(message, study.Run().Messages);
             Assert.Equal((1, 0), (study.Run("--dry-run")["c"].Computed, study.Results.Count));
         }
@@ -110,7 +144,10 @@ public class CommandStageTests
     public void CtrlCEndsTheProgramsChildren()
     {
         using var study = new Study();
-        study.Text = $"stages: {{c: {{kind: command, shell: 'sleep 100 & echo $! > \"$NOTE.part\"; mv \"$NOTE.part\" \"$NOTE\"; wait', env: {{NOTE: '{study.PathOf("pid")}'}}, outputs: {{o.csv: {{columns: [y]}} }} }} }}";
+        study.Text =
+            $"stages: {{c: {{kind: command, shell: 'sleep 100 & echo $! > \"$NOTE.part\"; "
+            + $"mv \"$NOTE.part\" \"$NOTE\"; wait', env: {{NOTE: '{study.PathOf("pid")}'}}, outputs: {{o.csv: "
+            + $"{{columns: [y]}} }} }} }}";
         using Process run = Process.Start(study.Program("run", "study.yaml"))!;
         Assert.True(SpinWait.SpinUntil(() => File.Exists(study.PathOf("pid")), TimeSpan.FromSeconds(60)));
         Process.Start("sh", ["-c", $"kill -INT {run.Id}"]).WaitForExit();
@@ -119,7 +156,12 @@ public class CommandStageTests
 
         // A process that has ended but was not collected has no command line.
         string commandLine = $"/proc/{File.ReadAllText(study.PathOf("pid")).Trim()}/cmdline";
-        Assert.True(SpinWait.SpinUntil(() => !File.Exists(commandLine) || File.ReadAllText(commandLine).Length == 0, TimeSpan.FromSeconds(10)));
+        Assert.True(
+            SpinWait.SpinUntil(
+                () => !File.Exists(commandLine) || File.ReadAllText(commandLine).Length == 0,
+                TimeSpan.FromSeconds(10)
+            )
+        );
     }
 
     [Theory]
@@ -145,11 +187,17 @@ public class CommandStageTests
     public void TheExamplesRun()
     {
         using var study = new Study();
-        Array.ForEach(Directory.GetFiles(Path.Combine(Study.Repository, "examples")), file => File.Copy(file, study.PathOf(Path.GetFileName(file))));
+        Array.ForEach(Directory.GetFiles(Path.Combine(Study.Repository, "examples")), file =>
+            File.Copy(file, study.PathOf(Path.GetFileName(file)))
+        );
         Process.Start("python3", [study.PathOf("make_recordings.py")]).WaitForExit();
         study.Text = File.ReadAllText(study.PathOf("recordings.yaml"));
         study.Run().Succeeded();
-        Assert.True(study.Column("firing", "rate") is [> 0 and var weak, var middle, var strong] && weak < middle && middle < strong);
+        Assert.True(
+            study.Column("firing", "rate") is [> 0 and var weak, var middle, var strong]
+                && weak < middle
+                && middle < strong
+        );
 
         study.Text = File.ReadAllText(study.PathOf("script.yaml"));
         study.Run().Succeeded();

@@ -44,23 +44,28 @@ public class PinnedNumbersTests
           return-map: {kind: return-map, from: section, variable: v}
           orbit-diagram: {kind: orbit-diagram, from: section, variable: w, tolerance: 0.05}
           phase-plane: {kind: phase-plane, model: izhikevich, x: v, y: u, xrange: [-80, 0], yrange: [-20, 0], grid: 4}
-          section-exponent: {kind: section-exponent, model: izhikevich, when: v >= -50, variable: u, offset: 0.01, dt: 0.02, duration: 500}
+          section-exponent: {kind: section-exponent, model: izhikevich, when: v >= -50, variable: u, offset: 0.01,
+            dt: 0.02, duration: 500}
           population-rate: {kind: population-rate, from: simulate.spike, bin: 7}
-          mutual-information: {kind: mutual-information, from: simulate, variable: v, with: w, max_lag: 0.2, estimator: kraskov}
+          mutual-information: {kind: mutual-information, from: simulate, variable: v, with: w, max_lag: 0.2,
+            estimator: kraskov}
           peaks: {kind: peaks, from: simulate, variable: w, margin: 0.1}
           envelope: {kind: envelope, from: population-rate, variable: rate, window: 20}
           cycle: {kind: cycle, from: section, tolerance: 0.9}
           fit: {kind: fit, from: peaks, x: t, y: value, form: power}
           load: {kind: load, file: a.csv, scale: 1e-3}
-          command: {kind: command, run: [cp, in.csv, out.csv], inputs: {in.csv: load}, outputs: {out.csv: {columns: [t, v]} } }
+          command: {kind: command, run: [cp, in.csv, out.csv], inputs: {in.csv: load},
+            outputs: {out.csv: {columns: [t, v]} } }
           resample: {kind: resample, from: gapped, every: 0.7}
           gapped: {kind: table, from: simulate, where: v > 0.2, keep: false}
           psth: {kind: psth, from: simulate.spike, onsets: section, window: [-1, 2], bin: 0.5}
-          spike-triggered-average: {kind: spike-triggered-average, from: simulate.spike, stimulus: simulate, variable: w, window: [-1, 1]}
+          spike-triggered-average: {kind: spike-triggered-average, from: simulate.spike, stimulus: simulate,
+            variable: w, window: [-1, 1]}
           fano: {kind: fano, from: simulate.spike, bin: 9}
           spike-distance: {kind: spike-distance, from: simulate.spike}
           series-lyapunov: {kind: series-lyapunov, from: simulate, variable: v, dimension: 3, horizon: 3, fit: [0, 1]}
-          table: {kind: table, from: intervals, join: response, group: I, aggregate: {m: mean(log(cv)), s: sd(rate), c: max(correlation)} }
+          table: {kind: table, from: intervals, join: response, group: I,
+            aggregate: {m: mean(log(cv)), s: sd(rate), c: max(correlation)} }
           check: {kind: check, claims: [{says: It varies, from: table, expect: s > 0}]}
           plot: {kind: plot, from: cycle-histogram, x: phase, y: count, style: histogram}
         """;
@@ -110,7 +115,12 @@ public class PinnedNumbersTests
         File.WriteAllText(study.PathOf("a.csv"), "Time;v\n0;1,5\n13,9;-2e-3\n");
         study.Run().Succeeded();
         string Contents(string kind) => kind == "plot" ? File.ReadAllText(study.ResultOf("plot.svg")) : study.Csv(kind);
-        string found = string.Join('\n', StageKinds.All.Select(kind => $"{kind.Name} {kind.Revision} {Digest.Of(Contents(kind.Name)).ToString()[..16]}"));
+        string found = string.Join(
+            '\n',
+            StageKinds.All.Select(kind =>
+                $"{kind.Name} {kind.Revision} {Digest.Of(Contents(kind.Name)).ToString()[..16]}"
+            )
+        );
         Assert.True(Pins == found, $"The revisions and hashes are now:\n{found}");
     }
 }

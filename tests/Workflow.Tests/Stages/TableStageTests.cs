@@ -19,11 +19,20 @@ public class TableStageTests
 
     [Theory]
     [InlineData("derive: {y: x + k, z: y*a}, where: z > 4 and a > 0", "a,t,x,y,z|1,1,2,5,5|1,2,4,7,7")]
-    [InlineData("derive: {x: 'if(x > 1, x, missing)', gone: missing(x)}, where: t < 2, columns: [gone, x]", "a,gone,x|1,1,|1,0,2|-2,1,|-2,1,")]
+    [InlineData(
+        "derive: {x: 'if(x > 1, x, missing)', gone: missing(x)}, where: t < 2, columns: [gone, x]",
+        "a,gone,x|1,1,|1,0,2|-2,1,|-2,1,"
+    )]
     [InlineData("join: ends, where: t == 0", "a,t,x,y,ends_x|1,0,1,10,4|-2,0,-2,-20,-8")]
     [InlineData("join: ends, on: x, columns: [t, y]", "t,y|2,10|2,-20")]
-    [InlineData("group: a, aggregate: {n: count(), span: max(x) - min(x), half: span/2, mid: median(x), at: 'argmax(t, x)'}", "a,n,span,half,mid,at|1,3,3,1.5,2,2|-2,3,6,3,-4,0")]
-    [InlineData("where: a == 1, aggregate: {m: mean(t), s: sd(t), r: 'corr(t, 2*t)', big: sum(x > 1), d: distinct(a)}", "m,s,r,big,d|1,1,1,2,1")]
+    [InlineData(
+        "group: a, aggregate: {n: count(), span: max(x) - min(x), half: span/2, mid: median(x), at: 'argmax(t, x)'}",
+        "a,n,span,half,mid,at|1,3,3,1.5,2,2|-2,3,6,3,-4,0"
+    )]
+    [InlineData(
+        "where: a == 1, aggregate: {m: mean(t), s: sd(t), r: 'corr(t, 2*t)', big: sum(x > 1), d: distinct(a)}",
+        "m,s,r,big,d|1,1,1,2,1"
+    )]
     [InlineData("where: x > 99, aggregate: {n: count(), m: mean(x)}", "n,m|0,")]
     [InlineData("group: a, argmax: x", "a,t,x|1,2,4|-2,0,-2")]
     [InlineData("group: t, aggregate: {m: mean(x)}, argmin: m", "t,m|2,-2")]
@@ -46,7 +55,9 @@ public class TableStageTests
     [InlineData("expect: mean(x) < 0, differs: Because", 1, "fails,mean(x) = -1.1667 (6 rows)")]
     public void ClaimsGetTheirVerdicts(string claim, int code, string row)
     {
-        using var study = new Study(Source + $"  claims: {{kind: check, claims: [{{says: So, from: data, {claim} }}] }}");
+        using var study = new Study(
+            Source + $"  claims: {{kind: check, claims: [{{says: So, from: data, {claim} }}] }}"
+        );
         Assert.Equal((code, code), (study.Run().Code, study.Run().Code));
         Assert.StartsWith($"says,verdict,measured,expect,where,note|So,{row},", study.Csv("claims"));
     }

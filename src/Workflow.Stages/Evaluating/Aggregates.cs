@@ -3,7 +3,7 @@ using Workflow.Expressions;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Expressions.Syntax;
 
-namespace Workflow.Stages.Tables;
+namespace Workflow.Stages.Evaluating;
 
 /// <summary>The rows of a group, summed up.</summary>
 /// <param name="First">One of them, for the columns that all share.</param>

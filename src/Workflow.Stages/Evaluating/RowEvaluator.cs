@@ -6,7 +6,7 @@ using Workflow.Expressions;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Expressions.Syntax;
 
-namespace Workflow.Stages.Tables;
+namespace Workflow.Stages.Evaluating;
 
 /// <summary>Expressions over the columns of a table. A column comes before a param of the same name.</summary>
 /// <param name="table">Its name, for messages.</param>

@@ -1,4 +1,4 @@
-namespace Workflow.Stages.Tables;
+namespace Workflow.Stages.Evaluating;
 
 /// <summary>The running summary of one aggregate in one group. Rows with a missing value are passed over.</summary>
 /// <param name="keepsValues">Only a median needs them all.</param>
