@@ -53,7 +53,7 @@ public class ArchiveTests
     public void APatternFromTheRootIsRefused()
     {
         using var paper = new Paper(Paper.Pipeline.Replace("../my data", "ROOT/my data", StringComparison.Ordinal));
-        Assert.Contains("study.yaml:10:28: this path starts at the root", paper.Archive().Messages);
+        Assert.Contains("study.yaml:11:28: this path starts at the root", paper.Archive().Messages);
     }
 
     [Theory]
