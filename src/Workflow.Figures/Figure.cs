@@ -74,6 +74,15 @@ internal sealed class Trace(Style style)
 
     public bool OnRight { get; init; }
 
+    /// <summary>Ends the line so far.</summary>
+    public void Break()
+    {
+        foreach (List<double> column in Columns.Where(column => column.Count > 0))
+        {
+            column.Add(double.NaN);
+        }
+    }
+
     public void Clear()
     {
         foreach (List<double> column in Columns)

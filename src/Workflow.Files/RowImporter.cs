@@ -231,7 +231,8 @@ internal sealed class RowImporter(
             }
             else
             {
-                to.Numbers[column] = factors[column].Times(from[source]);
+                to.Numbers[column] =
+                    column == t ? factors[column].TimesTyped(from[source]) : factors[column].Times(from[source]);
                 to.Texts[column] = from.Texts[source];
             }
         }

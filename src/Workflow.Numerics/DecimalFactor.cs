@@ -31,4 +31,26 @@ public readonly struct DecimalFactor
     }
 
     public double Times(double value) => value * numerator / denominator;
+
+    /// <summary>For a value that was typed too: 1.001 times 1000 is 1001, and not the double below it.</summary>
+    internal double TimesTyped(double value)
+    {
+        const double LargestExact = 9e15;
+        bool isScaled = numerator != denominator && double.IsInteger(numerator);
+        for (double power = 1; isScaled && power * denominator <= 1e22; power *= 10)
+        {
+            double digits = Math.Round(value * power);
+            if (!(Math.Abs(digits * numerator) < LargestExact))
+            {
+                break;
+            }
+
+            if (digits / power == value)
+            {
+                return digits * numerator / (power * denominator);
+            }
+        }
+
+        return Times(value);
+    }
 }

@@ -133,7 +133,18 @@ public static class Exponentials
         return n % 2 == 0 ? root * root : root * root * x;
     }
 
-    private static T ExpOfSum<T>(T head, T tail)
+    /// <summary>
+    /// log(1 + x), accurate near 0: what the sum u = 1 + x has rounded away is added as (x - (u - 1)) / u.
+    /// </summary>
+    internal static T Log1p<T>(T x)
+        where T : IReal<T>
+    {
+        T u = 1.0 + x;
+        (T head, T tail) = LogParts(u);
+        return WithLogLimits(u, head + (tail + (x - (u - 1.0)) / u));
+    }
+
+    internal static T ExpOfSum<T>(T head, T tail)
         where T : IReal<T>
     {
         (T k, T p) = Reduce(AtMost<T>(AtLeast<T>(head, UnderflowsAt), OverflowsAt), tail);

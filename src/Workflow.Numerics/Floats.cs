@@ -42,6 +42,20 @@ public static class Floats
     public static T Round<T>(T x)
         where T : IReal<T> => T.Floor(Abs(x) + JustBelowHalf) | SignBit(x);
 
+    /// <summary>1 from 0 on, and 0 below.</summary>
+    internal static T Heaviside<T>(T x)
+        where T : IReal<T> => T.Select(T.Less(x, 0.0), 0.0, T.Select(T.Equal(x, x), 1.0, x));
+
+    /// <summary>sqrt(a^2 + b^2), scaled by the larger so that the squares neither overflow nor underflow.</summary>
+    internal static T Hypot<T>(T a, T b)
+        where T : IReal<T>
+    {
+        T larger = Max(Abs(a), Abs(b));
+        T smaller = Min(Abs(a), Abs(b));
+        T ratio = T.Select(T.Equal(smaller, larger), 1.0, smaller / larger);
+        return larger * T.Sqrt(T.Fma(ratio, ratio, 1.0));
+    }
+
     /// <summary>The remainder with the sign of the divisor.</summary>
     public static T Mod<T>(T a, T b)
         where T : IReal<T>

@@ -31,4 +31,11 @@ public enum Function
     Ceil = 22,
     Round = 23,
     Mod = 24,
+    Erf = 25,
+    Erfc = 26,
+    Sech = 27,
+    Heaviside = 28,
+    Expm1 = 29,
+    Log1p = 30,
+    Hypot = 31,
 }

@@ -14,7 +14,9 @@ public static class Functions
     public static Function? Find(string name) => ByName.TryGetValue(name, out Function found) ? found : null;
 
     public static int Arity(this Function function) =>
-        function is Function.Atan2 or Function.Pow or Function.Min or Function.Max or Function.Mod ? 2 : 1;
+        function is Function.Atan2 or Function.Pow or Function.Min or Function.Max or Function.Mod or Function.Hypot
+            ? 2
+            : 1;
 
     /// <summary>Whether x^exponent, with the exponent written as a number, is computed by multiplying.</summary>
     public static bool IsSmallWhole(double exponent) => double.IsInteger(exponent) && Math.Abs(exponent) <= 16;
@@ -52,6 +54,13 @@ public static class Functions
             Function.Ceil => -T.Floor(-a),
             Function.Round => Floats.Round(a),
             Function.Mod => Floats.Mod(a, b),
+            Function.Erf => ErrorFunction.Erf(a),
+            Function.Erfc => ErrorFunction.Erfc(a),
+            Function.Sech => 1.0 / Exponentials.Cosh(a),
+            Function.Heaviside => Floats.Heaviside(a),
+            Function.Expm1 => Exponentials.Expm1(a),
+            Function.Log1p => Exponentials.Log1p(a),
+            Function.Hypot => Floats.Hypot(a, b),
             _ => throw new ArgumentOutOfRangeException(nameof(function)),
         };
 }

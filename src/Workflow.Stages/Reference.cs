@@ -29,7 +29,11 @@ public static class Reference
             Hanging("writes", kind.Result),
             "",
             "Settings:",
-            .. Flatten([.. kind.Settings, Common.Like, Common.Keep, Common.Cluster], "", [])
+            .. Flatten(
+                    [.. kind.Settings, Common.Like, Common.Keep, Common.Cluster, Common.Accept],
+                    "",
+                    [Common.Accept.Shape]
+                )
                 .Select(entry => Hanging(entry.Path, $"{entry.Setting.Summary} ({Form(entry.Setting)})")),
         ]);
 

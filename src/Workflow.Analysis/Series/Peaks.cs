@@ -1,3 +1,5 @@
+using Workflow.Numerics;
+
 namespace Workflow.Analysis.Series;
 
 /// <summary>
@@ -45,7 +47,7 @@ public sealed class RunningMaximum(double window)
             candidates.RemoveLast();
         }
 
-        while (candidates.First?.Value.Time < time - window)
+        while (candidates.First?.Value.Time < time - window - Rounding.Of(time, window))
         {
             candidates.RemoveFirst();
         }

@@ -31,6 +31,10 @@ internal sealed class RunCommand : PipelineCommand
     {
         Description = "Prints what happened to each stage as JSON on standard output.",
     };
+    private readonly Option<bool> strict = new("--strict")
+    {
+        Description = "Ends with exit code 1 if a stage has a warning that it does not accept.",
+    };
     private readonly Option<string> results = CommonOptions.Results();
     private readonly Option<string> cache = CommonOptions.Cache();
     private readonly ClusterOptions cluster = new();
@@ -39,7 +43,7 @@ internal sealed class RunCommand : PipelineCommand
         : base("run", "Computes what has changed, and writes the results.", planner, terminal)
     {
         Add(stages);
-        this.AddOptions([jobs, dryRun, force, keepGoing, json, results, cache, .. cluster.All]);
+        this.AddOptions([jobs, dryRun, force, keepGoing, strict, json, results, cache, .. cluster.All]);
     }
 
     protected override async Task<int> RunAsync(ParseResult call, CancellationToken cancellation)
@@ -58,6 +62,13 @@ internal sealed class RunCommand : PipelineCommand
         if (report.Interrupted)
         {
             return ExitCode.Interrupted;
+        }
+
+        string[] warned = [.. report.Stages.Where(stage => stage.HasWarnings).Select(stage => stage.Name)];
+        if (call.GetValue(strict) && warned.Length > 0)
+        {
+            Terminal.Messages.WriteLine($"Failed by --strict: there are warnings in {string.Join(", ", warned)}.");
+            return ExitCode.Failed;
         }
 
         bool couldRun = options.DryRun && report.Stages.All(stage => stage.Status is Status.Done or Status.Pending);

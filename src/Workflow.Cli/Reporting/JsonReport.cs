@@ -27,6 +27,11 @@ internal static class JsonReport
             messages.Add(Message("error", point, text));
         }
 
+        foreach (string warning in stage.PlanningWarnings)
+        {
+            messages.Add(Message("warning", SweepPoint.Only, warning));
+        }
+
         foreach ((SweepPoint point, Remark remark) in stage.Remarks)
         {
             messages.Add(Message(remark.Severity.ToString().ToLowerInvariant(), point, remark.Text));

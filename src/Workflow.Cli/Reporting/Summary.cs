@@ -54,6 +54,13 @@ internal static class Summary
                 .Remarks.Where(entry => entry.Remark.Severity == severity)
                 .Select(entry => (entry.Point, entry.Remark.Text));
         WriteSome(messages, $"note: {stage.Name}", [.. Remarks(Severity.Notice)], MostPointsShown);
+        WriteSome(
+            messages,
+            $"warning: {stage.Name}",
+            [.. Remarks(Severity.Warning)],
+            MostPointsShown,
+            addsPeriod: false
+        );
         WriteSome(messages, $"error: {stage.Name}", stage.Failures, MostPointsShown);
         WriteSome(
             messages,

@@ -3,21 +3,18 @@ using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Runtime;
 using Workflow.Dynamics.Terms;
-using Workflow.Numerics;
-using Buffer = Workflow.Dynamics.Kernels.Buffer;
 
 namespace Workflow.Dynamics.Events;
 
-/// <summary>Carries out the statements of events, for one point and one instant at a time.</summary>
+/// <summary>Carries out the actions of events, for one point and one instant at a time.</summary>
 internal sealed class ActionRunner
 {
     private readonly BatchState batch;
     private readonly Interpreter interpreter;
-    private readonly Statement[][] statements;
+    private readonly StatementRunner[][] statements;
     private readonly ITangents? tangents;
     private readonly Routine slide;
-    private readonly Buffer firings;
-    private readonly List<(long Element, double Value)> pending = [];
+    private readonly UndoLog undo;
     private readonly double[] records;
     private int lane;
     private double now;
@@ -29,12 +26,11 @@ internal sealed class ActionRunner
         interpreter = batch.Interpreter;
         tangents = kernel.System.Tangents;
         slide = new Routine(kernel.SlideTangents, batch);
-        firings = kernel.Layout[Draws.Firings];
+        undo = new UndoLog(batch.Memory);
         records = new double[trackers.Select(tracker => tracker.Event.Records.Count).DefaultIfEmpty().Max()];
-
-        Statement Prepare(Assignment action) =>
-            new(action, kernel.Layout[action.Variable], [.. TimersMovedBy(action, trackers)]);
-        statements = [.. trackers.Select(tracker => tracker.Event.Actions.Select(Prepare).ToArray())];
+        StatementRunner[] Prepare(Event e) =>
+            [.. e.Actions.Select(action => new StatementRunner(e, action, batch, trackers))];
+        statements = [.. trackers.Select(tracker => Prepare(tracker.Event))];
     }
 
     /// <summary>Begins an instant, at a position in steps.</summary>
@@ -57,22 +53,52 @@ internal sealed class ActionRunner
         return records.AsSpan(0, fired.Records.Count);
     }
 
+    /// <summary>Statement by statement, for all the units that fire together.</summary>
+    /// <param name="exact">When they were due.</param>
     /// <param name="isConsequence">Whether another event set this one off, so that it shares that one's delay.</param>
-    public void Act(EventTracker tracker, long element, bool isConsequence)
+    public void Act(EventTracker tracker, ReadOnlySpan<long> fired, double exact, bool isConsequence)
     {
-        if (!isConsequence && tangents?.DelaysOf(tracker.Event) is { } delays)
+        var instant = new Instant(now, exact);
+        double number = NumberOf(tracker.Event);
+        Term[]? delays = isConsequence ? null : tangents?.DelaysOf(tracker.Event);
+        bool carriesEachAlone = delays is not null && fired.Length > 1;
+        if (carriesEachAlone)
         {
-            SlideToEvent(tracker.Event, element, delays);
+            CarryTangents(tracker, fired, delays!, number, instant);
+        }
+        else if (delays is not null)
+        {
+            SlideToEvent(tracker.Event, fired[0], delays);
         }
 
-        batch.Memory[firings, lane]++;
-        foreach (Statement statement in statements[tracker.Index])
+        foreach (StatementRunner statement in statements[tracker.Index])
         {
-            tracker.Event.Space.Locate(element, interpreter.Indices);
-            Execute(statement, tracker.Event);
+            if (!(carriesEachAlone && statement.Action.IsTangent))
+            {
+                statement.Run(lane, fired, number, instant, undo: null);
+            }
+        }
+    }
+
+    /// <summary>Whether a firing now would take the element's condition towards false. It changes nothing.</summary>
+    public bool WouldPushBack(EventTracker tracker, long element)
+    {
+        Event e = tracker.Event;
+        double number = NumberOf(e);
+        double before = tracker.Excess(element);
+        foreach (StatementRunner statement in statements[tracker.Index])
+        {
+            statement.Try(lane, element, number, undo);
         }
 
-        tracker.NoteReset(lane, element);
+        bool pushesBack = !tracker.HoldsNow(element) || tracker.Excess(element) < before;
+        undo.Undo(lane);
+        if (e.SharedCount is not null)
+        {
+            batch.Memory[e.SharedCount, lane] = number;
+        }
+
+        return pushesBack;
     }
 
     /// <summary>Slides the tangent vectors back along the new flow, which completes the saltation.</summary>
@@ -87,17 +113,30 @@ internal sealed class ActionRunner
         }
     }
 
-    private static IEnumerable<MovedTimer> TimersMovedBy(Assignment action, EventTracker[] trackers)
+    private double NumberOf(Event e) => e.SharedCount is null ? 0 : batch.Memory[e.SharedCount, lane];
+
+    /// <summary>
+    /// A neighbouring orbit meets each of these firings with a delay of its own, so the tangent vectors pass them one
+    /// after another. The orbit is then put back, to take them together.
+    /// </summary>
+    private void CarryTangents(
+        EventTracker tracker,
+        ReadOnlySpan<long> fired,
+        Term[] delays,
+        double number,
+        Instant instant
+    )
     {
-        foreach (EventTracker tracker in trackers)
+        for (int n = 0; n < fired.Length; n++)
         {
-            if (tracker.DueTime is { } due && due.StoredValues().Contains(action.Variable))
+            SlideToEvent(tracker.Event, fired[n], delays);
+            foreach (StatementRunner statement in statements[tracker.Index])
             {
-                bool isElementwise =
-                    due.ReadsInPlace(action.Variable) && tracker.Event.Space.Equals(action.Variable.Space);
-                yield return new MovedTimer(tracker.Timers!, isElementwise);
+                statement.Run(lane, fired.Slice(n, 1), number + n, instant, statement.Action.IsTangent ? null : undo);
             }
         }
+
+        undo.Undo(lane);
     }
 
     /// <summary>
@@ -121,90 +160,5 @@ internal sealed class ActionRunner
         {
             batch.Memory[delay, lane] *= factor;
         }
-    }
-
-    /// <summary>All elements of one statement change at once.</summary>
-    private void Execute(Statement statement, Event owner)
-    {
-        pending.Clear();
-        long count = statement.Elements.CountAt(interpreter.Indices);
-        for (long n = 0; n < count; n++)
-        {
-            statement.Elements.Locate(n, interpreter.Indices);
-            long target = TargetOf(statement);
-            if (target >= 0)
-            {
-                pending.Add((target, interpreter.Evaluate(statement.Action.Value)));
-            }
-        }
-
-        foreach ((long element, double value) in pending)
-        {
-            if (double.IsNaN(value))
-            {
-                throw NotANumber(owner, statement.Action.Variable, element);
-            }
-
-            batch.Memory[statement.Buffer, lane, element] = value;
-        }
-
-        foreach (MovedTimer timer in statement.Timers)
-        {
-            Refresh(timer);
-        }
-    }
-
-    private void Refresh(MovedTimer timer)
-    {
-        TimerQueue queue = timer.Queues[lane];
-        if (!timer.IsElementwise)
-        {
-            queue.RefreshAll(now);
-            return;
-        }
-
-        foreach ((long element, _) in pending)
-        {
-            queue.Refresh(element, now);
-        }
-    }
-
-    private PointFailedException NotANumber(Event owner, Term variable, long element)
-    {
-        string name = variable.Space.Describe(variable.Name, element);
-        string time = Numbers.Format(batch.TimeAt(lane, now));
-        return new PointFailedException(
-            $"diverged: the event '{owner.Name}' makes {name} not a number at t = {time}. Check its action",
-            diverged: true
-        );
-    }
-
-    /// <summary>The element that a statement writes, or -1 beyond a zero edge.</summary>
-    private long TargetOf(Statement statement)
-    {
-        long element = 0;
-        foreach (Term subscript in statement.Subscripts)
-        {
-            long position = (long)interpreter.Evaluate(subscript);
-            if (position == 0)
-            {
-                return -1;
-            }
-
-            element = element * subscript.Axis!.Size + position - 1;
-        }
-
-        return element;
-    }
-
-    /// <summary>A timed event whose due time a statement changes.</summary>
-    /// <param name="IsElementwise">Whether it changes only at the element that the statement writes.</param>
-    private sealed record MovedTimer(TimerQueue[] Queues, bool IsElementwise);
-
-    private sealed record Statement(Assignment Action, Buffer Buffer, MovedTimer[] Timers)
-    {
-        public Term[] Subscripts { get; } = [.. Action.Subscripts.OrderBy(subscript => subscript.Axis!.Order)];
-
-        public IIndexSet Elements { get; } = Action.Elements;
     }
 }

@@ -1,6 +1,7 @@
 using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Runtime;
+using Workflow.Expressions.Diagnostics;
 using Workflow.Numerics;
 
 namespace Workflow.Dynamics.Events;
@@ -34,6 +35,9 @@ internal sealed class EventLocator(
     private readonly Routine tryInLane = new(routines.TryInLane, batch);
     private readonly List<long> elements = [];
 
+    /// <summary>The firings that are known to lie at the present end of the step.</summary>
+    private readonly HashSet<Firing> located = [];
+
     // The search that is under way.
     private int lane;
     private StepSpan step;
@@ -60,17 +64,21 @@ internal sealed class EventLocator(
         }
 
         // Once the step ends at one crossing, another may turn out to lie before it.
-        Firing? located = null;
-        while (Earliest(upper, except: located) is { } firing)
+        located.Clear();
+        while (Earliest(upper) is { } firing)
         {
             double before = upper;
             upper = Locate(firing, upper);
-            if (before - upper <= tolerance)
+            if (before - upper > tolerance)
+            {
+                located.Clear();
+            }
+            else if (!firing.Tracker.HasJumps)
             {
                 break;
             }
 
-            located = firing;
+            located.Add(firing);
         }
 
         return upper;
@@ -82,9 +90,9 @@ internal sealed class EventLocator(
         double upper = 1;
         foreach (EventTracker tracker in cutting)
         {
-            if (tracker.Timers is { } timers)
+            if (tracker.Queues is { } queues)
             {
-                upper = Math.Clamp(step.PartAt(timers[lane].Next), from, upper);
+                upper = Math.Clamp(step.PartAt(queues[lane].Next), from, upper);
             }
         }
 
@@ -92,7 +100,7 @@ internal sealed class EventLocator(
     }
 
     /// <summary>The firing that a straight line puts first, if that is before <paramref name="upper"/>.</summary>
-    private Firing? Earliest(double upper, Firing? except)
+    private Firing? Earliest(double upper)
     {
         Firing? first = null;
         double earliest = upper - tolerance;
@@ -107,8 +115,8 @@ internal sealed class EventLocator(
             foreach (long element in elements)
             {
                 var firing = new Firing(tracker, element);
-                double estimate = tracker.Estimate(lane, element, from, upper) ?? from;
-                if (estimate < earliest && firing != except)
+                double estimate = tracker.HasJumps ? from : tracker.Estimate(lane, element, from, upper) ?? from;
+                if (estimate < earliest && !located.Contains(firing))
                 {
                     first = firing;
                     earliest = estimate;
@@ -129,14 +137,14 @@ internal sealed class EventLocator(
         var high = new Trial(upper, tracker.Value(lane, element));
         Trial older = low;
         Trial newer = high;
-        for (int n = 0; !HasConverged(low, high); n++)
+        for (int n = 0; !HasConverged(low, high, tracker.HasJumps); n++)
         {
             // Aimed a little late, since the search must end where the condition holds.
             double guess =
                 newer.Part - newer.Value * (newer.Part - older.Part) / (newer.Value - older.Value) + tolerance / 4;
             bool isInside = guess > low.Part && guess < high.Part;
             bool isSlow = n >= SecantsBeforeBisecting && n % 2 == 0;
-            if (!isInside || double.IsNaN(low.Value) || isSlow)
+            if (!isInside || double.IsNaN(low.Value) || isSlow || tracker.HasJumps)
             {
                 guess = (low.Part + high.Part) / 2;
             }
@@ -174,18 +182,22 @@ internal sealed class EventLocator(
     }
 
     /// <summary>Whether the bracket is narrow, or a straight line puts the crossing close to its high end.</summary>
-    private bool HasConverged(Trial low, Trial high)
+    private bool HasConverged(Trial low, Trial high, bool hasJumps)
     {
         double width = high.Part - low.Part;
-        return !(width > tolerance) || width * high.Value / (high.Value - low.Value) <= tolerance;
+        bool isClose = !hasJumps && width * high.Value / (high.Value - low.Value) <= tolerance;
+        return !(width > tolerance) || isClose;
     }
 
     private void NoteCoarseStep(Event located, double part)
     {
         string time = Numbers.Format(batch.TimeAt(lane, step.PositionAt(part)), 6);
-        batch.Notices[lane] ??=
+        batch.Warn(
+            lane,
+            Topic.Step,
             $"the step is too coarse to locate '{located.Name}' well, first at t = {time}. "
-            + "Check the result with a smaller dt";
+                + "Check the result with a smaller dt"
+        );
     }
 
     private void Try(double part)

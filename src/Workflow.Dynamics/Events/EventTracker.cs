@@ -1,3 +1,4 @@
+using Workflow.Dynamics.Integration;
 using Workflow.Dynamics.Interpreting;
 using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Models;
@@ -26,7 +27,15 @@ internal sealed class EventTracker
     private readonly Buffer? earlierValue;
     private readonly double[]?[] deadUntil;
     private readonly Term? slope;
+    private readonly Term? eventFunction;
+    private readonly Term? interpolated;
     private readonly bool isReset;
+    private readonly bool isTrial;
+    private readonly bool repeats;
+
+    /// <summary>Of an event that repeats at each step: the elements that have had this step's turn.</summary>
+    private readonly HashSet<long> done = [];
+
     private List<long>[]? foundInPiece;
 
     public EventTracker(Event watched, int index, EventRoutines routines, BatchState batch)
@@ -36,10 +45,16 @@ internal sealed class EventTracker
         this.batch = batch;
         deadUntil = new double[batch.Count][];
         NeedsRecheck = routines.NeedRecheck.Contains(watched.Name);
-        if (routines.DueTimes.TryGetValue(watched.Name, out Term? due))
+        eventFunction = watched.EventFunction;
+        isReset = watched.IsReset;
+        isTrial = watched.IsTrial;
+        repeats = watched.RepeatsEachStep;
+        HasJumps = watched.HasJumps;
+        FiresWhileItHolds = isReset && !isTrial;
+        QueuedBy = routines.DueTimes.GetValueOrDefault(watched.Name) ?? (watched.Schedule as PoissonSchedule)?.Rate;
+        if (QueuedBy is not null || watched.Schedule is not null)
         {
-            DueTime = due;
-            Timers = [.. batch.Points.Select(point => new TimerQueue(watched, due, point.Clock, batch.Interpreter))];
+            Queues = [.. batch.Points.Select(point => NewQueue(point.Clock))];
             return;
         }
 
@@ -47,13 +62,13 @@ internal sealed class EventTracker
         EventDetector detector = routines.Detectors.First(detector => ReferenceEquals(detector.Event, watched));
         fired = layout[detector.Fired];
         holds = layout[detector.Holds];
-        isReset = detector.IsReset;
+        interpolated = detector.Interpolated;
         if (routines.Locates && detector.EventFunction is not null)
         {
             value = layout[detector.Value];
             earlierValue = layout[detector.EarlierValue];
             slope = detector.Slope;
-            IsSmooth = detector.EventFunction.Op != Op.Call;
+            IsSmooth = detector.EventFunction.Op != Op.Call && !HasJumps && watched.OwnCount is null;
         }
     }
 
@@ -61,28 +76,106 @@ internal sealed class EventTracker
 
     public int Index { get; }
 
-    /// <summary>The time for which it waits, if it is not watched.</summary>
-    public Term? DueTime { get; }
+    /// <summary>The time or the rate by which it is queued, if events can change that.</summary>
+    public Term? QueuedBy { get; }
 
-    /// <summary>A queue for each lane, if it has a <see cref="DueTime"/>.</summary>
-    public TimerQueue[]? Timers { get; }
+    /// <summary>A queue for each lane, unless its condition is watched.</summary>
+    public FiringQueue[]? Queues { get; }
+
+    public bool IsPoisson => Event.Schedule is PoissonSchedule;
+
+    public bool HasJumps { get; }
+
+    /// <summary>Whether it is a reset or a timer, if its action turns out to push its condition back.</summary>
+    public bool FiresWhileItHolds { get; }
+
+    /// <summary>The elements that fire in the round at hand.</summary>
+    public List<long> Collected { get; } = [];
+
+    /// <summary>When each of them fired.</summary>
+    public List<double> Positions { get; } = [];
 
     public bool HasEventFunction => value is not null;
 
-    /// <summary>False for a condition of several parts, whose event function has corners.</summary>
+    /// <summary>
+    /// False where the event function has corners or jumps, and for the integral of a rate, which may stand still.
+    /// </summary>
     public bool IsSmooth { get; }
 
     /// <summary>Whether the conditions must be read again after its actions.</summary>
     public bool NeedsRecheck { get; }
 
-    public bool MayBounce => HasEventFunction && !isReset;
+    /// <summary>Whether the motion carries it over its threshold, so that an action may turn it round.</summary>
+    public bool MayBounce(long element) => HasEventFunction && !isReset && !repeats && Evaluate(slope!, element) > 0;
+
+    public void BeginStep() => done.Clear();
+
+    /// <summary>Poisson events are left in their queue, to be taken one by one.</summary>
+    public void Collect(int lane, double now, bool isStepEnd)
+    {
+        Collected.Clear();
+        if (repeats && isStepEnd)
+        {
+            batch.Memory.FindSet(holds!, lane, 0, Event.Space.Size, Collected);
+            Collected.RemoveAll(element =>
+                done.Contains(element) && (isTrial || batch.Memory[fired!, lane, element] == 0)
+            );
+        }
+        else if (!isTrial && !IsPoisson)
+        {
+            FindFired(lane, now, Collected);
+        }
+    }
+
+    /// <summary>The elements whose condition holds at t = 0, if that alone can fire them.</summary>
+    public List<long> HoldingAtStart(int lane)
+    {
+        List<long> elements = [];
+        bool canFire = Event.Trigger == Trigger.Level || (Event.Trigger == Trigger.Automatic && isReset);
+        if (!canFire || isTrial)
+        {
+            return elements;
+        }
+
+        if (Queues?[lane] is TimerQueue timers)
+        {
+            elements.AddRange(
+                Enumerable.Sequence(0L, Event.Space.Size - 1, 1L).Where(element => !timers.IsArmed(element))
+            );
+        }
+        else
+        {
+            batch.Memory.FindSet(holds!, lane, 0, Event.Space.Size, elements);
+        }
+
+        return elements;
+    }
+
+    /// <summary>Lets an element fire although its condition has not turned.</summary>
+    public void Arm(int lane, long element, double now)
+    {
+        if (Queues?[lane] is TimerQueue timers)
+        {
+            timers.Arm(element, now);
+        }
+        else
+        {
+            batch.Memory[holds!, lane, element] = 0;
+        }
+    }
+
+    /// <summary>The condition in the present state, not by the latest reading.</summary>
+    public bool HoldsNow(long element) => Evaluate(Event.Condition, element) != 0;
+
+    /// <summary>How far the present state is beyond the threshold; NaN for a condition that has none.</summary>
+    public double Excess(long element) => eventFunction is null ? double.NaN : Evaluate(eventFunction, element);
 
     public void FindFired(int lane, double now, List<long> elements)
     {
         elements.Clear();
         if (fired is null)
         {
-            Timers![lane].FindDue(now, elements);
+            Queues![lane].FindDue(now, elements);
         }
         else if (batch.Threads is { } threads && fired.Space.Size >= IWorkSharing.SmallestShared)
         {
@@ -121,9 +214,14 @@ internal sealed class EventTracker
             return step.PositionAt(to);
         }
 
-        if (Timers is not null)
+        if (Queues is not null)
         {
-            return Timers[lane].DueAt(element);
+            return Queues[lane].DueAt(element);
+        }
+
+        if (interpolated is not null && batch.Memory[fired!, lane, element] != 0)
+        {
+            return step.PositionAt(Bisect(lane, element, step, from, to));
         }
 
         double? estimate = HasEventFunction ? Estimate(lane, element, from, to) : null;
@@ -133,7 +231,17 @@ internal sealed class EventTracker
     /// <summary>Takes note of a firing. False if it falls into the dead time of the one before.</summary>
     public bool Accept(int lane, long element, double position)
     {
-        Timers?[lane].Disarm(element);
+        if (repeats)
+        {
+            done.Add(element);
+        }
+
+        if (Event.OwnCount is not null)
+        {
+            batch.Memory[Event.OwnCount, lane, element]++;
+        }
+
+        Queues?[lane].Advance(element);
         if (Event.DeadSteps.Is(0))
         {
             return true;
@@ -151,14 +259,24 @@ internal sealed class EventTracker
     }
 
     /// <summary>
-    /// A reset turns its own condition false, even if another event turns it true again in the same instant.
+    /// Whether a reset's condition holds after its action, and may fire by that. If it is false, that is noted, even if
+    /// another event turns it true again in the same instant.
     /// </summary>
-    public void NoteReset(int lane, long element)
+    public bool StillHolds(int lane, long element)
     {
-        if (isReset && batch.Interpreter.Evaluate(Event.Condition, Event.Space, element) == 0)
+        bool mayFire = Event.Trigger != Trigger.Edge;
+        if (Queues?[lane] is TimerQueue timers)
         {
-            batch.Memory[holds!, lane, element] = 0;
+            return mayFire && !timers.IsArmed(element);
         }
+
+        if (HoldsNow(element))
+        {
+            return mayFire;
+        }
+
+        batch.Memory[holds!, lane, element] = 0;
+        return false;
     }
 
     /// <summary>
@@ -181,6 +299,42 @@ internal sealed class EventTracker
             $"the event '{Event.Name}' fires without end at t = {time}. "
                 + "Let its action take the state clear of the threshold, or give it a dead_time"
         );
+    }
+
+    private double Evaluate(Term term, long element) => batch.Interpreter.Evaluate(term, Event.Space, element);
+
+    private FiringQueue NewQueue(Clock clock) =>
+        Event.Schedule switch
+        {
+            null => new TimerQueue(Event, QueuedBy!, clock, batch.Interpreter),
+            PeriodicSchedule periodic => new PeriodicQueue(Event, periodic, clock, batch.Interpreter),
+            PoissonSchedule poisson => new PoissonQueue(Event, poisson, clock, batch.Interpreter),
+            _ => new AgendaQueue(Event, clock, batch.Interpreter),
+        };
+
+    /// <summary>The part at which a condition that jumps turns true, with the state on a straight line.</summary>
+    private double Bisect(int lane, long element, StepSpan step, double from, double to)
+    {
+        // To 1e-11 of the step, as an event that acts.
+        const int Halvings = 37;
+        double low = from;
+        double high = to;
+        for (int n = 0; n < Halvings; n++)
+        {
+            double middle = (low + high) / 2;
+            batch.Memory[EventDetector.Share, lane] = (middle - from) / (to - from);
+            batch.SetLanePosition(lane, step.PositionAt(middle));
+            if (Evaluate(interpolated!, element) != 0)
+            {
+                high = middle;
+            }
+            else
+            {
+                low = middle;
+            }
+        }
+
+        return high;
     }
 
     /// <summary>Each thread searches what it has just written, which saves moving it between their caches.</summary>

@@ -20,7 +20,8 @@ public sealed class Method
         [
             [],
         ],
-        b: [1]
+        b: [1],
+        order: 1
     );
     public static readonly Method Heun = new(
         "heun",
@@ -29,7 +30,8 @@ public sealed class Method
             [],
             [1],
         ],
-        b: [0.5, 0.5]
+        b: [0.5, 0.5],
+        order: 2
     );
     public static readonly Method Rk4 = new(
         "rk4",
@@ -40,15 +42,17 @@ public sealed class Method
             [0, 0.5],
             [0, 0, 1],
         ],
-        b: [1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6]
+        b: [1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6],
+        order: 4
     );
 
     private readonly double[][] a;
     private readonly double[] b;
 
-    private Method(string name, double[][] a, double[] b)
+    private Method(string name, double[][] a, double[] b, int order)
     {
         Name = name;
+        Order = order;
         this.a = a;
         this.b = b;
     }
@@ -56,6 +60,11 @@ public sealed class Method
     public static IReadOnlyList<Method> All => [Euler, Heun, Rk4];
 
     public string Name { get; }
+
+    internal int Order { get; }
+
+    /// <summary>Where in the step each stage lies, c, and its weight, b.</summary>
+    internal IEnumerable<(double Node, double Weight)> Stages => a.Select(row => row.Sum()).Zip(b);
 
     /// <summary>
     /// One step from <paramref name="start"/> at <paramref name="position"/>, over <paramref name="length"/> steps of

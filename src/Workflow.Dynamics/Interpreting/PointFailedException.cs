@@ -5,4 +5,7 @@ internal sealed class PointFailedException(string message, bool diverged = false
 {
     /// <summary>Whether its state left the finite numbers.</summary>
     public bool Diverged { get; } = diverged;
+
+    /// <summary>If a step made a variable NaN: what was found, and the number of that step.</summary>
+    public (string Finding, long Step)? NotANumber { get; init; }
 }

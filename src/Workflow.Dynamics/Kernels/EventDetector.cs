@@ -9,13 +9,23 @@ namespace Workflow.Dynamics.Kernels;
 /// </summary>
 internal sealed class EventDetector(Event watched, DynamicalSystem system)
 {
+    public static readonly Term Share = Term.Stored("(share)", Space.Scalar);
+
     public Event Event { get; } = watched;
 
     public Term? EventFunction { get; } = watched.EventFunction;
 
     public Term? Slope { get; } = watched.Actions.Count > 0 && !system.IsMap ? watched.SlopeIn(system) : null;
 
-    public bool IsReset { get; } = watched.IsReset;
+    /// <summary>
+    /// For an event that only watches a condition that jumps: that condition, at a share of the way from the origin.
+    /// </summary>
+    public Term? Interpolated { get; } =
+        watched is { NeedsState: false, HasJumps: true } && !system.IsMap
+            ? watched.Condition.Substitute(
+                system.Evolving.ToDictionary(variable => variable.Symbol, variable => Between(variable.Symbol))
+            )
+            : null;
 
     public Term Holds { get; } = Part(watched, "holds");
 
@@ -47,6 +57,12 @@ internal sealed class EventDetector(Event watched, DynamicalSystem system)
                 yield return (EarlierValue, Value);
             }
         }
+    }
+
+    private static Term Between(Term variable)
+    {
+        Term origin = FixedStepRoutines.OriginOf(variable);
+        return origin + Share * (variable - origin);
     }
 
     private static Term Part(Event e, string part) => Term.Stored($"({part}) {e.Name}", e.Space);

@@ -16,18 +16,22 @@ internal sealed class EventRoutines
             {
                 DueTimes.Add(e.Name, due);
             }
-            else
+            else if (e.Schedule is null)
             {
                 Detectors.Add(new EventDetector(e, system));
             }
         }
 
         // On the grid, a plain reset needs no second look.
-        bool alwaysRecheck = locates || DueTimes.Count > 0;
+        bool alwaysRecheck = Detectors.Count > 0 && (locates || DueTimes.Count > 0);
         NeedRecheck = [.. system.Events.Where(e => alwaysRecheck || !e.AffectsOnlyItself(system)).Select(e => e.Name)];
         (Term Target, Term Value)[] committed = Readings(commit: true);
-        Term Fires(EventDetector detector) =>
-            committed.First(store => store.Target.Equals(detector.Fired)).Value & compiler.Live(detector.Event.Space);
+        Term Fires(EventDetector detector)
+        {
+            Term reading = detector.Event.RepeatsEachStep ? detector.Holds : detector.Fired;
+            return committed.First(store => store.Target.Equals(reading)).Value & compiler.Live(detector.Event.Space);
+        }
+
         Detect = compiler.ForAllLanes(committed, alarms: Detectors.Select(Fires));
         DetectInLane = compiler.AtLanePosition(committed);
         if (cutsSteps)

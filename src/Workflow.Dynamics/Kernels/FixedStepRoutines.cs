@@ -1,6 +1,7 @@
 using Workflow.Dynamics.Integration;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Terms;
+using Workflow.Numerics;
 
 namespace Workflow.Dynamics.Kernels;
 
@@ -13,7 +14,14 @@ internal sealed class FixedStepRoutines
     public static readonly Term PartLength = Term.Stored("(part length)", Space.Scalar);
 
     /// <param name="cutsSteps">Whether parts of a step will be taken again, to locate events.</param>
-    public FixedStepRoutines(DynamicalSystem system, Method method, bool cutsSteps, RoutineCompiler compiler)
+    /// <param name="isAnchored">Whether the system has <see cref="ItoAnchors"/>.</param>
+    public FixedStepRoutines(
+        DynamicalSystem system,
+        Method method,
+        bool cutsSteps,
+        bool isAnchored,
+        RoutineCompiler compiler
+    )
     {
         Term[] state = [.. system.Evolving.Select(variable => variable.Symbol)];
         Term[] rates = system.IsMap ? [.. system.RightHandSides] : Lowering.Contract([.. system.RightHandSides]);
@@ -21,14 +29,21 @@ internal sealed class FixedStepRoutines
             ? ([rates], rates)
             : method.Step(state, rates, state, Clock.Position, 1.0);
 
-        // The origin is the state from which the step, or the rest of it, was taken.
-        Term[] origin = [.. state.Select(symbol => Term.Stored($"(origin) {symbol.Name}", symbol.Space))];
+        Term[] origin = [.. state.Select(OriginOf)];
         IEnumerable<(Term, Term)> saveOrigin = cutsSteps ? origin.Zip(state) : [];
-        Step = compiler.ForAllLanes(state.Zip(next).Concat(saveOrigin), slopes, NotFinite(state, next, compiler));
+        List<(Term, Term)> stores = [.. state.Zip(next), .. saveOrigin];
+        if (isAnchored)
+        {
+            stores.AddRange(state.Select(symbol => (ItoAnchors.Of(symbol), symbol)));
+        }
+
+        Term[] alarms = [.. Alarms(system, next, stores, compiler)];
+        Step = compiler.ForAllLanes(stores, slopes, alarms);
         if (cutsSteps)
         {
             MoveOrigin = compiler.AtLanePosition(saveOrigin);
-            (List<Term[]> partSlopes, Term[] partEnd) = method.Step(state, rates, origin, PartStart, PartLength);
+            Term[] partRates = isAnchored ? ItoAnchors.Rates(system, rates) : rates;
+            (List<Term[]> partSlopes, Term[] partEnd) = method.Step(state, partRates, origin, PartStart, PartLength);
             PartStep = compiler.ForActiveLanes(state.Zip(partEnd), partSlopes);
         }
 
@@ -37,7 +52,10 @@ internal sealed class FixedStepRoutines
         DrawSpare = compiler.ForAllLanes(draws.Select(draw => (draw, SpareOf(draw))));
     }
 
-    /// <summary>One whole step of every lane. It raises its alarm where a variable is no longer finite.</summary>
+    /// <summary>
+    /// One whole step of every lane. It raises its alarm where a variable is no longer finite, or has changed by a
+    /// record.
+    /// </summary>
     public List<Operation> Step { get; }
 
     /// <summary>Steps the active lanes from their origin over a part of dt.</summary>
@@ -52,6 +70,9 @@ internal sealed class FixedStepRoutines
     /// <summary>Puts the spare draws in place, for an odd step.</summary>
     public List<Operation> DrawSpare { get; }
 
+    /// <summary>A variable's value where the step, or the rest of it, began.</summary>
+    public static Term OriginOf(Term variable) => Term.Stored($"(origin) {variable.Name}", variable.Space);
+
     private static Term SpareOf(Term draw) => Term.Stored($"(spare) {draw.Name}", draw.Space);
 
     private static (Term Target, Term Value)[] DrawTwo(Term draw)
@@ -62,13 +83,37 @@ internal sealed class FixedStepRoutines
 
     /// <summary>
     /// A mask for each space. With s the sum of its new values, s - s is 0 unless one of them is infinite or NaN.
+    /// For the scalars of a flow, one comparison of their change with its record serves both purposes.
     /// </summary>
-    private static IEnumerable<Term> NotFinite(Term[] variables, Term[] values, RoutineCompiler compiler)
+    /// <param name="stores">Gets the store of that change.</param>
+    private static List<Term> Alarms(
+        DynamicalSystem system,
+        Term[] next,
+        List<(Term, Term)> stores,
+        RoutineCompiler compiler
+    )
     {
-        foreach (var group in variables.Zip(values).GroupBy(pair => pair.First.Space, pair => pair.Second))
+        List<Term> alarms = [];
+        foreach (var group in system.Evolving.Zip(next).GroupBy(pair => pair.First.Symbol.Space))
         {
-            Term sum = Term.Total(group);
-            yield return ~Term.Equal(sum - sum, 0.0) & compiler.Live(group.Key);
+            Term sum = Term.Total(group.Select(pair => pair.Second));
+            Term isWell = Term.Equal(sum - sum, 0.0);
+            if (group.Key.IsScalar && !system.IsMap && !system.HasResets)
+            {
+                (Variable Variable, Term Next)[] own = [.. group.Where(pair => !pair.First.IsHidden)];
+                Term change =
+                    Term.Total(own.Select(pair => pair.Next)) - Term.Total(own.Select(pair => pair.Variable.Symbol));
+                if (!change.IsConstant)
+                {
+                    stores.Add((ProbeRoutines.Change, change));
+                    Term isUsual = Term.LessOrEqual(Floats.Abs(change), ProbeRoutines.RecordChange);
+                    isWell = own.Length == group.Count() ? isUsual : isUsual & isWell;
+                }
+            }
+
+            alarms.Add(~isWell & compiler.Live(group.Key));
         }
+
+        return alarms;
     }
 }

@@ -16,15 +16,23 @@ public sealed class Kernel
     {
         // A point or two need no wide vectors, whose divisions take longer.
         bool isNarrow = options.Lanes == Lanes.Points && options.Points <= 2;
-        System = system;
         Options = isNarrow ? options with { VectorBits = 128 } : options;
         Compiler = new RoutineCompiler(
             new VectorTarget(Options.Lanes, Options.Points, Options.VectorBits, Options.CommonInputs)
         );
 
         bool locates = options.LocateEvents && !system.IsMap;
-        bool cutsSteps = locates && system.Events.Any(e => e.NeedsState);
-        Stepping = new FixedStepRoutines(system, options.Method, cutsSteps, Compiler);
+        bool cutsSteps = locates && system.Events.Any(e => e.NeedsState || e.HasJumps);
+        bool isAnchored = cutsSteps && options.Method == Method.Euler && ItoAnchors.AreNeeded(system);
+        if (isAnchored)
+        {
+            system = ItoAnchors.Extend(system);
+        }
+
+        System = system;
+        Pulses = Models.Pulses.Of(system);
+        Probe = system.IsMap ? null : new ProbeRoutines(system, options.Method, Compiler);
+        Stepping = new FixedStepRoutines(system, options.Method, cutsSteps, isAnchored, Compiler);
         Events = new EventRoutines(system, locates, cutsSteps, Compiler);
 
         Observed = [.. system.Observables.Select(StorageFor)];
@@ -41,9 +49,14 @@ public sealed class Kernel
             FixedStepRoutines.PartStart,
             FixedStepRoutines.PartLength,
             Draws.Firings,
+            Assignment.RunningValue,
+            EventDetector.Share,
+            ProbeRoutines.Change,
+            ProbeRoutines.RecordChange,
             .. system.AllTerms,
             .. system.Variables.Select(variable => variable.Symbol),
             .. system.Tangents?.Delays ?? [],
+            system.Tangents?.Disparity ?? 0.0,
         ]);
     }
 
@@ -92,6 +105,11 @@ public sealed class Kernel
     internal FixedStepRoutines Stepping { get; }
 
     internal EventRoutines Events { get; }
+
+    /// <summary>Null for a map, which has no error of the step.</summary>
+    internal ProbeRoutines? Probe { get; }
+
+    internal Pulse[] Pulses { get; }
 
     /// <summary>For each observable, the stored value that holds it after <see cref="Observe"/>.</summary>
     internal Term[] Observed { get; }

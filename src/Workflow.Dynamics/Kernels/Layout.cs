@@ -55,6 +55,8 @@ internal sealed class Layout(Lanes lanes, Func<Term, bool> isCommon)
     /// <summary>The buffer of a stored value or a constant.</summary>
     public Buffer this[Term value] => permanent.GetValueOrDefault(value) ?? Reserve(value);
 
+    public bool Has(Term stored) => permanent.ContainsKey(stored);
+
     public static long WholeVectors(long doubles) => (doubles + VectorLength - 1) / VectorLength * VectorLength;
 
     /// <summary>Gives a stored value or a constant its buffer, unless it has one.</summary>

@@ -60,12 +60,7 @@ internal static class Lowering
     private static Term SubtractProduct(Term a, Term x, Term y) =>
         y.IsConstant ? Term.Fma(x, -y, a) : Term.Fma(-x, y, a);
 
-    private static bool IsSmooth(Term term) =>
-        term.Variability == Variability.PerState && !term.Op.IsComparison() && !IsStepFunction(term);
-
-    private static bool IsStepFunction(Term term) =>
-        term.Op == Op.Call
-        && (Function)term.Detail is Function.Floor or Function.Ceil or Function.Round or Function.Mod or Function.Sign;
+    private static bool IsSmooth(Term term) => term.Variability == Variability.PerState && !term.CanJump();
 
     private static bool IsProduct(Term term) => term is { Op: Op.Multiply, Variability: Variability.PerState };
 }

@@ -83,6 +83,14 @@ internal abstract record Move(Buffer Source, Buffer Target) : Operation
     public override IEnumerable<Buffer> Writes => [Target];
 }
 
+/// <summary>Draws a Poisson or binomial count for each element.</summary>
+internal sealed record DrawCounts(Op Op, Buffer[] Arguments, Buffer Target) : Operation
+{
+    public override IEnumerable<Buffer> Reads => Arguments;
+
+    public override IEnumerable<Buffer> Writes => [Target];
+}
+
 internal sealed record Clear(Buffer Target) : Move(Target, Target);
 
 internal sealed record FillHalo(Buffer Target, Edge Edge) : Move(Target, Target);

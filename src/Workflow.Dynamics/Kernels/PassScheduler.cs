@@ -199,13 +199,18 @@ internal sealed partial class PassScheduler(Layout layout, Func<Term, bool> isSh
     private bool FitsPlainPass(Term term) =>
         term.Op switch
         {
-            Op.Sum or Op.WeightedSum => false,
+            Op.Sum or Op.WeightedSum or Op.Poisson or Op.Binomial => false,
             Op.At => CanReadInPlace(term, term.Space.Inner),
             _ => true,
         };
 
     private IEnumerable<Term> InputsOfArrayOperation(Term term)
     {
+        if (term.Op.IsCount())
+        {
+            return term.Args;
+        }
+
         if (term.Op != Op.WeightedSum)
         {
             return [term.Args[0]];
@@ -221,6 +226,9 @@ internal sealed partial class PassScheduler(Layout layout, Func<Term, bool> isSh
         {
             case Op.Sum:
                 operations.Add(new Reduce(BufferOf(term.Args[0]), term.Axis!, buffer));
+                break;
+            case Op.Poisson or Op.Binomial:
+                operations.Add(new DrawCounts(term.Op, [.. term.Args.Select(BufferOf)], buffer));
                 break;
             case Op.At:
                 operations.Add(new Gather(BufferOf(term.Args[0]), term.Args[1..], buffer));

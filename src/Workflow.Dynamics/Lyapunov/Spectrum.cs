@@ -3,6 +3,7 @@ using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Running;
 using Workflow.Dynamics.Terms;
+using Workflow.Expressions.Diagnostics;
 
 namespace Workflow.Dynamics.Lyapunov;
 
@@ -15,6 +16,10 @@ namespace Workflow.Dynamics.Lyapunov;
 /// </summary>
 public static class Spectrum
 {
+    // Ratios of the stretching of two vectors. At the first, the weaker keeps six digits; at the second, one.
+    private const double LargestDisparity = 1e10;
+    private const double Unresolved = 1e15;
+
     /// <summary>How many exponents a system has.</summary>
     public static long Dimension(DynamicalSystem system) =>
         system.Variables.Where(variable => !variable.IsHidden).Sum(variable => variable.Symbol.Space.Size);
@@ -32,18 +37,74 @@ public static class Spectrum
     {
         ITangents tangents = kernel.System.Tangents
             ?? throw new ArgumentException("The kernel has no tangent vectors.", nameof(kernel));
-        using var machine = new Machine(kernel, runs, listener: null, supervision ?? new());
-        var blocks = new GrowthBlocks(machine, runs, tangents.Growth);
-        Outcome[] outcomes = machine.Run(blocks);
-        return
-        [
-            .. outcomes.Select((outcome, lane) => (outcome, outcome.Failure is null ? blocks.ExponentsOf(lane) : [])),
-        ];
+        supervision ??= new Supervision();
+        Measurement[] results = MeasureOnce(kernel, runs, tangents.Interval, supervision);
+
+        // Under strong contraction, a vector was lost in the rounding of another. Those points are done again.
+        int[] lossy = [.. Enumerable.Range(0, runs.Count).Where(lane => results[lane].Disparity > LargestDisparity)];
+        if (lossy.Length > 0 && tangents.Interval > 1)
+        {
+            Measurement[] again = MeasureOnce(
+                kernel,
+                [.. lossy.Select(lane => runs[lane])],
+                interval: 1,
+                supervision with
+                {
+                    Progress = null,
+                }
+            );
+            foreach ((int lane, Measurement result) in lossy.Zip(again))
+            {
+                results[lane] = result;
+            }
+        }
+
+        return [.. results.Select(result => (WithWarnings(result, kernel.System), result.Exponents))];
     }
 
-    /// <summary>Reads and clears the growth of the vectors at the end of the transient and of each block.</summary>
-    private sealed class GrowthBlocks(Machine machine, IReadOnlyList<Run> runs, Term[] growth) : IObserver
+    private static Measurement[] MeasureOnce(
+        Kernel kernel,
+        IReadOnlyList<Run> runs,
+        int interval,
+        Supervision supervision
+    )
     {
+        using var machine = new Machine(kernel, runs, listener: null, supervision, interval);
+        var blocks = new GrowthBlocks(machine, runs, kernel.System.Tangents!);
+        return [.. machine.Run(blocks).Select(blocks.ResultOf)];
+    }
+
+    private static Outcome WithWarnings(Measurement result, DynamicalSystem system)
+    {
+        if (result.Slides > 0)
+        {
+            return result.Outcome.Warned(
+                Topic.Exponent,
+                "the orbit slides along a switch in its rates at "
+                    + $"{Wording.Count((long)result.Slides, "crossing")}, where it has no tangent map, "
+                    + "so the exponents are not right. Smooth the switch, as with tanh"
+            );
+        }
+
+        // A reset may collapse a direction for good, which is no fault of the rounding.
+        bool isLost = result.Disparity > Unresolved && !system.HasResets && double.IsFinite(result.Exponents[^1].Value);
+        return isLost
+            ? result.Outcome.Warned(
+                Topic.Exponent,
+                "one step contracts a direction beyond the rounding of the others, "
+                    + $"so lambda{result.Exponents.Length} is only an upper bound. "
+                    + "Ask for fewer exponents, or in a flow take a smaller dt"
+            )
+            : result.Outcome;
+    }
+
+    private sealed record Measurement(Outcome Outcome, Exponent[] Exponents, double Disparity, double Slides);
+
+    /// <summary>Reads and clears the growth of the vectors at the end of the transient and of each block.</summary>
+    private sealed class GrowthBlocks(Machine machine, IReadOnlyList<Run> runs, ITangents tangents) : IObserver
+    {
+        private readonly Term[] growth = tangents.Growth;
+        private readonly (double Disparity, double Slides)[] troubles = new (double, double)[runs.Count];
         private readonly List<Reading>[] readings = [.. runs.Select(_ => new List<Reading>())];
 
         public long FirstStop(int lane) => runs[lane].Transient;
@@ -58,11 +119,37 @@ public static class Spectrum
             }
 
             Run run = runs[lane];
+            troubles[lane] = (Tally(tangents.Disparity, lane, stop), Tally(Switches.Slides, lane, stop));
             long blocks = Math.Min(Exponent.Blocks, run.Steps);
             return run.Transient + run.Steps * readings[lane].Count / blocks;
         }
 
-        public Exponent[] ExponentsOf(int lane) => [.. growth.Select((_, vector) => ExponentOf(lane, vector))];
+        public Measurement ResultOf(Outcome outcome, int lane)
+        {
+            if (outcome.Failure is not null)
+            {
+                return new Measurement(outcome, [], 0, 0);
+            }
+
+            Exponent[] exponents = [.. growth.Select((_, vector) => ExponentOf(lane, vector))];
+            return new Measurement(outcome, exponents, troubles[lane].Disparity, troubles[lane].Slides);
+        }
+
+        /// <summary>A stored value, which starts again from 0 at the end of the transient.</summary>
+        private double Tally(Term stored, int lane, long stop)
+        {
+            if (!machine.Memory.Layout.Has(stored))
+            {
+                return 0;
+            }
+
+            if (stop == runs[lane].Transient)
+            {
+                machine.Memory[stored, lane] = 0;
+            }
+
+            return machine.Memory[stored, lane];
+        }
 
         private Exponent ExponentOf(int lane, int vector)
         {

@@ -23,14 +23,21 @@ internal sealed class Tangents : ITangents
     /// </summary>
     private const int FlowInterval = 16;
 
+    private static readonly Term FirstNorm = Term.Stored("(first norm)", Space.Scalar);
+
     private readonly Variable[] variables;
     private readonly Dictionary<Term, Term>[] vectors;
     private readonly Dictionary<string, Term[]> delays = [];
 
-    private Tangents(DynamicalSystem system, int count)
+    private Tangents(DynamicalSystem system, HashSet<Term> dynamical, int count)
     {
         // By name, so that the order of the equations cannot change the order of a sum.
-        variables = [.. system.Variables.OrderBy(variable => variable.Name, StringComparer.Ordinal)];
+        variables =
+        [
+            .. system
+                .Variables.Where(variable => dynamical.Contains(variable.Symbol))
+                .OrderBy(variable => variable.Name, StringComparer.Ordinal),
+        ];
         vectors = [.. Enumerable.Range(1, count).Select(NewVector)];
         Growth = [.. Enumerable.Range(1, count).Select(k => Term.Stored($"(growth {k})", Space.Scalar))];
         Delays = [.. Enumerable.Range(1, count).Select(k => Term.Stored($"(delay {k})", Space.Scalar))];
@@ -39,14 +46,15 @@ internal sealed class Tangents : ITangents
         Slide = jumps.Length == 0 ? [] : [.. vectors.Zip(Delays, SlideAlongFlow).SelectMany(stores => stores)];
         foreach (Event jump in jumps)
         {
-            Term slope = jump.SlopeIn(system) ?? 0.0;
-            delays[jump.Name] = [.. vectors.Select(vector => DelayOf(jump, slope, vector))];
+            delays[jump.Name] = [.. vectors.Select(vector => DelayOf(jump, system, vector))];
         }
     }
 
     public int Interval { get; }
 
     public Term[] Growth { get; }
+
+    public Term Disparity { get; } = Term.Stored("(disparity)", Space.Scalar);
 
     public Term[] Delays { get; }
 
@@ -69,7 +77,9 @@ internal sealed class Tangents : ITangents
     {
         // Events that only watch have no say in the exponents.
         system = system with { Events = [.. system.Events.Where(e => e.NeedsState)], Observables = [] };
-        var tangents = new Tangents(system, count);
+        HashSet<Term> dynamical = DynamicalVariables.Of(system, count);
+        system = Switches.Locate(system, dynamical);
+        var tangents = new Tangents(system, dynamical, count);
         return system with
         {
             Tangents = tangents,
@@ -81,10 +91,24 @@ internal sealed class Tangents : ITangents
     public Term[]? DelaysOf(Event acting) => delays.GetValueOrDefault(acting.Name);
 
     /// <summary>-(grad(g) . v) / (dg/dt), in steps; 0 where the event function does not rise.</summary>
-    private static Term DelayOf(Event jump, Term slope, Dictionary<Term, Term> vector)
+    private static Term DelayOf(Event jump, DynamicalSystem system, Dictionary<Term, Term> vector)
     {
-        Term change = Derivative.Along(jump.EventFunction ?? 0.0, vector);
-        return Term.Select(Term.Less(0.0, slope), -change / slope, 0.0);
+        Term function = jump.EventFunction ?? 0.0;
+
+        // Where g jumps, the time is that at which the jump's argument crosses, whichever way g slopes.
+        if (jump.HasJumps)
+        {
+            function = Walk.Fold(
+                [function],
+                term => !term.IsConstant,
+                term => term,
+                (term, args) => term.IsStaircase() ? args[0] : term.With(args)
+            )[0];
+        }
+
+        Term slope = system.ChangeInOneStep(function);
+        Term isCrossing = jump.HasJumps ? ~Term.Equal(slope, 0.0) : Term.Less(0.0, slope);
+        return Term.Select(isCrossing, -Derivative.Along(function, vector) / slope, 0.0);
     }
 
     /// <summary>For each variable, the stored value that holds its component.</summary>
@@ -104,6 +128,7 @@ internal sealed class Tangents : ITangents
     {
         Term norm = Term.Sqrt(Dot(vectors[k], vectors[k]));
         yield return (Growth[k], Growth[k] + Term.Call(Function.Log, norm));
+        yield return k == 0 ? (FirstNorm, norm) : (Disparity, Floats.AtLeast(Disparity, FirstNorm / norm));
 
         // A vector that has collapsed has the exponent minus infinity. It starts again, in case that was in the
         // transient.
@@ -141,11 +166,18 @@ internal sealed class Tangents : ITangents
     {
         foreach ((int k, Dictionary<Term, Term> vector) in vectors.Index())
         {
+            if (!vector.ContainsKey(action.Variable))
+            {
+                break;
+            }
+
             var seeds = new Dictionary<Term, Term>(vector) { [Clock.Position] = Delays[k] };
             yield return action with
             {
                 Variable = vector[action.Variable],
                 Value = Derivative.Along(action.Value, seeds),
+                IsTangent = true,
+                IsAuxiliary = true,
             };
         }
 

@@ -33,6 +33,10 @@ public static class Twin
             v => v.Symbol,
             v => Term.Stored($"the twin of {v.Name}", v.Symbol.Space)
         );
+
+        // With a count of its own, the twin's n-th firing draws what the orbit's does.
+        Term twinFirings = Term.Stored("(firings of the twin)", Space.Scalar);
+        twin[Draws.Firings] = twinFirings;
         Term offset = Term.Input(Offset, Space.Scalar);
         Term compared = system.Variables.First(v => v.Name == perturbed).Symbol;
         Term Perturbed(Variable variable, Term value) => variable.Symbol.Equals(compared) ? value + offset : value;
@@ -44,13 +48,18 @@ public static class Twin
 
         Crossing first = new("first");
         Crossing second = new("second");
-        Event[] own = [.. system.Events.Where(e => e.Actions.Count > 0).Select(e => e with { Records = [] })];
+        Event[] own =
+        [
+            .. system.Events.Where(e => e.Actions.Count > 0 || e.IsFollowed).Select(e => e with { Records = [] }),
+        ];
         Term growth = Term.Call(Function.Log, Term.Call(Function.Abs, (first.Value - second.Value) / offset));
         var both = new Event(Return, Space.Scalar, Term.Equal(first.Done * second.Done, 1.0), 0.0)
         {
             Records = [new Observable("growth", growth)],
+            SharedCount = null,
             Actions =
             [
+                Assignment.ToAll(twinFirings, Draws.Firings),
                 .. system.Variables.Select(v => Assignment.ToAll(twin[v.Symbol], Perturbed(v, v.Symbol))),
                 Assignment.ToAll(first.Done, 0.0),
                 Assignment.ToAll(second.Done, 0.0),
@@ -58,41 +67,31 @@ public static class Twin
             ],
         };
 
+        Variable[] hidden =
+        [
+            .. system.Variables.Select(TwinOf),
+            .. first.Variables,
+            .. second.Variables,
+            Crossing.Hidden(twinFirings, 0),
+        ];
+        Event[] crossings = [first.Event(section, compared), Copy(second.Event(section, compared), twin)];
         return system with
         {
             Observables = [],
-            Variables =
-            [
-                .. system.Variables,
-                .. system.Variables.Select(TwinOf),
-                .. first.Variables,
-                .. second.Variables,
-            ],
-            Events =
-            [
-                .. own,
-                .. own.Select(e => Copy(e, twin)),
-                first.Event(section, compared),
-                Copy(second.Event(section, compared), twin),
-                both,
-            ],
+            Variables = [.. system.Variables, .. hidden],
+            Events = [.. own, .. own.Select(e => Copy(e, twin)), .. crossings, both],
         };
     }
 
     private static Event Copy(Event e, Dictionary<Term, Term> twin)
     {
-        Assignment CopyAction(Assignment action) =>
-            action with
+        Event copy = e.Substitute(twin) with { Name = $"{e.Name} of the twin" };
+        return copy.Schedule is DelayedSchedule delayed
+            ? copy with
             {
-                Variable = action.Variable.Substitute(twin),
-                Value = action.Value.Substitute(twin),
-            };
-        return e with
-        {
-            Name = $"{e.Name} of the twin",
-            Condition = e.Condition.Substitute(twin),
-            Actions = [.. e.Actions.Select(CopyAction)],
-        };
+                Schedule = delayed with { Source = $"{delayed.Source} of the twin" },
+            }
+            : copy;
     }
 
     /// <summary>What one orbit remembers of its last crossing.</summary>
@@ -111,6 +110,7 @@ public static class Twin
             Term counts = Term.IsTrue(section.Where) & Term.Less(Term.Input(DeadTime, Space.Scalar), Clock.Time - Time);
             return new Event($"crossing of the {orbit} orbit", Space.Scalar, Term.IsTrue(section.When), 0.0)
             {
+                SharedCount = null,
                 Actions =
                 [
                     Assignment.ToAll(Value, Term.Select(counts & Term.Equal(Done, 0.0), compared, Value)),
@@ -120,6 +120,6 @@ public static class Twin
             };
         }
 
-        private static Variable Hidden(Term symbol, double initial) => new(symbol, initial, null) { IsHidden = true };
+        public static Variable Hidden(Term symbol, double initial) => new(symbol, initial, null) { IsHidden = true };
     }
 }

@@ -8,7 +8,21 @@ namespace Workflow.Dynamics.Models;
 internal sealed partial class Binder
 {
     /// <summary>The functions that a model has beyond those of every expression.</summary>
-    public static readonly string[] OwnFunctions = ["rand", "randn", "shuffle", "sum"];
+    public static readonly string[] OwnFunctions = ["rand", "randn", "shuffle", "sum", "poisson", "binomial"];
+
+    /// <summary>The built-in functions that give way to a model's own, since models are older than they.</summary>
+    public static readonly string[] Replaceable =
+    [
+        "erf",
+        "erfc",
+        "sech",
+        "heaviside",
+        "expm1",
+        "log1p",
+        "hypot",
+        "poisson",
+        "binomial",
+    ];
 
     /// <summary>Binds a function on its own, so that a mistake in one that is never called is found too.</summary>
     public void Check(Declaration function)
@@ -23,6 +37,8 @@ internal sealed partial class Binder
             "sum" => BindSum(call, context),
             "shuffle" => BindShuffle(call, context),
             "rand" or "randn" => BindDraw(call, context),
+            "poisson" when !IsOwn(call) => BindCount(call, Op.Poisson, 1, context),
+            "binomial" when !IsOwn(call) => BindCount(call, Op.Binomial, 2, context),
             _ => BindFunction(call, context),
         };
 
@@ -93,13 +109,33 @@ internal sealed partial class Binder
             return ErrorTerm;
         }
 
-        bool normal = call.Function.Text == "randn";
+        return Draw(normal: call.Function.Text == "randn", context);
+    }
+
+    private Term BindCount(Call call, Op distribution, int arity, BindingContext context)
+    {
+        if (!BuiltIns.CheckArity(call, arity, mistakes))
+        {
+            return ErrorTerm;
+        }
+
+        Term[] parameters = [.. call.Arguments.Select(argument => Bind(argument, context))];
+        return Term.Count(distribution, Draw(normal: false, context), parameters);
+    }
+
+    /// <summary>Whether the model gives the name a meaning of its own: as a function, or as the x of x(t).</summary>
+    private bool IsOwn(Call call) =>
+        model.Functions.ContainsKey(call.Function.Text)
+        || (model.Names.ContainsKey(call.Function.Text) && call.Arguments is [Name { Text: "t" }]);
+
+    private static Term Draw(bool normal, BindingContext context)
+    {
         string stream = context.NextStream();
         return context.DrawFrequency switch
         {
             DrawFrequency.Once => Draws.Once(normal, stream, context.BoundIndices),
             DrawFrequency.EachStep => Draws.EachStep(normal, stream, context.BoundIndices),
-            _ => Draws.EachFiring(normal, stream, context.BoundIndices),
+            _ => Draws.EachFiring(normal, stream, context.BoundIndices, context.Counter),
         };
     }
 
@@ -112,7 +148,7 @@ internal sealed partial class Binder
             return BuiltIns.CheckArity(call, own.Indices.Count, mistakes) ? Inline(own, args, context) : ErrorTerm;
         }
 
-        Function? builtIn = Functions.Find(name);
+        Function? builtIn = Replaceable.Contains(name) && IsOwn(call) ? null : Functions.Find(name);
         if (builtIn is null && (model.Names.ContainsKey(name) || Declarations.IsNoise(name)))
         {
             return BindValueCalledAsFunction(call, context);

@@ -31,6 +31,9 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
     /// <summary>The arrays that are written out, and, with no values, those that come from tables.</summary>
     public Dictionary<Term, double[]?> Arrays { get; } = [];
 
+    /// <summary>The divisions that could be 0/0, by their terms.</summary>
+    public Dictionary<Term, Quotient> Quotients { get; } = [];
+
     public Term Bind(Expression? expression, BindingContext context)
     {
         if (expression is null || operations > MostOperations)
@@ -116,6 +119,7 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
             Element element => BindElement(element, context),
             Unary { Operator: "-" } minus => -Bind(minus.Operand, context),
             Unary not => Term.OneIf(~Term.IsTrue(Bind(not.Operand, context))),
+            Binary { Operator: "/" } division => BindDivision(division, context),
             Binary binary => Combine(binary.Operator, Bind(binary.Left, context), Bind(binary.Right, context)),
             Call call => BindCall(call, context),
             Quoted quoted => Report(
@@ -125,6 +129,18 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
             ),
             _ => ErrorTerm,
         };
+
+    private Term BindDivision(Binary division, BindingContext context)
+    {
+        Term numerator = Bind(division.Left, context);
+        Term denominator = Bind(division.Right, context);
+        if (numerator.Op != Op.Number && denominator.Op != Op.Number)
+        {
+            Quotients.TryAdd(numerator / denominator, new Quotient(numerator, denominator, division));
+        }
+
+        return numerator / denominator;
+    }
 
     private Term BindDeclaration(Declaration declaration)
     {
@@ -148,9 +164,16 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
     {
         var once = new BindingContext($"the equation for {quantity.Name}", SpaceOf(quantity), DrawFrequency.Once);
         Term value = Bind(quantity.Body, once);
-        if (once.HasDrawn && value.IsConstant && once.BoundIndices.IsScalar)
+
+        // An array that is drawn once is the usual way to make units differ, unless it is scaled by the step.
+        if (
+            once.HasDrawn
+            && value.IsConstant
+            && (once.BoundIndices.IsScalar || Walk.Leaves([value], Op.Input).Contains(Clock.Dt))
+        )
         {
-            mistakes.AddDoubt(
+            mistakes.Warn(
+                Topic.Noise,
                 quantity.Name.Place,
                 $"'{quantity.Name}' depends on no variable, so it is drawn once for the whole run",
                 "For a new value at each step, write the draw in the equation that uses it. "
@@ -257,7 +280,7 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
             "+" => a + b,
             "-" => a - b,
             "*" => a * b,
-            "/" => a / b,
+
             "^" => Term.Call(Function.Pow, a, b),
             "<" => Term.OneIf(Term.Less(a, b)),
             "<=" => Term.OneIf(Term.LessOrEqual(a, b)),

@@ -31,6 +31,9 @@ internal sealed record BindingContext(string Owner, Space BoundIndices, DrawFreq
     /// <summary>The name being defined, which on its own right side can only mean the pipeline's.</summary>
     public string? DefinedName { get; init; }
 
+    /// <summary>The count of firings that tells the draws of an action apart.</summary>
+    public Term Counter { get; init; } = Draws.Firings;
+
     public bool HasDrawn => draws.Value > 0;
 
     /// <summary>

@@ -28,9 +28,13 @@ internal sealed record Declaration(NameKind Kind, Name Name, IReadOnlyList<Name>
     public Func<Scope, double>? Number { get; init; }
 }
 
-internal sealed record EventDeclaration(
-    EventText Text,
-    Expression? When,
-    List<Statement> Actions,
-    Expression? DeadTime
-);
+internal sealed record EventDeclaration(EventText Text, Expression? When, List<Statement> Actions, Expression? DeadTime)
+{
+    public IReadOnlyList<Expression> Times { get; init; } = [];
+
+    public Expression? Start { get; init; }
+
+    public Expression? Delay { get; init; }
+
+    public Expression? Refractory { get; init; }
+}

@@ -113,6 +113,13 @@ internal sealed partial class Declarations
         }
 
         CompleteInitial();
+
+        // Events alone make a model too, whose time runs as that of a flow.
+        if (Events.Count > 0)
+        {
+            isMap ??= false;
+        }
+
         if (complete && isMap is null)
         {
             mistakes.Add(

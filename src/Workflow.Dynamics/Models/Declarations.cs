@@ -161,7 +161,8 @@ internal sealed partial class Declarations
     private void DeclareFunction(Declaration function)
     {
         string name = function.Name.Text;
-        if (BuiltIns.FunctionNames.Contains(name) || Binder.OwnFunctions.Contains(name) || Functions.ContainsKey(name))
+        bool isBuiltIn = BuiltIns.FunctionNames.Concat(Binder.OwnFunctions).Except(Binder.Replaceable).Contains(name);
+        if (isBuiltIn || Functions.ContainsKey(name))
         {
             mistakes.Add(function.Name.Place, $"there already is a function '{name}'", "Give this one another name.");
             return;
@@ -200,11 +201,21 @@ internal sealed partial class Declarations
         }
     }
 
-    private EventDeclaration ReadEvent(EventText text) =>
-        new(
-            text,
-            Parser.ReadExpression(text.When, mistakes),
-            text.Do is null ? [] : Parser.ReadStatements(text.Do, mistakes),
-            ReadOptional(text.DeadTime)
-        );
+    private EventDeclaration ReadEvent(EventText text)
+    {
+        Expression? trigger = ReadOptional(text.Kind is TriggerKind.At or TriggerKind.After ? null : text.When);
+        List<Statement> actions = [];
+        if (text.Do is not null)
+        {
+            actions = Parser.ReadStatements(text.Do, mistakes);
+        }
+
+        return new EventDeclaration(text, trigger, actions, ReadOptional(text.DeadTime))
+        {
+            Times = [.. text.Times.Select(ReadOptional).OfType<Expression>()],
+            Start = ReadOptional(text.Start),
+            Delay = ReadOptional(text.Delay),
+            Refractory = ReadOptional(text.Refractory),
+        };
+    }
 }

@@ -17,7 +17,12 @@ internal static class Draws
         Term.Input("(key 2)", Space.Scalar)
     );
 
-    /// <summary>How many firings the point has seen.</summary>
+    /// <summary>
+    /// How many runs with the same noise this one continues. It changes every draw but those made once.
+    /// </summary>
+    public static readonly Term Generation = Term.Input("(generation)", Space.Scalar);
+
+    /// <summary>How often the point's events with a condition have acted.</summary>
     public static readonly Term Firings = Term.Stored("(firings)", Space.Scalar);
 
     private const string UniformPrefix = "(uniform) ";
@@ -31,8 +36,8 @@ internal static class Draws
 
     public static Term Shuffle(Axis axis, string stream, Space space) => Term.Shuffle(axis, space, KeyOf(stream));
 
-    public static Term EachFiring(bool normal, string stream, Space space) =>
-        Term.Draw(normal, KeyOf(stream), (Term.ElementOf(space), Firings));
+    public static Term EachFiring(bool normal, string stream, Space space, Term count) =>
+        Term.Draw(normal, FreshKeyOf(stream), (Term.ElementOf(space), count));
 
     public static Term EachStep(bool normal, string stream, Space space) =>
         Term.Stored($"{(normal ? NormalPrefix : UniformPrefix)}{stream}[{space}]", space, Variability.PerStep);
@@ -52,23 +57,45 @@ internal static class Draws
     public static (Term Now, Term Next) Pair(Term draw)
     {
         Term Half(bool second) =>
-            Term.Draw(IsNormal(draw), KeyOf(draw.Name), (Term.ElementOf(draw.Space), Clock.Position), second);
+            Term.Draw(IsNormal(draw), FreshKeyOf(draw.Name), (Term.ElementOf(draw.Space), Clock.Position), second);
         return (Half(false), Half(true));
     }
 
     /// <summary>For each white noise in a rate, the rate's response to a probe put in its place.</summary>
-    public static IEnumerable<Term> NoiseGains(Term rate)
+    public static IEnumerable<Term> NoiseGains(Term rate) => Gains(rate, IsWhiteNoise);
+
+    /// <inheritdoc cref="NoiseGains"/>
+    public static IEnumerable<Term> Gains(Term rate, Func<Term, bool> isNoise)
     {
-        foreach (Term noise in rate.StoredValues().Where(IsWhiteNoise))
+        foreach (Term noise in rate.StoredValues().Where(isNoise))
         {
             Term probe = Term.Stored(ProbeName, noise.Space);
             yield return Derivative.Along(rate, new Dictionary<Term, Term> { [noise] = probe });
         }
     }
 
-    public static bool IsProbe(Term stored) => stored.Name == ProbeName;
+    public static bool IsStateDependent(Term gain) =>
+        gain.StoredValues().Any(value => value.Variability == Variability.PerState && value.Name != ProbeName);
 
-    private static bool IsNormal(Term stored) => stored.Name.StartsWith(NormalPrefix, StringComparison.Ordinal);
+    /// <summary>What stands for each stream that is drawn anew at every step or firing.</summary>
+    public static IEnumerable<string> FreshStreams(IEnumerable<Term> terms)
+    {
+        foreach (Term term in Walk.PostOrder(terms))
+        {
+            if (IsDraw(term))
+            {
+                yield return term.Name;
+            }
+            else if (term.Op is Op.Uniform or Op.Normal && !term.IsConstant)
+            {
+                yield return term.Args[1].Fingerprint;
+            }
+        }
+    }
+
+    public static bool IsNormal(Term stored) => stored.Name.StartsWith(NormalPrefix, StringComparison.Ordinal);
+
+    private static (Term, Term) FreshKeyOf(string stream) => (Key.Item1 ^ Generation, KeyOf(stream).Item2);
 
     private static (Term, Term) KeyOf(string stream)
     {

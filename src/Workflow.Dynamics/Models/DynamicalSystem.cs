@@ -1,3 +1,4 @@
+using Workflow.Dynamics.Integration;
 using Workflow.Dynamics.Terms;
 
 namespace Workflow.Dynamics.Models;
@@ -15,6 +16,9 @@ public sealed record Variable(Term Symbol, Term Initial, Term? Law)
     /// Whether it was added for the tool's own use, as a tangent vector is, and so is no part of the user's state.
     /// </summary>
     public bool IsHidden { get; init; }
+
+    /// <summary>False for a mode or a random clock, in which no neighbouring orbit differs.</summary>
+    internal bool HasTangent { get; init; } = true;
 }
 
 /// <summary>A value to put into a table.</summary>
@@ -38,10 +42,30 @@ public sealed record DynamicalSystem(
 
     /// <summary>The variables whose noise depends on the state.</summary>
     public IEnumerable<string> MultiplicativeNoise =>
-        Variables.Where(v => v.Law is not null && Draws.NoiseGains(v.Law).Any(IsStateDependent)).Select(v => v.Name);
+        Variables
+            .Where(v => v.Law is not null && Draws.NoiseGains(v.Law).Any(Draws.IsStateDependent))
+            .Select(v => v.Name);
 
     /// <summary>The names of the inputs that make a difference.</summary>
     public IEnumerable<string> InputNames => Walk.Leaves(AllTerms, Op.Input).Select(input => input.Name);
+
+    /// <summary>The divisions in its equations that could be 0/0, inner ones first.</summary>
+    internal IReadOnlyList<Quotient> Quotients { get; init; } = [];
+
+    /// <summary>
+    /// An event that acts some time after the state has set it off. The firings under way are then state too.
+    /// </summary>
+    internal Event? DelayedFeedback =>
+        Events.FirstOrDefault(e =>
+            e is { NeedsState: true, Schedule: DelayedSchedule delayed } && !delayed.Delay.Is(0) && IsSetOffByState(e)
+        );
+
+    /// <summary>Whether an event resets one of the user's variables that has an equation.</summary>
+    internal bool HasResets =>
+        Events
+            .SelectMany(e => e.ResetVariables)
+            .Intersect(Evolving.Where(variable => !variable.IsHidden).Select(variable => variable.Symbol))
+            .Any();
 
     /// <summary>The variables that have an equation of motion.</summary>
     internal IEnumerable<Variable> Evolving => Variables.Where(variable => variable.Law is not null);
@@ -64,7 +88,7 @@ public sealed record DynamicalSystem(
             string form = IsMap ? "map" : "flow";
             yield return (
                 $"equation for {variable.Name}",
-                $"#{form}{variable.Symbol.Fingerprint}{variable.Law?.Fingerprint}"
+                $"#{form}{variable.Symbol.Fingerprint} {variable.Law?.Fingerprint}"
             );
             yield return ($"initial {variable.Name}", variable.Initial.Fingerprint);
         }
@@ -74,9 +98,11 @@ public sealed record DynamicalSystem(
         foreach (Event e in Events)
         {
             int rank = Array.IndexOf(acting, e.Name) + 1;
-            string terms = string.Concat(e.Terms.Select(term => term.Fingerprint));
-            string records = string.Join(",", e.Records.Select(record => record.Name));
-            yield return ($"event {e.Name}", $"#{rank}{terms}{records}");
+            IEnumerable<Variable> own = Variables.Where(variable =>
+                variable.IsHidden && e.ResetVariables.Contains(variable.Symbol)
+            );
+            string hidden = string.Join(' ', own.Select(variable => variable.Law?.Fingerprint));
+            yield return ($"event {e.Name}", $"#{rank} {e.Fingerprint} ({hidden})");
         }
     }
 
@@ -117,6 +143,20 @@ public sealed record DynamicalSystem(
         Walk.PostOrder(RightHandSides)
             .Count(term => term.Variability == Variability.PerStep && (term.Op == Op.Call || Draws.IsDraw(term)));
 
-    private static bool IsStateDependent(Term gain) =>
-        gain.StoredValues().Any(value => value.Variability == Variability.PerState && !Draws.IsProbe(value));
+    /// <summary>dt (dg/dt + f . grad g), for a function g of the time and the state of a flow.</summary>
+    internal Term ChangeInOneStep(Term function)
+    {
+        Dictionary<Term, Term> motion = Evolving.ToDictionary(v => v.Symbol, v => v.Law! * Clock.Dt);
+        motion[Clock.Position] = 1.0;
+        return Derivative.Along(function, motion);
+    }
+
+    private bool IsSetOffByState(Event e) =>
+        e.Schedule is DelayedSchedule delayed
+            ? Events.Any(source => source.Name == delayed.Source && IsSetOffByState(source))
+            : e.Condition.StoredValues().Any(value => value.Variability == Variability.PerState);
+
+    internal bool IsChangedByEventsOnly(Term term) =>
+        term.StoredValues()
+            .IsSubsetOf(Variables.Where(variable => variable.Law is null).Select(variable => variable.Symbol));
 }

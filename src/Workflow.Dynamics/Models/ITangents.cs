@@ -11,6 +11,11 @@ internal interface ITangents
     /// <summary>For each vector, the logarithm of its stretching so far.</summary>
     Term[] Growth { get; }
 
+    /// <summary>
+    /// The largest ratio so far of the first vector's stretching to another's, between two orthonormalisations.
+    /// </summary>
+    Term Disparity { get; }
+
     /// <summary>For each vector, the stored delay, in steps, of the event at hand.</summary>
     Term[] Delays { get; }
 

@@ -43,6 +43,10 @@ public sealed class SizedModel
         this.binder = binder;
         builder = new SystemBuilder(declarations, binder, mistakes);
         System = builder.Build();
+        Defaults = declarations
+            .OfKind(NameKind.Parameter)
+            .Concat(declarations.Initial.Values)
+            .Where(value => !value.FromTable && !value.FromStage);
     }
 
     public DynamicalSystem System { get; }
@@ -53,8 +57,11 @@ public sealed class SizedModel
     /// <summary>The arrays that are written out, and, with no values, those that come from tables.</summary>
     public IReadOnlyDictionary<Term, double[]?> Arrays => binder.Arrays;
 
+    /// <summary>The parameters and variables that neither a table nor the stage sets.</summary>
+    internal IEnumerable<Declaration> Defaults { get; }
+
     /// <summary>Binds something to record. Null after a mistake.</summary>
-    public Observable? Observe(ValueText text) => builder.Observe(text, Space.Scalar);
+    public Observable? Observe(ValueText text) => builder.Actions.Observe(text, Space.Scalar);
 
     internal bool Fits(Scope point) =>
         binder.StructuralInputs.All(input => binder.Inputs[input.Key](point).Equals(input.Value));

@@ -33,13 +33,41 @@ public sealed record ValueText(Snippet Target, Snippet? Expression)
 /// <summary>Nested lists of numbers, flattened, the last index fastest.</summary>
 public sealed record WrittenArray(IReadOnlyList<int> Shape, IReadOnlyList<double> Values, Place Place);
 
+/// <summary>The key that says when an event fires.</summary>
+internal enum TriggerKind
+{
+    When,
+    Every,
+    At,
+    Rate,
+    After,
+}
+
 /// <summary>An entry of <c>events</c>, as it was written.</summary>
+/// <param name="When">Its condition; or its period, its rate or the event that it follows.</param>
 public sealed record EventText(Snippet Name, Snippet When, Snippet? Do, Snippet? DeadTime)
 {
     public IReadOnlyList<ValueText> Records { get; init; } = [];
 
     /// <inheritdoc cref="ValueText.FromStage"/>
     public bool FromStage { get; init; }
+
+    internal TriggerKind Kind { get; init; }
+
+    internal Trigger Trigger { get; init; }
+
+    internal IReadOnlyList<Snippet> Times { get; init; } = [];
+
+    internal IReadOnlyList<Snippet> For { get; init; } = [];
+
+    internal Snippet? Start { get; init; }
+
+    internal Snippet? Delay { get; init; }
+
+    internal Snippet? Refractory { get; init; }
+
+    /// <summary>Null for the variables that the event resets.</summary>
+    internal IReadOnlyList<Snippet>? Hold { get; init; }
 }
 
 /// <summary>What a model can see of the pipeline around it.</summary>

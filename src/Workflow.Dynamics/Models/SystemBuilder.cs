@@ -1,7 +1,6 @@
 using Workflow.Dynamics.Integration;
 using Workflow.Dynamics.Terms;
 using Workflow.Expressions.Diagnostics;
-using Workflow.Expressions.Syntax;
 
 namespace Workflow.Dynamics.Models;
 
@@ -11,7 +10,8 @@ namespace Workflow.Dynamics.Models;
 internal sealed class SystemBuilder(Declarations model, Binder binder, Mistakes mistakes)
 {
     private readonly Dictionary<string, Term?> initial = [];
-    private readonly List<Variable> hidden = [];
+
+    public EventActions Actions { get; } = new(model, binder, mistakes);
 
     public DynamicalSystem Build()
     {
@@ -26,55 +26,14 @@ internal sealed class SystemBuilder(Declarations model, Binder binder, Mistakes 
         }
 
         Variable[] variables = [.. model.OfKind(NameKind.Variable).Select(BuildVariable)];
-        Event[] events = [.. model.Events.Select(BuildEvent)];
-        return new DynamicalSystem(binder.Axes, model.IsMap, [.. variables, .. hidden], events);
-    }
-
-    /// <summary>A name, which stands for all its elements, or a name with an expression.</summary>
-    public Observable? Observe(ValueText text, Space boundIndices)
-    {
-        if (Parser.ReadExpression(text.Expression ?? text.Target, mistakes) is not { } expression)
-        {
-            return null;
-        }
-
-        string column = text.Target.Text;
-        if (!Lexer.IsName(column) || column == "t" || model.Names.GetValueOrDefault(column)?.Kind == NameKind.Index)
-        {
-            mistakes.Add(
-                text.Target.Place,
-                $"'{column}' cannot be the name of a recorded column",
-                "Time and indices are always there. To record an expression, name it, as in  {first: \"x[1]\"}"
-            );
-            return null;
-        }
-
-        if (
-            expression is Name name
-            && model.Names.GetValueOrDefault(name.Text) is { Kind: not NameKind.Index } declared
-        )
-        {
-            return new Observable(column, Broadcast(binder.ValueOf(declared), binder.SpaceOf(declared)));
-        }
-
-        Space space = boundIndices.Union(binder.FreeIndices(expression));
-        var context = new BindingContext($"the recorded {column}", space, DrawFrequency.EachStep)
-        {
-            PipelineShadows = NameKind.Parameter,
-        };
-        return new Observable(column, binder.Bind(expression, context));
-    }
-
-    /// <summary>An array that is the same for all its elements still has a row for each.</summary>
-    private static Term Broadcast(Term value, Space space)
-    {
-        if (value.Space.Equals(space))
-        {
-            return value;
-        }
-
-        // A choice that never falls on NaN, but varies over the whole space.
-        return Term.Select(Term.Less(Term.ElementOf(space), 0.0), double.NaN, value);
+        Quotient[] quotients =
+        [
+            .. Walk.PostOrder(variables.Select(variable => variable.Law).OfType<Term>())
+                .Select(binder.Quotients.GetValueOrDefault)
+                .OfType<Quotient>(),
+        ];
+        var system = new DynamicalSystem(binder.Axes, model.IsMap, variables, []) { Quotients = quotients };
+        return new EventBuilder(model, binder, Actions, mistakes).AddEventsTo(system);
     }
 
     private Variable BuildVariable(Declaration variable) =>
@@ -140,104 +99,5 @@ internal sealed class SystemBuilder(Declarations model, Binder binder, Mistakes 
         Term constant = binder.RequireConstant(value.Substitute(start), declaration.Name.Place, owner);
         initial[name] = constant;
         return constant;
-    }
-
-    private Event BuildEvent(EventDeclaration declared)
-    {
-        string name = declared.Text.Name.Text;
-        Place place = declared.Text.Name.Place;
-        Space space = declared.When is null ? Space.Scalar : binder.FreeIndices(declared.When);
-        BindingContext In(string part, DrawFrequency drawn) =>
-            new($"{part} of {name}", space, drawn)
-            {
-                PipelineShadows = declared.Text.FromStage ? NameKind.Parameter : null,
-            };
-
-        int before = mistakes.Reports;
-        Term when = binder.Bind(declared.When, In("the condition", DrawFrequency.EachStep));
-        bool canBeCondition = when.Op is Op.Select or Op.Number or Op.At or Op.Stored;
-        if (declared.When is not null && mistakes.Reports == before && !canBeCondition)
-        {
-            mistakes.Add(
-                declared.When.Place,
-                $"the condition of {name} compares nothing",
-                $"Write a threshold, as in  {declared.When} > 0"
-            );
-        }
-
-        Term dead = declared.DeadTime is null
-            ? 0.0
-            : Clock.StepsIn(DeadTime(declared.DeadTime, In("the dead time", DrawFrequency.Once)));
-        BindingContext acting = In("the action", DrawFrequency.EachFiring);
-        var built = new Event(name, space, Term.IsTrue(when), dead)
-        {
-            Actions = [.. declared.Actions.Select(action => BindAction(action, acting)).OfType<Assignment>()],
-            Records = [.. declared.Text.Records.Select(record => Observe(record, space)).OfType<Observable>()],
-        };
-        Observable? wide = built.Records.FirstOrDefault(record => !space.Union(record.Value.Space).Equals(space));
-        if (wide is not null)
-        {
-            mistakes.Add(
-                place,
-                $"'{wide.Name}' has an index that the event {name} lacks",
-                "Record one element of it, or a sum."
-            );
-        }
-
-        return built.IsReset && !dead.Is(0) ? Refractory(built) : built;
-    }
-
-    private Term DeadTime(Expression expression, BindingContext context)
-    {
-        Term time = binder.RequireConstant(binder.Bind(expression, context), expression.Place, "a dead time");
-        if (time is { Op: Op.Number, Value: < 0 })
-        {
-            mistakes.Add(expression.Place, "a dead time cannot be negative", "Write 0 or more.");
-        }
-
-        return time;
-    }
-
-    /// <summary>
-    /// A reset that falls into the dead time waits for its end. Dropped, it would let its variable run away for good.
-    /// </summary>
-    private Event Refractory(Event reset)
-    {
-        Term ready = Term.Stored($"(end of the dead time of {reset.Name})", reset.Space);
-        hidden.Add(new Variable(ready, -1.0, null) { IsHidden = true });
-        Assignment startDeadTime = Assignment.ToAll(ready, Clock.Position + reset.DeadSteps) with
-        {
-            Free = Space.Scalar,
-        };
-        return reset with
-        {
-            Condition = reset.Condition & Term.LessOrEqual(ready, Clock.Position),
-            DeadSteps = 0.0,
-            Actions = [.. reset.Actions, startDeadTime],
-        };
-    }
-
-    private Assignment? BindAction(Statement statement, BindingContext context)
-    {
-        Name? name = Declarations.AssignedName(statement.Left);
-        if (name is null || model.Names.GetValueOrDefault(name.Text) is not { Kind: NameKind.Variable } variable)
-        {
-            IEnumerable<string> variables = model.OfKind(NameKind.Variable).Select(v => v.Name.Text);
-            string? near =
-                name is null || model.Names.ContainsKey(name.Text) ? null : Wording.DidYouMean(name.Text, variables);
-            mistakes.Add(
-                statement.Left.Place,
-                $"an event can only change a variable or a parameter, and '{statement.Left}' is neither",
-                near ?? "A name with an initial value is a variable, even without an equation."
-            );
-            return null;
-        }
-
-        var free = new Space(binder.FreeIndices(statement.Left).Axes.Except(context.BoundIndices.Axes));
-        context = context with { BoundIndices = context.BoundIndices.Union(free) };
-        Element target = statement.Left as Element ?? new Element(name, [], name.Place);
-        Term[]? subscripts = binder.BindSubscripts(target, variable, context);
-        Term value = binder.Bind(statement.Right, context);
-        return subscripts is null ? null : new Assignment(binder.ValueOf(variable), subscripts, free, value);
     }
 }

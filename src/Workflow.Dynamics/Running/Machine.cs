@@ -5,6 +5,8 @@ using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Runtime;
 using Workflow.Dynamics.Stepping;
+using Workflow.Dynamics.Terms;
+using Workflow.Expressions.Diagnostics;
 
 namespace Workflow.Dynamics.Running;
 
@@ -23,6 +25,8 @@ internal sealed class Machine : IDisposable
     /// <summary>The doubles that are stepped between two reports of progress: some milliseconds of work.</summary>
     private const double WorkBetweenReports = 2e7;
 
+    private readonly Kernel kernel;
+    private readonly IReadOnlyList<Run> runs;
     private readonly BatchState batch;
     private readonly IStepper stepper;
     private readonly Routine observe;
@@ -31,8 +35,19 @@ internal sealed class Machine : IDisposable
     private readonly long[] ends;
     private long observedAt = -1;
 
-    public Machine(Kernel kernel, IReadOnlyList<Run> runs, IFiringListener? listener, Supervision supervision)
+    /// <param name="interval">
+    /// The steps between orthonormalisations, in place of those that the system asks for.
+    /// </param>
+    public Machine(
+        Kernel kernel,
+        IReadOnlyList<Run> runs,
+        IFiringListener? listener,
+        Supervision supervision,
+        int? interval = null
+    )
     {
+        this.kernel = kernel;
+        this.runs = runs;
         ArgumentOutOfRangeException.ThrowIfGreaterThan(runs.Count, kernel.PointsPerMachine);
         this.supervision = supervision;
         ends = [.. runs.Select(run => run.End)];
@@ -49,7 +64,7 @@ internal sealed class Machine : IDisposable
 
         observe = new Routine(kernel.Observe, batch);
         orthonormalise = new Routine(kernel.Orthonormalise, batch);
-        stepper = NewStepper(kernel, batch, listener);
+        stepper = NewStepper(interval ?? kernel.System.Tangents?.Interval ?? 0, listener);
     }
 
     public Memory Memory => batch.Memory;
@@ -86,11 +101,19 @@ internal sealed class Machine : IDisposable
 
     public void Orthonormalise(int lane) => batch.RunInLane(orthonormalise, lane, stepper.PositionOf(lane));
 
+    /// <summary>One element of a term, in a lane's present state.</summary>
+    public double Evaluate(Term term, Space space, long element, int lane)
+    {
+        batch.Interpreter.Lane = lane;
+        batch.SetLanePosition(lane, stepper.PositionOf(lane));
+        return batch.Interpreter.Evaluate(term, space, element);
+    }
+
     public void Dispose() => batch.Dispose();
 
     [SuppressMessage("Performance", "CA1859", Justification = "The machine must not depend on the kind of stepper.")]
-    private static IStepper NewStepper(Kernel kernel, BatchState batch, IFiringListener? listener) =>
-        new FixedStepper(kernel, batch, listener);
+    private IStepper NewStepper(int interval, IFiringListener? listener) =>
+        new FixedStepper(kernel, batch, [.. runs.Select(run => (run.Transient, run.End))], interval, listener);
 
     private void VisitLanesAtTheirStops(IObserver observer, long[] stops)
     {
@@ -105,6 +128,7 @@ internal sealed class Machine : IDisposable
             stops[lane] = observer.Visit(lane, stop);
             if (stop == ends[lane])
             {
+                stepper.Conclude(lane);
                 batch.Stop(lane);
             }
         }
@@ -120,8 +144,20 @@ internal sealed class Machine : IDisposable
     private Outcome OutcomeOf(int lane)
     {
         PointFailure? failure = batch.Failures[lane] is { } error
-            ? new PointFailure(error.Message, error.Diverged)
+            ? new PointFailure(MessageOf(error, lane), error.Diverged)
             : null;
-        return new Outcome(failure, batch.Notices[lane]);
+        List<(Topic Topic, string Text)> warnings = batch.Warnings[lane];
+        return new Outcome(failure, warnings.FirstOrDefault().Text) { Warnings = warnings };
+    }
+
+    private string MessageOf(PointFailedException error, int lane)
+    {
+        if (error.NotANumber is not var (finding, step))
+        {
+            return error.Message;
+        }
+
+        string? cause = ZeroOverZero.Explain(kernel, runs[lane], step, supervision.Cancellation);
+        return cause is null ? error.Message : $"{finding}. {cause}";
     }
 }

@@ -20,6 +20,7 @@ public sealed class PointInputs : IPointInputs
             [Draws.Key.Item1.Name] = BitConverter.UInt64BitsToDouble((ulong)randomKey),
             [Draws.Key.Item2.Name] = BitConverter.UInt64BitsToDouble((ulong)(randomKey >> 64)),
         };
+        this.numbers.TryAdd(Draws.Generation.Name, 0);
         foreach ((Term input, double value) in clock.Inputs)
         {
             this.numbers[input.Name] = value;

@@ -1,3 +1,5 @@
+using Workflow.Expressions.Diagnostics;
+
 namespace Workflow.Dynamics.Running;
 
 /// <summary>One point, and for how many steps it runs.</summary>
@@ -12,8 +14,18 @@ public sealed record Run(PointInputs Inputs, long Transient, long Steps)
 }
 
 /// <summary>How a point ended.</summary>
-/// <param name="Notice">A warning about a result that is complete.</param>
-public sealed record Outcome(PointFailure? Failure, string? Notice);
+/// <param name="Notice">The first warning about a result that is complete.</param>
+public sealed record Outcome(PointFailure? Failure, string? Notice)
+{
+    internal IReadOnlyList<(Topic Topic, string Text)> Warnings { get; init; } = [];
+
+    internal Outcome Warned(Topic topic, string text) =>
+        this with
+        {
+            Notice = Notice ?? text,
+            Warnings = [.. Warnings, (topic, text)],
+        };
+}
 
 /// <summary>Why a point could not go on. The other points of its machine are not affected.</summary>
 /// <param name="Diverged">Whether its state left the finite numbers, which a scan may accept as an answer.</param>

@@ -1,6 +1,7 @@
 using Workflow.Dynamics.Interpreting;
 using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Terms;
+using Workflow.Expressions.Diagnostics;
 using Workflow.Numerics;
 using Buffer = Workflow.Dynamics.Kernels.Buffer;
 
@@ -27,7 +28,7 @@ internal sealed unsafe class BatchState : IDisposable
         Memory = new Memory(layout, Count);
         Interpreter = new Interpreter(axes, points, Memory);
         Failures = new PointFailedException?[Count];
-        Notices = new string?[Count];
+        Warnings = [.. points.Select(_ => new List<(Topic, string)>())];
         running = [.. points.Select(_ => true)];
         StillRunning = Count;
         active = layout[RoutineCompiler.Active];
@@ -59,12 +60,23 @@ internal sealed unsafe class BatchState : IDisposable
 
     public PointFailedException?[] Failures { get; }
 
-    /// <summary>For each lane, the first warning about its result.</summary>
-    public string?[] Notices { get; }
+    /// <summary>For each lane.</summary>
+    public List<(Topic Topic, string Text)>[] Warnings { get; }
 
     public int StillRunning { get; private set; }
 
     public bool IsRunning(int lane) => running[lane];
+
+    public bool HasWarning(int lane, Topic topic) => Warnings[lane].Exists(warning => warning.Topic == topic);
+
+    /// <summary>Only the first on a topic is kept.</summary>
+    public void Warn(int lane, Topic topic, string text)
+    {
+        if (!HasWarning(lane, topic))
+        {
+            Warnings[lane].Add((topic, text));
+        }
+    }
 
     public double TimeAt(int lane, double position) => Points[lane].Clock.TimeAt(position);
 

@@ -47,6 +47,7 @@ internal sealed class Routine(List<Operation> operations, BatchState batch)
             Pass pass => new CompiledPass(pass, batch),
             Reduce reduce => new Reduction(reduce, batch),
             FillHalo halo => new HaloFill(halo, batch.Memory),
+            DrawCounts draw => new Counting(draw, batch),
             Gather gather => new Gathering(gather, batch),
             _ => new Clearing((Clear)operation, batch.Memory),
         };

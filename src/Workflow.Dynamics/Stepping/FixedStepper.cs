@@ -16,6 +16,8 @@ namespace Workflow.Dynamics.Stepping;
 /// </summary>
 internal sealed unsafe class FixedStepper : IStepper, IStepInterior
 {
+    private const string NotANumber = " is not a number";
+
     private readonly Kernel kernel;
     private readonly BatchState batch;
     private readonly Routine step;
@@ -25,14 +27,28 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
     private readonly Routine drawPair;
     private readonly Routine drawSpare;
     private readonly Routine orthonormalise;
+    private readonly (Variable, Buffer)[] evolving;
     private readonly Buffer partStart;
     private readonly Buffer partLength;
     private readonly EventLoop events;
+    private readonly StepErrorMonitor? monitor;
+    private readonly int interval;
     private readonly double* sharedPosition;
 
-    public FixedStepper(Kernel kernel, BatchState batch, IFiringListener? listener)
+    /// <param name="observed">For each lane, the steps whose results count.</param>
+    /// <param name="interval">The steps between orthonormalisations; 0 without tangent vectors.</param>
+    public FixedStepper(
+        Kernel kernel,
+        BatchState batch,
+        IReadOnlyList<(long Start, long End)> observed,
+        int interval,
+        IFiringListener? listener
+    )
     {
+        this.interval = interval;
+        monitor = kernel.Probe is { Variables.Length: > 0 } ? new StepErrorMonitor(kernel, batch, observed) : null;
         this.kernel = kernel;
+        evolving = [.. kernel.System.Evolving.Select(variable => (variable, kernel.Layout[variable.Symbol]))];
         this.batch = batch;
         step = new Routine(kernel.Stepping.Step, batch);
         partStep = new Routine(kernel.Stepping.PartStep, batch);
@@ -45,12 +61,18 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
         partLength = kernel.Layout[FixedStepRoutines.PartLength];
         sharedPosition = batch.Memory.Start + kernel.Layout[Clock.Position].Start;
 
+        batch.Initialise(ProbeRoutines.RecordChange, double.MaxValue);
         StopDiverged();
+        CheckPulses(observed);
         drawPair.Run();
 
         // A condition that holds from the start has not turned true.
         detect.Run();
         events = new EventLoop(kernel, batch, this, listener);
+        if (monitor?.NextDue == 0)
+        {
+            monitor.Sample(0);
+        }
     }
 
     public long StepsTaken { get; private set; }
@@ -61,14 +83,14 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
     public void Advance(ReadOnlySpan<long> stops, long stepLimit)
     {
         long target = Math.Min(stepLimit, FirstStop(stops));
-        int interval = kernel.System.Tangents?.Interval ?? 0;
+
         long untilOrthonormal = interval == 0 ? long.MaxValue : interval - StepsTaken % interval;
         while (StepsTaken < target && batch.StillRunning > 0)
         {
-            bool hasDiverged = step.Run();
+            bool isUnusual = step.Run();
             StepsTaken++;
             Vector512.Create((double)StepsTaken).Store(sharedPosition);
-            if (hasDiverged)
+            if (isUnusual)
             {
                 StopDiverged();
             }
@@ -85,6 +107,11 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
                 draw.Run();
             }
 
+            if (monitor is not null && (isUnusual || StepsTaken >= monitor.NextDue))
+            {
+                monitor.Sample(StepsTaken);
+            }
+
             untilOrthonormal--;
             if (untilOrthonormal == 0)
             {
@@ -93,6 +120,8 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
             }
         }
     }
+
+    public void Conclude(int lane) => monitor?.Conclude(lane);
 
     public StepSpan LastStep(int lane) => new(StepsTaken - 1, 1);
 
@@ -124,6 +153,18 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
         return first;
     }
 
+    private void CheckPulses(IReadOnlyList<(long Start, long End)> observed)
+    {
+        foreach (Pulse pulse in kernel.Pulses)
+        {
+            var check = new PulseCheck(pulse, kernel.Options.Method, batch);
+            for (int lane = 0; lane < batch.Count; lane++)
+            {
+                check.Check(lane, observed[lane].End);
+            }
+        }
+    }
+
     private void StopDiverged()
     {
         for (int lane = 0; lane < batch.Count; lane++)
@@ -131,8 +172,15 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
             if (batch.IsRunning(lane) && FindNotFinite(lane) is { } finding)
             {
                 string time = Numbers.Format(batch.TimeAt(lane, StepsTaken));
-                string message = $"diverged: {finding} at t = {time}. {DivergenceRemedy()}";
-                batch.Stop(lane, new PointFailedException(message, diverged: true));
+                string what = $"diverged: {finding} at t = {time}";
+                bool isNaN = StepsTaken > 0 && finding.EndsWith(NotANumber, StringComparison.Ordinal);
+                batch.Stop(
+                    lane,
+                    new PointFailedException($"{what}. {DivergenceRemedy()}", diverged: true)
+                    {
+                        NotANumber = isNaN ? (what, StepsTaken) : null,
+                    }
+                );
             }
         }
     }
@@ -140,16 +188,15 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
     /// <summary>"x[3] is infinite", for the first such element; null if the state is finite.</summary>
     private string? FindNotFinite(int lane)
     {
-        foreach (Variable variable in kernel.System.Evolving)
+        foreach ((Variable variable, Buffer buffer) in evolving)
         {
-            Buffer buffer = kernel.Layout[variable.Symbol];
             for (long element = 0; element < buffer.Space.Size; element++)
             {
                 double value = batch.Memory[buffer, lane, element];
                 if (!double.IsFinite(value))
                 {
                     string name = buffer.Space.Describe(variable.Name, element);
-                    return double.IsNaN(value) ? $"{name} is not a number" : $"{name} is infinite";
+                    return double.IsNaN(value) ? name + NotANumber : $"{name} is infinite";
                 }
             }
         }
@@ -169,10 +216,13 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
             return "Check the parameters and the initial values";
         }
 
-        if (kernel.Events.CutsSteps)
+        if (
+            kernel.Events.CutsSteps
+            && kernel.System.Events.FirstOrDefault(e => e.NeedsState && !e.IsHidden && e.Schedule is null)
+                is { } located
+        )
         {
-            string located = kernel.System.Events.First(e => e.NeedsState).Name;
-            return $"The step may be too coarse to locate '{located}': try a smaller dt";
+            return $"The step may be too coarse to locate '{located.Name}': try a smaller dt";
         }
 
         return "Try a smaller dt, or check the parameters";

@@ -16,4 +16,7 @@ internal interface IStepper
     /// running lane passes its stop.
     /// </summary>
     void Advance(ReadOnlySpan<long> stops, long stepLimit);
+
+    /// <summary>Gives its warnings about a lane that has reached its end.</summary>
+    void Conclude(int lane);
 }

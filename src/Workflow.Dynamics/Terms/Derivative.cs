@@ -36,7 +36,7 @@ internal static class Derivative
             Op.At => term.With([d[0], .. a[1..]]),
             Op.WeightedSum => term.With([a[0], d[1]]),
             Op.Call => OfCall((Function)term.Detail, term, a[0], a[^1], d[0], d[^1]),
-            Op.Less or Op.LessOrEqual or Op.Equal => 0.0,
+            Op.Less or Op.LessOrEqual or Op.Equal or Op.Poisson or Op.Binomial => 0.0,
             _ => throw new ArgumentException($"{term.Op} appears only after differentiation.", nameof(term)),
         };
     }
@@ -71,8 +71,14 @@ internal static class Derivative
             Function.Log => dx / x,
             Function.Log2 => dx / (x * Function.Log.Of(2)),
             Function.Log10 => dx / (x * Function.Log.Of(10)),
-            Function.Pow => y * Term.Call(Function.Pow, x, y - 1.0) * dx + value * Call(Function.Log, x) * dy,
-            Function.Sqrt => dx / (2.0 * value),
+            Function.Pow => OfPower(value, x, y, dx, dy),
+            Function.Sqrt => dx / Term.Select(Term.Equal(dx, 0.0), 1.0, 2.0 * value),
+            Function.Erf => GaussianAt(x) * dx,
+            Function.Erfc => -(GaussianAt(x) * dx),
+            Function.Sech => -(value * Call(Function.Tanh, x) * dx),
+            Function.Expm1 => Call(Function.Exp, x) * dx,
+            Function.Log1p => dx / (1.0 + x),
+            Function.Hypot => (x * dx + y * dy) / Term.Select(Term.Equal(value, 0.0), 1.0, value),
             Function.Abs => Term.Select(Term.Less(x, 0.0), -dx, dx),
             Function.Min => Term.Select(Term.Less(y, x), dy, dx),
             Function.Max => Term.Select(Term.Less(x, y), dy, dx),
@@ -95,6 +101,19 @@ internal static class Derivative
         Term isNearZero = Term.Less(Call(Function.Abs, x), 0.1);
         return Term.Select(isNearZero, series * 0.5, (exprel * x + 1.0 - exprel) / x);
     }
+
+    /// <summary>
+    /// The slope of a root is infinite at 0. Where a rectifier keeps its argument there, it changes nothing.
+    /// </summary>
+    private static Term OfPower(Term value, Term x, Term y, Term dx, Term dy)
+    {
+        Term isAtZero = Term.Equal(x, 0.0);
+        Term slope = y * Term.Call(Function.Pow, x, y - 1.0);
+        Term byBase = Term.Select(isAtZero & Term.Equal(dx, 0.0), 0.0, slope) * dx;
+        return byBase + value * Call(Function.Log, Term.Select(isAtZero, 1.0, x)) * dy;
+    }
+
+    private static Term GaussianAt(Term x) => 2 / Math.Sqrt(Math.PI) * Call(Function.Exp, -(x * x));
 
     private static Term Call(Function function, Term x) => Term.Call(function, x);
 }

@@ -46,6 +46,10 @@ internal enum Op
 
     /// <summary>A random order of an axis, for each element of the others. It is always a constant.</summary>
     Shuffle = 30,
+
+    // A count from a uniform draw and the distribution's parameters.
+    Poisson = 31,
+    Binomial = 32,
 }
 
 /// <summary>The families of operations. Nothing may depend on the order of their numbers.</summary>
@@ -57,7 +61,10 @@ internal static class OpFamilies
 
     /// <summary>Whether each element of its result is computed from the same element of its arguments.</summary>
     public static bool IsElementwise(this Op op) =>
-        op is not (Op.Number or Op.Input or Op.Stored or Op.Index) && !op.IsArrayOperation();
+        op is not (Op.Number or Op.Input or Op.Stored or Op.Index) && !op.IsArrayOperation() && !op.IsCount();
+
+    /// <summary>Whether it draws a count, which no vector instruction can.</summary>
+    public static bool IsCount(this Op op) => op is Op.Poisson or Op.Binomial;
 
     public static bool IsComparison(this Op op) => op is Op.Less or Op.LessOrEqual or Op.Equal;
 }

@@ -31,6 +31,8 @@ internal static class Primitives
             Op.ShiftRight => a >>> detail,
             Op.RotateLeft => Real.RotateLeft(a, detail),
             Op.Call => ((Function)detail).Apply(a, b),
+            Op.Poisson => Counts.Poisson(a.Value, b.Value),
+            Op.Binomial => Counts.Binomial(a.Value, b.Value, c.Value),
             _ => throw new ArgumentOutOfRangeException(nameof(op), op, "It does not act on single numbers."),
         };
 

@@ -34,6 +34,8 @@ public sealed class Space : IEquatable<Space>, IIndexSet
 
     public bool Contains(Axis? axis) => Array.IndexOf(axes, axis) >= 0;
 
+    internal bool Includes(Space other) => other.axes.All(Contains);
+
     public Space Union(Space other)
     {
         if (other.IsScalar || Equals(other))

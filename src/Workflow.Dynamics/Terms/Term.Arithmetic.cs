@@ -51,8 +51,12 @@ public sealed partial class Term : IReal<Term>
             return Exponentials.WholePower(args[0], (int)args[1].Value);
         }
 
-        return Make(Op.Call, (int)function, args);
+        // As a comparison, it is known for a switch.
+        return function == Function.Heaviside ? OneIf(LessOrEqual(0.0, args[0])) : Make(Op.Call, (int)function, args);
     }
+
+    internal static Term Count(Op distribution, Term uniform, Term[] parameters) =>
+        Make(distribution, 0, [uniform, .. parameters]);
 
     /// <summary>The first or the second of the two draws that a key and a counter give.</summary>
     internal static Term Draw(bool normal, (Term, Term) key, (Term, Term) counter, bool second = false) =>

@@ -2,6 +2,7 @@ using Workflow.Engine.Planning;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
+using Workflow.Expressions.Diagnostics;
 
 namespace Workflow.Engine.Execution;
 
@@ -97,6 +98,8 @@ public sealed class Job
             remarks.Add(remark);
         }
     }
+
+    internal void Warn(Topic topic, string text) => Remark(Severity.Warning, topic.Tag($"{text}."));
 
     /// <summary>
     /// Fails one point of a batch. Where a point is computed alone, throwing a <see cref="StageException"/> does the

@@ -35,6 +35,12 @@ public sealed record StageReport(string Name, Status Status, int Computed, int C
     /// <summary>The time that workers spent on it, added up.</summary>
     public TimeSpan Work { get; init; }
 
+    /// <summary>The warnings of planning, without their places.</summary>
+    internal IReadOnlyList<string> PlanningWarnings { get; init; } = [];
+
+    internal bool HasWarnings =>
+        PlanningWarnings.Count > 0 || Remarks.Any(entry => entry.Remark.Severity == Severity.Warning);
+
     public bool Succeeded =>
         Status is Status.Done or Status.Pending && !Remarks.Any(entry => entry.Remark.Severity == Severity.Failure);
 }

@@ -3,8 +3,8 @@ using Workflow.Engine.Settings;
 namespace Workflow.Engine.Planning;
 
 /// <summary>
-/// The settings that the engine reads itself. The first four belong to every kind; a kind lists the others if it has
-/// them.
+/// The settings that the engine reads itself. The first four and 'accept' belong to every kind; a kind lists the others
+/// if it has them.
 /// </summary>
 public static class Common
 {
@@ -60,5 +60,24 @@ public static class Common
         Keyed = false,
     };
 
-    public static IReadOnlyList<Setting> ToEveryKind => [Kind, Like, Keep, Cluster];
+    internal static readonly Setting Seed = new(
+        "seed",
+        PipelineFile.SeedShape,
+        "Decides this stage's random numbers, in place of the pipeline's seed."
+    )
+    {
+        Keyed = false,
+    };
+
+    internal static readonly Setting Accept = new(
+        "accept",
+        Shape.Group(StageWarnings.Topics),
+        "Warnings that are accepted, each topic with the reason. They become notes."
+    )
+    {
+        Keyed = false,
+        Merges = true,
+    };
+
+    public static IReadOnlyList<Setting> ToEveryKind => [Kind, Like, Keep, Cluster, Accept];
 }

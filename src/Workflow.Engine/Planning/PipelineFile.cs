@@ -13,11 +13,11 @@ public sealed class PipelineFile
     private const int MostStages = 10_000;
 
     private static readonly Setting TitleSetting = new("title", Shape.Text, "What the study is about.");
-    private static readonly Setting SeedSetting = new(
-        "seed",
-        new NumberShape("a whole number below 1e15", value => double.IsInteger(value) && Math.Abs(value) < 1e15),
-        "Decides every random number."
-    )
+    internal static readonly Shape SeedShape = new NumberShape("a whole number below 1e15", value =>
+        double.IsInteger(value) && Math.Abs(value) < 1e15
+    );
+
+    private static readonly Setting SeedSetting = new("seed", SeedShape, "Decides every random number.")
     {
         Default = "0",
     };
@@ -76,7 +76,10 @@ public sealed class PipelineFile
     internal long Points { get; set; }
 
     /// <summary>What goes into the key of a point that draws random numbers.</summary>
-    public Ingredient[] RandomIngredients(SweepPoint point) => [new("seed", Seed), new("random point", point.Identity)];
+    public Ingredient[] RandomIngredients(SweepPoint point) => RandomIngredients(point, Seed);
+
+    internal static Ingredient[] RandomIngredients(SweepPoint point, string seed) =>
+        [new("seed", seed), new("random point", point.Identity)];
 
     private static IReadOnlyList<Entry> ReadStages(Section section, Mistakes mistakes)
     {

@@ -22,6 +22,11 @@ public sealed class Planner(IEnumerable<StageKind> kinds)
 
         var file = new PipelineFile(root, path, options, sources, mistakes);
         List<Stage> stages = new StagePlanner([.. kinds], file, mistakes).PlanAll();
+        foreach (Mistake warning in stages.SelectMany(stage => stage.Warnings.Open))
+        {
+            mistakes.AddDoubt(warning.Place, warning.Message, warning.Remedy);
+        }
+
         if (mistakes.Reports > 0)
         {
             return null;
@@ -30,7 +35,7 @@ public sealed class Planner(IEnumerable<StageKind> kinds)
         IEnumerable<Mistake> warnings = mistakes.Doubts.Select(warning =>
             warning with
             {
-                Message = $"note: {warning.Message}",
+                Message = $"warning: {warning.Message}",
             }
         );
         return new Pipeline(Pipeline.NameOf(path), file.Title, stages)

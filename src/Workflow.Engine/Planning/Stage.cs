@@ -33,6 +33,21 @@ public sealed class Stage
     /// <summary>Whether it reads a streamed table, and so is computed together with that table's stage.</summary>
     internal bool IsFollower => Inputs.Any(input => input.Output.IsStreamed);
 
+    internal StageWarnings Warnings { get; init; } = StageWarnings.None;
+
+    /// <summary>Itself and all that it reads, each once.</summary>
+    internal List<Stage> WithUpstream()
+    {
+        List<Stage> found = [this];
+        HashSet<Stage> seen = [this];
+        for (int n = 0; n < found.Count; n++)
+        {
+            found.AddRange(found[n].Inputs.Select(input => input.Stage).Where(seen.Add));
+        }
+
+        return found;
+    }
+
     /// <summary>The table as users and later stages see it, with the columns of the points in front.</summary>
     public Schema SchemaOf(Output output) =>
         output.Schema! with

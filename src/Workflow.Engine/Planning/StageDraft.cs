@@ -181,6 +181,13 @@ public sealed class StageDraft
         }
     }
 
+    /// <summary>The stage's own seed at each point, or else the pipeline's.</summary>
+    internal Func<SweepPoint, string> Seed()
+    {
+        Func<SweepPoint, double> own = Number(Common.Seed);
+        return Settings.Has(Common.Seed) ? point => Numbers.Format(own(point)) : _ => File.Seed;
+    }
+
     internal void CheckStreamedInputs()
     {
         foreach (Input streamed in Inputs.Where(input => input.Output.IsStreamed))

@@ -154,7 +154,11 @@ internal sealed class StagePlanner(StageKind[] kinds, PipelineFile file, Mistake
         Shape shape = Shape.Group([.. Common.ToEveryKind, .. kind.Settings]);
         var settings = new Section((Mapping)shape.Accept(mapping, entry.Key, mistakes)!);
         var draft = new StageDraft(entry.Key, settings, file, this, mistakes);
+
+        // The stages that it reads are planned meanwhile, and take their own warnings away.
+        int mark = mistakes.WarningCount;
         Work? work = kind.Plan(draft);
+        var warnings = new StageWarnings(settings.Group(Common.Accept), mistakes.TakeWarnings(mark));
         var key = new SettingsKey(draft, kind.Settings);
         if (work is null)
         {
@@ -173,6 +177,7 @@ internal sealed class StagePlanner(StageKind[] kinds, PipelineFile file, Mistake
             Inputs = draft.Inputs,
             Keep = settings.Flag(Common.Keep),
             Settings = settings,
+            Warnings = warnings,
             Ingredients = point => [revision, .. key.At(point), .. work.Ingredients(point)],
         };
         draft.CheckStreamedInputs();
@@ -256,16 +261,18 @@ internal sealed class StagePlanner(StageKind[] kinds, PipelineFile file, Mistake
         public Mapping Under(Mapping own, StageKind kind)
         {
             var merged = new Mapping([.. own.Entries.Select(entry => Merge(entry, kind))], own.Place);
-            return merged.Over(kind.Settings.Select(Inherited).OfType<Entry>());
+            return merged.Over(kind.Settings.Append(Common.Accept).Select(Inherited).OfType<Entry>());
         }
 
         /// <summary>Each kind declares its own <c>from</c>, but they all mean the same.</summary>
         private Entry? Inherited(Setting setting) =>
-            Kind.Settings.Contains(setting) || setting.Name == "from" ? Settings.Find(setting.Name) : null;
+            Kind.Settings.Contains(setting) || setting.Name is "from" or "accept" ? Settings.Find(setting.Name) : null;
 
         private Entry Merge(Entry own, StageKind kind)
         {
-            Setting? setting = kind.Settings.FirstOrDefault(setting => setting.Merges && setting.Name == own.Key.Text);
+            Setting? setting = kind
+                .Settings.Append(Common.Accept)
+                .FirstOrDefault(setting => setting.Merges && setting.Name == own.Key.Text);
             if (setting is not null && own.Value is Mapping entries && Inherited(setting)?.Value is Mapping inherited)
             {
                 return own with { Value = entries.Over(inherited.Entries) };

@@ -33,6 +33,12 @@ public sealed record Work(IReadOnlyList<Output> Outputs, Func<IReadOnlyList<Job>
     /// <summary>For a kind that can take the rows of its input as they are made: begins a point.</summary>
     public Func<Job, RowSink>? Follow { get; init; }
 
+    /// <summary>Null if it draws nothing as it runs.</summary>
+    internal NoiseUse? Noise { get; init; }
+
+    /// <summary>Whether its model has events.</summary>
+    internal bool HasEvents { get; init; }
+
     /// <summary>Work that is done one point at a time.</summary>
     public static Work Each(Output output, Action<Job> compute) =>
         new([output], (jobs, _) => jobs.Select(job => new Batch([job], _ => compute(job))));

@@ -138,6 +138,7 @@ internal static class ReceiptFile
         {
             Files = files,
             Remarks = remarks,
+            PlanningWarnings = reader.ReadList(reader.ReadString),
         };
     }
 
@@ -159,5 +160,6 @@ internal static class ReceiptFile
             entry.Point.Write(writer);
             entry.Remark.Write(writer);
         });
+        writer.WriteList(stage.PlanningWarnings, writer.Write);
     }
 }

@@ -181,6 +181,7 @@ internal sealed class StageRun(Stage stage, RunContext context, IReadOnlyDiction
         {
             Failures = [.. Failures()],
             Remarks = [.. Remarks()],
+            PlanningWarnings = [.. stage.Warnings.Open.Select(warning => $"{warning.Message}. {warning.Remedy}")],
             Work = TimeSpan.FromTicks(ticks),
         };
     }
@@ -192,9 +193,15 @@ internal sealed class StageRun(Stage stage, RunContext context, IReadOnlyDiction
 
     private IEnumerable<(SweepPoint, Remark)> Remarks()
     {
+        foreach (Remark note in stage.Warnings.Notes)
+        {
+            yield return (SweepPoint.Only, note);
+        }
+
         for (int number = 0; number < Records.Length; number++)
         {
-            foreach (Remark remark in Records[number]?.Remarks ?? [])
+            IReadOnlyList<Remark> stored = Records[number]?.Remarks ?? [];
+            foreach (Remark remark in stored.Select(stage.Warnings.Shown).Distinct())
             {
                 yield return (Points[number], remark);
             }

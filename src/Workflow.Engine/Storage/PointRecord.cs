@@ -45,6 +45,10 @@ internal sealed record StoredFile(string Output, Blob Blob, Facts Facts)
 /// <param name="Recipe">Its hash is the record's key.</param>
 internal sealed record PointRecord(Blob Recipe, StoredFile[] Files, IReadOnlyList<Remark> Remarks)
 {
+    // The bits of a byte among the facts. Without gaps, the facts have the same bytes in every release.
+    private const int HasUnits = 1;
+    private const int HasGaps = 2;
+
     public IEnumerable<Blob> Blobs => Files.Select(file => file.Blob).Prepend(Recipe);
 
     public StoredFile? this[string output] => Array.Find(Files, file => file.Output == output);
@@ -62,8 +66,17 @@ internal sealed record PointRecord(Blob Recipe, StoredFile[] Files, IReadOnlyLis
         writer.Write(facts.End ?? double.NaN);
         writer.Write(facts.Period ?? double.NaN);
         writer.WriteList(facts.Sizes, writer.Write7BitEncodedInt);
-        writer.Write(facts.Units is not null);
+        writer.Write((byte)((facts.Units is null ? 0 : HasUnits) | (facts.Gaps.Count == 0 ? 0 : HasGaps)));
         writer.WriteList(facts.Units ?? [], writer.Write7BitEncodedInt);
+        if (facts.Gaps.Count > 0)
+        {
+            writer.WriteList(facts.Gaps, gap =>
+            {
+                writer.Write(gap.Unit);
+                writer.Write(gap.Start);
+                writer.Write(gap.End);
+            });
+        }
     }
 
     public void Write(BinaryWriter writer)
@@ -85,7 +98,7 @@ internal sealed record PointRecord(Blob Recipe, StoredFile[] Files, IReadOnlyLis
         double? end = ReadOptional();
         double? period = ReadOptional();
         int[] sizes = reader.ReadList(reader.Read7BitEncodedInt);
-        bool hasUnits = reader.ReadBoolean();
+        byte flags = reader.ReadByte();
         int[] units = reader.ReadList(reader.Read7BitEncodedInt);
         return new Facts
         {
@@ -93,7 +106,11 @@ internal sealed record PointRecord(Blob Recipe, StoredFile[] Files, IReadOnlyLis
             End = end,
             Period = period,
             Sizes = sizes,
-            Units = hasUnits ? units : null,
+            Units = (flags & HasUnits) != 0 ? units : null,
+            Gaps =
+                (flags & HasGaps) != 0
+                    ? reader.ReadList(() => new Gap(reader.ReadInt32(), reader.ReadDouble(), reader.ReadDouble()))
+                    : [],
         };
     }
 }

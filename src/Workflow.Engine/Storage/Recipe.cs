@@ -18,9 +18,8 @@ internal sealed class Recipe(byte[] bytes)
 
     public static Recipe Of(List<Ingredient> ingredients)
     {
-        ingredients.Sort(
-            (a, b) => a.Name == b.Name ? string.CompareOrdinal(a.Value, b.Value) : string.CompareOrdinal(a.Name, b.Name)
-        );
+        // Two of one name, as a setting and a parameter may be, keep their order, so that they cannot change places.
+        ingredients = [.. ingredients.OrderBy(ingredient => ingredient.Name, StringComparer.Ordinal)];
         byte[] bytes = Binary.Write(writer => writer.WriteList(ingredients, ingredient =>
             {
                 writer.Write(ingredient.Name);

@@ -11,6 +11,9 @@ public enum Severity
 
     /// <summary>The result is complete, and says that something is wrong: the run ends with exit code 1.</summary>
     Failure = 2,
+
+    /// <summary>The result is complete, but may be wrong. With --strict, the run ends with exit code 1.</summary>
+    Warning = 3,
 }
 
 /// <summary>Something to tell the user whenever a result is used, cached or not.</summary>

@@ -22,4 +22,17 @@ public sealed record Facts
 
     /// <summary>The units that were observed, numbered from 0 with the last index fastest; null if all were.</summary>
     public IReadOnlyList<int>? Units { get; init; }
+
+    /// <summary>The stretches between the start and the end that were not observed. They may overlap.</summary>
+    internal IReadOnlyList<Gap> Gaps { get; init; } = [];
+
+    /// <summary>For a table whose units are numbered otherwise.</summary>
+    internal Facts WithCommonGaps() =>
+        Gaps.Count == 0 ? this : this with { Gaps = [.. Gaps.Where(gap => gap.Unit == Gap.AllUnits)] };
+}
+
+/// <summary>A stretch of time in which a unit was not observed.</summary>
+internal readonly record struct Gap(int Unit, double Start, double End)
+{
+    public const int AllUnits = -1;
 }

@@ -44,6 +44,12 @@ public sealed record Column(string Name, Role Role = Role.Value, ColumnType Type
 {
     /// <summary>Its name comes from somebody's file, so an expression may spell it in another letter case.</summary>
     public bool AnyCase { get; init; }
+
+    /// <summary>Whether it was derived from the time, so that a filter on it cuts the observed time.</summary>
+    internal bool IsFromTime { get; init; }
+
+    /// <summary>The table of the event that resets this variable of a model, if one does.</summary>
+    internal string? ResetBy { get; init; }
 }
 
 /// <summary>The columns of a table: its points, its indices, then its own.</summary>

@@ -13,7 +13,7 @@ public sealed class Mistakes
     private readonly List<Mistake> warnings = [];
 
     /// <summary>The warnings: what is allowed, but may not mean what its author thinks. They stop nothing.</summary>
-    public IReadOnlyList<Mistake> Doubts => [.. warnings.DistinctBy(warning => warning.Place.ToString())];
+    public IReadOnlyList<Mistake> Doubts => [.. warnings.DistinctBy(warning => $"{warning.Place} {warning.Message}")];
 
     /// <summary>
     /// Rises with every report, repeats included: compare it before and after to learn whether a step went well.
@@ -52,6 +52,20 @@ public sealed class Mistakes
     /// <summary>Adds a warning.</summary>
     public void AddDoubt(Place place, string message, string remedy) =>
         warnings.Add(new Mistake(place, message, remedy));
+
+    internal void Warn(Topic topic, Place place, string message, string remedy) =>
+        AddDoubt(place, message, topic.Tag(remedy));
+
+    /// <summary>How many warnings there have been, as a mark for <see cref="TakeWarnings"/>.</summary>
+    internal int WarningCount => warnings.Count;
+
+    /// <summary>Removes the warnings since a mark, and gives each once.</summary>
+    internal Mistake[] TakeWarnings(int mark)
+    {
+        Mistake[] taken = [.. warnings.Skip(mark).DistinctBy(warning => $"{warning.Place} {warning.Message}")];
+        warnings.RemoveRange(mark, warnings.Count - mark);
+        return taken;
+    }
 
     /// <summary>
     /// Runs a reader that stops at its first mistake. That mistake is kept, and the result is then null.

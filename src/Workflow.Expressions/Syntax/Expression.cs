@@ -43,7 +43,7 @@ public sealed record Quoted(string Text, Place Place) : Expression(Place)
         return text.Aggregate(OffsetBasis, (hash, c) => (hash ^ c) * Prime) >> 12;
     }
 
-    public override string ToString() => $"\"{Text}\"";
+    public override string ToString() => $"\"{Text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 }
 
 /// <summary>The operator is <c>-</c> or <c>not</c>.</summary>

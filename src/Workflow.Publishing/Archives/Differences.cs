@@ -26,7 +26,7 @@ internal static class Differences
         using ParquetFile old = new(archived);
         using ParquetFile now = new(fresh);
         IReadOnlyList<Column> columns = now.Columns;
-        if (!old.Columns.SequenceEqual(columns) || old.LeftOut.Count > 0)
+        if (old.Columns.Except(columns).Any() || old.LeftOut.Count > 0)
         {
             string oldNames = string.Join(", ", old.Columns.Select(column => column.Name).Concat(old.LeftOut));
             string newNames = string.Join(", ", columns.Select(column => column.Name));
@@ -44,26 +44,30 @@ internal static class Differences
             differences.Add(cells);
         }
 
-        return differences.Count == 0
-            ? (true, "the same values, in other bytes")
-            : (false, $"differs: {string.Join("; ", differences)}");
+        string added = string.Join(", ", columns.Except(old.Columns).Select(column => column.Name));
+        string same =
+            added.Length == 0 ? "the same values, in other bytes" : $"the same values, with new columns: {added}";
+        return differences.Count == 0 ? (true, same) : (false, $"differs: {string.Join("; ", differences)}");
     }
 
     /// <summary>How many cells differ, with the first and the largest difference. Null if none does.</summary>
     private static string? OfCells(ParquetFile old, ParquetFile now, CancellationToken cancellation)
     {
-        IReadOnlyList<Column> columns = now.Columns;
+        IReadOnlyList<Column> columns = old.Columns;
+        int[] places = [.. columns.Select(column => now.Columns.ToList().IndexOf(column))];
+        var after = new Row(columns.Count);
         string? first = null;
         string? largest = null;
         double largestGap = -1;
         long count = 0;
         long number = 0;
-        foreach ((Row before, Row after) in old.Read(new Row(columns.Count)).Zip(now.Read(new Row(columns.Count))))
+        foreach ((Row before, Row fresh) in old.Read(new Row(columns.Count)).Zip(now.Read(new Row(now.Columns.Count))))
         {
             cancellation.ThrowIfCancellationRequested();
             number++;
             for (int column = 0; column < columns.Count; column++)
             {
+                after.Set(column, fresh, places[column]);
                 if (before[column].Equals(after[column]) && before.Texts[column] == after.Texts[column])
                 {
                     continue;

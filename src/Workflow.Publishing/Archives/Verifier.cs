@@ -80,7 +80,13 @@ public sealed class Verifier : IDisposable
                 withheld.Add(RunOptions.ReportName);
             }
 
-            return [.. Compare(manifest, pipeline.Name, options.ResultsOf(pipeline.Name), withheld, scratch.FullName)];
+            Finding[] findings =
+            [
+                .. Compare(manifest, pipeline.Name, options.ResultsOf(pipeline.Name), withheld, scratch.FullName),
+            ];
+            return manifest.Version == ArchiveManifest.ThisVersion
+                ? findings
+                : OlderArchive.Explain(findings, pipeline, manifest.Version);
         }
         finally
         {

@@ -1,6 +1,7 @@
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Storage;
+using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Figures;
@@ -146,12 +147,38 @@ public sealed class Report
             }
         }
 
+        foreach (Html warning in run.Stages.Values.SelectMany(Warnings))
+        {
+            yield return warning;
+        }
+
         Stage[] unfinished = [.. pipeline.Stages.Where(stage => !run.IsDone(stage))];
         if (unfinished.Length > 0)
         {
             Html links = Html.Join(", ", unfinished.Select(LinkTo));
             Html text = $"This run did not bring up to date: {links}. Their results are not shown.";
             yield return Html.Of($"<p class=\"problem\">{text}</p>\n");
+        }
+    }
+
+    private IEnumerable<Html> Warnings(StageReport stage)
+    {
+        Html Line(string where, string text) =>
+            $"<p class=\"problem\">Warning in <b>{stage.Name}</b>{where}: {listings.WithoutFolders(text)}</p>\n";
+        foreach (string text in stage.PlanningWarnings)
+        {
+            yield return Line("", text);
+        }
+
+        var warnings = stage.Remarks.Where(entry => entry.Remark.Severity == Severity.Warning).ToList();
+        foreach ((SweepPoint point, Remark warning) in warnings.Take(MostProblems))
+        {
+            yield return Line(point.Names.Count == 0 ? "" : $" at {point}", warning.Text);
+        }
+
+        if (warnings.Count > MostProblems)
+        {
+            yield return Line("", $"and {warnings.Count - MostProblems} more.");
         }
     }
 

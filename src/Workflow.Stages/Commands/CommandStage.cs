@@ -41,6 +41,8 @@ public sealed class CommandStage : StageKind
 
     public override string Name => "command";
 
+    public override int Revision => 2;
+
     public override string Summary =>
         "Runs a program in a scratch folder, and reads the tables that it writes. "
         + "The program has all your rights: read a pipeline with such a stage before you run it.";
@@ -59,6 +61,7 @@ public sealed class CommandStage : StageKind
             Timeout,
             Common.Sweep,
             Common.Trials,
+            Common.Seed,
         ];
 
     public override bool RunsPrograms => true;

@@ -242,7 +242,12 @@ internal sealed class Invocation
         }
         else if (n > 0 && isAbsolute && IsUnlistedFile(text))
         {
-            mistakes.AddDoubt(word.Place, "a change to this file will rerun nothing", "List it under 'scripts'.");
+            mistakes.Warn(
+                Topic.Input,
+                word.Place,
+                "a change to this file will rerun nothing",
+                "List it under 'scripts'."
+            );
         }
     }
 

@@ -30,7 +30,8 @@ internal static partial class Placeholders
             }
         }
 
-        return point => Pattern().Replace(text.Text, found => Fill(found, point, draft));
+        Func<SweepPoint, string> seed = draft.Seed();
+        return point => Pattern().Replace(text.Text, found => Fill(found, point, draft, seed));
     }
 
     public static IEnumerable<string> NamesIn(Scalar text) =>
@@ -40,7 +41,7 @@ internal static partial class Placeholders
             .Where(name => name.Success)
             .Select(name => name.Value);
 
-    private static string Fill(Match found, SweepPoint point, StageDraft draft)
+    private static string Fill(Match found, SweepPoint point, StageDraft draft, Func<SweepPoint, string> seedAt)
     {
         // Without a name, the braces were doubled.
         if (found.Groups["name"] is not { Success: true, Value: var name })
@@ -59,7 +60,7 @@ internal static partial class Placeholders
         }
 
         // The top 31 of 128 bits, which every generator takes as a seed.
-        UInt128 seed = point.RandomKey(draft.File.Seed) >> 97;
+        UInt128 seed = point.RandomKey(seedAt(point)) >> 97;
         return seed.ToString(CultureInfo.InvariantCulture);
     }
 

@@ -45,6 +45,26 @@ internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft
         expression.Names().Select(Find).All(column => column < 0 || roles.Contains(schema.Columns[column].Role));
 
     /// <summary>
+    /// Whether an expression reads the time, or what was derived from it, and no value that was measured.
+    /// </summary>
+    public bool IsFromTime(Expression expression)
+    {
+        static bool IsTime(Column column) => column.Name == "t" || column.IsFromTime;
+        Column[] columns =
+        [
+            .. expression.Names().Select(Find).Where(column => column >= 0).Select(column => schema.Columns[column]),
+        ];
+        return columns.Any(IsTime) && columns.All(column => IsTime(column) || column.Role is Role.Point or Role.Index);
+    }
+
+    /// <summary>Whether it reads no column but t and those of the point.</summary>
+    public bool ReadsOnlyTime(Expression expression) =>
+        expression
+            .Names()
+            .Select(Find)
+            .All(column => column < 0 || schema.Columns[column] is { Name: "t" } or { Role: Role.Point });
+
+    /// <summary>
     /// The part of a condition that a point alone decides, so that the rows of the others need not be read.
     /// </summary>
     public Func<SweepPoint, bool> PointFilter(Expression? condition)

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Workflow.Analysis;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
@@ -10,6 +11,7 @@ using Workflow.Expressions.Syntax;
 using Workflow.Figures;
 using Workflow.Numerics;
 using Workflow.Stages.Evaluating;
+using Workflow.Stages.Reading;
 using Workflow.Stages.Tables;
 
 namespace Workflow.Stages.Figures;
@@ -208,9 +210,22 @@ internal sealed class LayerPlan
         int[] keys = [.. split, .. series];
         OrderedDictionary<RowKey, Trace[]> groups = [];
         Func<Row, Trace[]> start = _ => [.. ys.Select(_ => NewTrace())];
+        Dictionary<Trace[], Sampling> samplings = [];
+        int t =
+            Schema.Content == Content.Samples && style is null or Style.Line or Style.LinePoints
+                ? Schema.IndexOf("t")
+                : -1;
         foreach (Row row in job.Read(input).Where(points).Rows().Where(wanted))
         {
             Trace[] traces = groups.For(row, keys, start);
+
+            // A line does not cross rows that were left out.
+            bool skips = t >= 0 && CollectionsMarshal.GetValueRefOrAddDefault(samplings, traces, out _).Skips(row[t]);
+            if (skips)
+            {
+                Array.ForEach(traces, trace => trace.Break());
+            }
+
             for (int n = 0; n < traces.Length; n++)
             {
                 traces[n].X.Add(x(row));

@@ -20,6 +20,8 @@ public sealed class PlotStage : StageKind
 
     public override string Name => "plot";
 
+    public override int Revision => 2;
+
     public override string Summary =>
         "Draws tables. A figure has `panels`, and a panel has `layers`; "
         + "a setting given further out holds for all that lies within.";

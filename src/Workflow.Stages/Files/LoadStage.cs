@@ -22,6 +22,8 @@ public sealed class LoadStage : StageKind
 
     public override string Name => "load";
 
+    public override int Revision => 2;
+
     public override string Summary => "Reads a recording or a table from delimited text, Parquet or NumPy's .npy.";
 
     public override string Result =>

@@ -4,6 +4,7 @@ using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Tables;
 using Workflow.Expressions.Diagnostics;
+using Workflow.Expressions.Syntax;
 using Workflow.Numerics;
 
 namespace Workflow.Stages.Models;
@@ -44,6 +45,43 @@ internal static class ArrayColumns
                         $"the shapes differ: {array.Name} has the index {axis.Name}, "
                             + $"but '{table.Name}' has no such column",
                         "A 'table' stage can derive it."
+                    );
+                }
+            }
+        }
+    }
+
+    /// <summary>
+    /// A column that sets nothing is usual. It is a slip if it nearly names a value, or a matrix is left all 0.
+    /// </summary>
+    public static void WarnOfUnused(Input[] tables, SizedModel model, StageDraft draft)
+    {
+        static bool IsMeant(Declaration value, string column, Input table)
+        {
+            bool isEmptyMatrix =
+                value is { Kind: NameKind.Parameter, Indices.Count: > 1, Body: Number { Value: 0 } }
+                && value.Indices.All(index => table.Schema.IndexOf(index.Text) >= 0);
+            return value.Name.Text != column
+                && (isEmptyMatrix || value.Name.Text.Equals(column, StringComparison.OrdinalIgnoreCase));
+        }
+
+        string[] used =
+        [
+            .. ArraysFromTables(model).Select(array => array.Name),
+            .. model.System.Axes.Select(axis => axis.Name),
+        ];
+        foreach (Input table in tables)
+        {
+            foreach (string column in ColumnsOf(table).Except(used))
+            {
+                if (model.Defaults.FirstOrDefault(value => IsMeant(value, column, table)) is { } unset)
+                {
+                    draft.Mistakes.Warn(
+                        Topic.Input,
+                        draft.Settings.PlaceOf(ModelPoints.From),
+                        $"the column '{column}' of '{table.Name}' sets nothing, and {unset.Name} keeps its default",
+                        "A column must have the very name. A 'table' stage can add it, as in  derive: "
+                            + $"{{{unset.Name}: {column}}}"
                     );
                 }
             }

@@ -22,8 +22,11 @@ public sealed class LyapunovStage : StageKind
 
     public override string Name => "lyapunov";
 
+    public override int Revision => 2;
+
     public override string Summary =>
-        "Lyapunov exponents of a model, from its tangent equations. They are right across resets. "
+        "Lyapunov exponents of a model, from its tangent equations. "
+        + "They are right across resets and jumps in the rates, and leave counters and timers out. "
         + "With noise they are those of the noisy orbit.";
 
     public override string Result =>
@@ -38,6 +41,8 @@ public sealed class LyapunovStage : StageKind
         {
             return null;
         }
+
+        runs.RefuseDelayedFeedback();
 
         // It decides the columns, so it is the same at every point.
         double count = draft.File.Parameters.Evaluate(

@@ -12,49 +12,8 @@ namespace Workflow.Stages.Models;
 public static class ModelFile
 {
     internal static readonly Shape Values = Shape.Map(new FreeShape("an expression, or nested lists of numbers"));
-    internal static readonly Shape Observables = Shape.Either(
-        Shape.Map(Shape.Text) with
-        {
-            Description = "a mapping from column names to expressions",
-        },
-        Shape.List(Shape.Text) with
-        {
-            Description = "a list of names",
-        }
-    );
 
-    internal static readonly Setting When = new(
-        "when",
-        Shape.Text,
-        "The event fires when this turns from false to true."
-    )
-    {
-        Required = true,
-    };
-    internal static readonly Setting Do = new(
-        "do",
-        Shape.Text,
-        "Statements such as `v = c; u += d`, carried out in order."
-    );
-    internal static readonly Setting DeadTime = new(
-        "dead_time",
-        Shape.Text,
-        "For how long after a firing there is no other."
-    );
-    internal static readonly Setting Record = new(
-        "record",
-        Observables,
-        "Further columns for the event's table, taken just before `do`."
-    );
-    internal static readonly Setting Table = new(
-        "table",
-        Shape.Flag,
-        "Whether the firings are written to the table `STAGE.EVENT`."
-    )
-    {
-        Default = "true",
-    };
-    internal static readonly Shape EventsShape = Shape.Map(Shape.Group(When, Do, DeadTime, Record, Table));
+    internal static readonly Shape EventsShape = Shape.Map(EventSettings.OfOne);
 
     private const string Folder = "models/";
 
@@ -79,10 +38,11 @@ public static class ModelFile
         "The indices of a network."
     );
     private static readonly Setting Initial = new("initial", Values, "The value of each variable at t = 0.");
-    private static readonly Setting Equations = new("equations", Shape.Text, "One to a line, in any order.")
-    {
-        Required = true,
-    };
+    private static readonly Setting Equations = new(
+        "equations",
+        Shape.Text,
+        "One to a line, in any order. Only a model with events can do without."
+    );
     private static readonly Setting Events = new("events", EventsShape, "Thresholds and resets, each under its name.");
 
     public static GroupShape ModelShape { get; } =
@@ -131,22 +91,39 @@ public static class ModelFile
     /// </summary>
     internal static ModelText? Read(Section model, StageDraft draft)
     {
-        if (model.Scalar(Equations) is not { } equations)
+        if (!model.Has(Equations) && !EventsOf(model, draft).Any())
+        {
+            draft.Mistakes.AddOmission(
+                model.Mapping.Place,
+                "this model needs 'equations'",
+                $"Add it. {Equations.Summary}"
+            );
+            return null;
+        }
+
+        if (model.Has(Equations) && model.Scalar(Equations) is null)
         {
             return null;
         }
+
+        Snippet equations = model.Scalar(Equations)?.Snippet ?? new Snippet("", model.Mapping.Place);
 
         ValueText[] ValuesOf(Setting ofModel, Setting ofStage) =>
             [
                 .. model.Entries(ofModel).Select(entry => ReadValue(entry, draft)),
                 .. draft.Settings.Entries(ofStage).Select(entry => ReadValue(entry, draft) with { FromStage = true }),
             ];
-        return new ModelText(equations.Snippet)
+        return new ModelText(equations)
         {
             Indices = [.. model.Entries(Indices).Select(ReadIndex)],
             Parameters = ValuesOf(Parameters, ModelPoints.Set),
             Initial = ValuesOf(Initial, ModelPoints.Initial),
-            Events = [.. EventsOf(model, draft).Select(ReadEvent).OfType<EventText>()],
+            Events =
+            [
+                .. EventsOf(model, draft)
+                    .Select(written => EventSettings.Read(written, draft.Mistakes))
+                    .OfType<EventText>(),
+            ],
         };
     }
 
@@ -162,39 +139,6 @@ public static class ModelFile
             .. Read(model.Entries(Events), fromStage: false),
             .. Read(draft.Settings.Entries(ModelPoints.Events), fromStage: true),
         ];
-    }
-
-    internal static ValueText[] ReadObservables(Node? node) =>
-        node switch
-        {
-            Sequence names => [.. names.Items.OfType<Scalar>().Select(name => new ValueText(name.Snippet, null))],
-            Mapping named =>
-            [
-                .. named
-                    .Entries.Where(entry => entry.Value is Scalar)
-                    .Select(entry => new ValueText(entry.Key.Snippet, ((Scalar)entry.Value).Snippet)),
-            ],
-            _ => [],
-        };
-
-    private static EventText? ReadEvent(WrittenEvent written)
-    {
-        Section settings = written.Settings;
-        if (settings.Scalar(When) is not { } when)
-        {
-            return null;
-        }
-
-        return new EventText(
-            written.Name.Snippet,
-            when.Snippet,
-            settings.Scalar(Do)?.Snippet,
-            settings.Scalar(DeadTime)?.Snippet
-        )
-        {
-            Records = ReadObservables(settings[Record]),
-            FromStage = written.FromStage,
-        };
     }
 
     private static byte[] ReadShipped(Scalar name)

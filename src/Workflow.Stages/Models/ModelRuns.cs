@@ -6,7 +6,6 @@ using Workflow.Dynamics.Running;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
-using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Numerics;
@@ -135,6 +134,19 @@ internal sealed class ModelRuns
         };
     }
 
+    /// <summary>For a kind that follows a neighbouring orbit.</summary>
+    public void RefuseDelayedFeedback()
+    {
+        if (Points.First.System.DelayedFeedback is { } delayed)
+        {
+            draft.Mistakes.Add(
+                draft.Settings.PlaceOf(ModelPoints.ModelSetting),
+                $"there are no exponents for a model with 'after' and 'delay', as in '{delayed.Name}'",
+                "Leave the delay out, or estimate the exponent from a trace with 'series-lyapunov'."
+            );
+        }
+    }
+
     /// <summary>A point's inputs and steps, without its arrays.</summary>
     public Run RunAt(SweepPoint point, Dictionary<string, double> moreInputs)
     {
@@ -149,9 +161,9 @@ internal sealed class ModelRuns
     {
         if (outcome.Failure is not { } failure)
         {
-            if (outcome.Notice is not null)
+            foreach ((Topic topic, string text) in outcome.Warnings)
             {
-                job.Remark(Severity.Notice, outcome.Notice);
+                job.Warn(topic, text);
             }
         }
         else if (failure.Diverged && KeepsDiverged)
@@ -173,7 +185,8 @@ internal sealed class ModelRuns
         Section settings = draft.Settings;
         if (Points.Model.IsMap && settings.Has(Dt) && draft.Mistakes.Reports == 0)
         {
-            draft.Mistakes.AddDoubt(
+            draft.Mistakes.Warn(
+                Topic.Input,
                 settings.PlaceOf(Dt),
                 "this model is a map, so 'dt' has no effect",
                 "Remove it. A map's time counts its steps."
@@ -218,15 +231,19 @@ internal sealed class ModelRuns
 
     private void CheckLocatedResets(DynamicalSystem system)
     {
-        Event? crowded = system.Events.FirstOrDefault(e => e.Actions.Count > 0 && e.Space.Size > MostLocatedUnits);
-        if (crowded is not null && !system.IsMap && !draft.Settings.Has(Resets))
+        Event? crowded = system.Events.FirstOrDefault(e =>
+            e is { Actions.Count: > 0, IsHidden: false, Schedule: not (PeriodicSchedule or ListedSchedule) }
+            && e.Space.Size > MostLocatedUnits
+        );
+        if (crowded is not null && system.Evolving.Any() && !system.IsMap && !draft.Settings.Has(Resets))
         {
-            draft.Mistakes.AddDoubt(
+            draft.Mistakes.Warn(
+                Topic.Cost,
                 draft.Name.Place,
                 $"each firing of '{crowded.Name}' cuts the step of all {crowded.Space.Size} units, "
                     + "so the time grows with the square of their number",
                 "Write 'resets: grid' for a cost that grows with the number itself, or 'resets: "
-                    + "located' to keep the accuracy and drop this note."
+                    + "located' to keep the accuracy and drop this warning."
             );
         }
     }

@@ -52,6 +52,8 @@ public sealed class SectionExponentStage : StageKind
 
     public override string Name => "section-exponent";
 
+    public override int Revision => 2;
+
     public override string Summary =>
         "How a finite offset grows from one crossing of a Poincare section to the next. "
         + "A twin orbit starts with the offset; when both have crossed, they are compared, "
@@ -71,6 +73,7 @@ public sealed class SectionExponentStage : StageKind
             return null;
         }
 
+        runs.RefuseDelayedFeedback();
         return runs.WorkFor(new Computation(draft, runs.Points.ScalarVariable(draft.Settings.Scalar(Perturbed))));
     }
 
@@ -96,7 +99,7 @@ public sealed class SectionExponentStage : StageKind
                 .Fingerprints()
                 .Select(part => part.Fingerprint)
                 .Order(StringComparer.Ordinal);
-            return [new Ingredient("section", $"#{Digest.Of(string.Concat(parts))}")];
+            return [new Ingredient("section", $"#{Digest.Of(string.Join('\n', parts))}")];
         }
 
         public Dictionary<string, double> InputsAt(SweepPoint point) =>

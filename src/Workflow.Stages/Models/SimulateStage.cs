@@ -9,7 +9,7 @@ public sealed class SimulateStage : StageKind
 
     internal static readonly Setting Variables = new(
         "variables",
-        ModelFile.Observables,
+        ObservableSettings.Shape,
         "What to record: variables, named quantities or expressions. Without it, all variables."
     )
     {
@@ -28,7 +28,7 @@ public sealed class SimulateStage : StageKind
     );
     internal static readonly Setting Final = new(
         FinalTable,
-        Shape.Either(Shape.Flag, ModelFile.Observables),
+        Shape.Either(Shape.Flag, ObservableSettings.Shape),
         "Writes the table `STAGE.final`: all variables, or those named, at the end of the run."
     )
     {
@@ -46,6 +46,8 @@ public sealed class SimulateStage : StageKind
     };
 
     public override string Name => "simulate";
+
+    public override int Revision => 2;
 
     public override string Summary => "Runs a model, and records its trace and its events.";
 

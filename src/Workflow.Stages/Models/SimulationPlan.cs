@@ -9,6 +9,7 @@ using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
 using Workflow.Engine.Yaml;
+using Workflow.Expressions.Diagnostics;
 using Workflow.Numerics;
 
 namespace Workflow.Stages.Models;
@@ -87,7 +88,7 @@ internal sealed class SimulationPlan : ISteppedComputation
     {
         if (list is Sequence or Mapping)
         {
-            return [.. ModelFile.ReadObservables(list).Select(model.Observe).OfType<Observable>()];
+            return [.. ObservableSettings.Read(list).Select(model.Observe).OfType<Observable>()];
         }
 
         return
@@ -107,15 +108,25 @@ internal sealed class SimulationPlan : ISteppedComputation
         return value.Name == name ? name : $"{name} = {value.Fingerprint} {value.Space.Size}";
     }
 
-    private static Output TableOf(string name, Space space, IEnumerable<Observable> values, Content content)
+    private Output TableOf(string name, Space space, IEnumerable<Observable> values, Content content)
     {
         Column[] columns =
         [
             .. space.Axes.Select(axis => new Column(axis.Name, Role.Index, ColumnType.Integer)),
             new Column("t", Role.Coordinate),
-            .. values.Select(value => new Column(value.Name)),
+            .. values.Select(value => new Column(value.Name)
+            {
+                ResetBy = content == Content.Samples ? EventThatResets(value.Value) : null,
+            }),
         ];
         return new Output(name, new Schema(columns, content));
+    }
+
+    /// <summary>The name of its table.</summary>
+    private string? EventThatResets(Term variable)
+    {
+        Event? reset = runs.Points.First.System.Events.FirstOrDefault(e => e.ResetVariables.Contains(variable));
+        return reset is null ? null : $"{draft.Name}.{reset.Name}";
     }
 
     private Observable[] Traced(SizedModel model) => hasTrace ? Observe(model, record?[SimulateStage.Variables]) : [];
@@ -181,7 +192,7 @@ internal sealed class SimulationPlan : ISteppedComputation
             taken.Add(name.Text);
         }
 
-        return [.. events.Where(e => e.Settings.Flag(ModelFile.Table)).Select(e => e.Name.Text)];
+        return [.. events.Where(e => e.Settings.Flag(EventSettings.Table)).Select(e => e.Name.Text)];
     }
 
     private void CheckEvery()
@@ -224,10 +235,11 @@ internal sealed class SimulationPlan : ISteppedComputation
             draft.Points.Points.Sum(SamplesAt) * units.Size * Outputs[0].Schema!.Columns.Count * sizeof(double);
         if (bytes > LargeTrace)
         {
-            draft.Mistakes.AddDoubt(
+            draft.Mistakes.Warn(
+                Topic.Cost,
                 draft.Name.Place,
                 $"the trace of '{draft.Name}' takes about {Numbers.Format(bytes / 1e9, 2)} GB of disk",
-                "Write 'stream: true' to store none of it, or 'stream: false' to keep it and drop this note."
+                "Write 'stream: true' to store none of it, or 'stream: false' to keep it and drop this warning."
             );
         }
     }

@@ -41,11 +41,19 @@ public sealed class ReturnMapStage : StageKind
     {
         var units = new Units(source.Read(job));
         var recent = new Queue<double>?[units.Count];
+        var latest = new double[units.Count];
+        var observed = new ObservedTime(units.Facts);
         job.Table().Facts = units.Facts;
         foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
         {
             recent[unit] ??= [];
             Queue<double> values = recent[unit]!;
+            if (observed.IsInterrupted(unit, latest[unit], time))
+            {
+                values.Clear();
+            }
+
+            latest[unit] = time;
             double value = signal(row);
             values.Enqueue(value);
             if (values.Count > lag)

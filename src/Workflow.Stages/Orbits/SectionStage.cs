@@ -44,6 +44,8 @@ public sealed class SectionStage : StageKind
 
     public override string Name => "section";
 
+    public override int Revision => 2;
+
     public override string Summary =>
         "The state of a trace at regular times, or where it crosses a level. "
         + "It is interpolated linearly, so sample finely, or on the flashes. "
@@ -107,6 +109,9 @@ public sealed class SectionStage : StageKind
         /// The times at which a unit crosses the section, after its earlier sample and up to this one.
         /// </summary>
         IEnumerable<double> Between(int unit, double before, double now, Row row);
+
+        /// <summary>What must not be missing in a row for it to count as observed.</summary>
+        double Watched(Row row) => 0;
     }
 
     /// <summary>The first sample counts if a flash falls on it.</summary>
@@ -141,7 +146,9 @@ public sealed class SectionStage : StageKind
         ];
 
         public IEnumerable<double> Between(int unit, double before, double now, Row row) =>
-            detectors[unit].Next(now, signal(row)) is { } time ? [time] : [];
+            detectors[unit].Next(now, signal(row)) is { } time && before < now ? [time] : [];
+
+        public double Watched(Row row) => signal(row);
     }
 
     /// <param name="kept">The columns that are written.</param>
@@ -158,9 +165,18 @@ public sealed class SectionStage : StageKind
         private readonly Row between = new(schema.Columns.Count);
         private readonly Row?[] earlier = new Row?[units.Count];
 
+        private readonly GapFinder gaps = new(units);
+
+        public void End() => table.Facts = gaps.Close();
+
         public void Add(int unit, double time, Row row)
         {
-            earlier[unit] ??= row.Copy();
+            bool resumes = gaps.Resumes(unit, time, crossings.Watched(row));
+            if (resumes || earlier[unit] is null)
+            {
+                earlier[unit] = row.Copy();
+            }
+
             Row before = earlier[unit]!;
             foreach (double crossing in crossings.Between(unit, before[t], time, row))
             {

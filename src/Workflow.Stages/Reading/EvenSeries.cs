@@ -30,7 +30,15 @@ internal sealed class EvenSeries
     public double Mean => sum / Count;
 
     /// <summary>The time between samples, freed of the rounding in the times.</summary>
-    public double Step => Numbers.Round((last - first) / (Count - 1), 12);
+    public double Step
+    {
+        get
+        {
+            // Times such as 1.7e9 leave a short recording fewer digits.
+            double digits = Math.Log10((last - first) / Rounding.Of(first, last));
+            return Numbers.Round((last - first) / (Count - 1), digits < 10 ? Math.Max(1, (int)digits) : 12);
+        }
+    }
 
     /// <summary>The time of the last sample.</summary>
     public double Last => last;
@@ -94,7 +102,8 @@ internal sealed class EvenSeries
             firstStep = time - last;
         }
 
-        if (Count > 0 && !(Math.Abs(time - last - firstStep) < Unevenness * firstStep))
+        double tolerance = Unevenness * firstStep + Math.Min(Rounding.Of(first, time), firstStep / 4);
+        if (Count > 0 && !(Math.Abs(time - last - firstStep) < tolerance))
         {
             throw new StageException(
                 $"this stage needs evenly spaced samples, but the step at t = {Numbers.Format(time)} is "

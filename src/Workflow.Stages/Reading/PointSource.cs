@@ -45,6 +45,8 @@ internal sealed class PointSource
 
     public Schema Schema => input.Schema;
 
+    public Input Input => input;
+
     /// <summary>Makes the stage run for each point of its input. Null if that is not known.</summary>
     /// <param name="content">What the rows must be, if the table says.</param>
     public static PointSource? Plan(StageDraft draft, Setting from, Content content) => Plan(draft, (from, content))[0];
@@ -58,6 +60,11 @@ internal sealed class PointSource
         Input? InputAt(int n) => references[n] is null && !wanted[n].From.Required ? null : draft.Input(references[n]);
         Input?[] inputs = [.. Enumerable.Range(0, wanted.Length).Select(InputAt)];
         draft.RunForEachPoint(inputs.Distinct());
+
+        if (inputs is [{ } one, { } other])
+        {
+            SharedNoise.Check(draft, one, other, references[1]!.Place);
+        }
 
         bool bothHavePoints = inputs.Length == 2 && inputs.All(input => input?.Stage.Points.Points.Count > 0);
         if (bothHavePoints && draft.Points.Points.Count == 0)

@@ -6,7 +6,8 @@ using Workflow.Numerics;
 namespace Workflow.Stages.Reading;
 
 /// <summary>
-/// The whole bins in a stretch of time. A time on an edge belongs to the later bin, whatever its rounding.
+/// The whole bins in a stretch of time. A time on an edge belongs to the later bin, whatever its rounding. At the end
+/// of the observed time there is no later one, so it belongs to the last.
 /// </summary>
 internal sealed class TimeBins
 {
@@ -14,10 +15,13 @@ internal sealed class TimeBins
 
     private readonly double start;
     private readonly double width;
+    private readonly double observedEnd;
 
+    /// <param name="observedEnd">Where the observed time ends.</param>
     /// <param name="copies">How many counts are kept for each bin.</param>
-    public TimeBins((double Start, double End) stretch, double width, int copies = 1)
+    public TimeBins((double Start, double End) stretch, double width, double observedEnd, int copies = 1)
     {
+        this.observedEnd = observedEnd;
         start = stretch.Start;
         this.width = width;
         Count = RequireFewEnough(Position(stretch.End, 0), copies, "Make 'bin' wider");
@@ -54,8 +58,17 @@ internal sealed class TimeBins
     public int? Of(double time, double origin = 0)
     {
         double bin = Position(time, origin);
+        double slack = 2 * Rounding.Of(time, origin);
+        if (bin == Count && time >= observedEnd - slack && Math.Abs(time - origin - Edge(Count)) <= slack)
+        {
+            bin--;
+        }
+
         return bin >= 0 && bin < Count ? (int)bin : null;
     }
+
+    /// <summary>Where a bin begins.</summary>
+    public double Edge(int bin) => start + bin * width;
 
     public double Middle(int bin) => Numbers.Round(start + (bin + 0.5) * width, 15);
 

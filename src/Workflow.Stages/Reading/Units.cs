@@ -12,7 +12,10 @@ internal sealed class Units
 
     /// <param name="pooled">Whether all rows count as one unit's.</param>
     public Units(Table table, bool pooled = false)
-        : this(pooled ? table.Facts with { Sizes = [], Units = null } : table.Facts, table.Schema.PointColumns) { }
+        : this(
+            pooled ? table.Facts.WithCommonGaps() with { Sizes = [], Units = null } : table.Facts,
+            table.Schema.PointColumns
+        ) { }
 
     private Units(Facts facts, int firstColumn)
     {
@@ -62,7 +65,7 @@ internal sealed class Units
             groupOf[unit] = keptIndices.Aggregate(0, (group, n) => group * sizes[n] + (int)indices[n] - 1);
         }
 
-        Facts facts = Facts with
+        Facts facts = Facts.WithCommonGaps() with
         {
             Sizes = [.. keptIndices.Select(n => sizes[n])],
             Units = Facts.Units?.Select(unit => groupOf[unit]).Distinct().Order().ToArray(),

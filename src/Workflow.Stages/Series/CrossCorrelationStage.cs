@@ -4,6 +4,7 @@ using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Tables;
+using Workflow.Expressions.Diagnostics;
 using Workflow.Numerics;
 using Workflow.Stages.Reading;
 
@@ -47,7 +48,13 @@ public sealed class CrossCorrelationStage : StageKind
         var second = source.Signal(draft.Settings.Has(With) ? With : PointSource.Variable);
         var maxLag = draft.Number(MaxLag);
         Output table = source.Output([new("lag", Role.Coordinate), new("correlation")]);
-        return Work.Each(table, job => Compute(job, source, first(job), second(job), maxLag(job.Point)));
+        Work work = Work.Each(table, job => Compute(job, source, first(job), second(job), maxLag(job.Point)));
+
+        // A result that was cached without its check is computed again, to the same numbers.
+        return work with
+        {
+            Ingredients = _ => [new Ingredient("checks", "#1")],
+        };
     }
 
     private static void Compute(Job job, PointSource source, Func<Row, double> x, Func<Row, double> y, double maxLag)
@@ -64,9 +71,25 @@ public sealed class CrossCorrelationStage : StageKind
         job.Table().Facts = units.Facts;
         foreach (int unit in units.Observed)
         {
-            foreach ((double lag, double correlation) in pairs[unit].Correlations())
+            (double Lag, double Correlation)[] curve = [.. pairs[unit].Correlations()];
+            foreach ((double lag, double correlation) in curve)
             {
                 units.Write(job.Table(), unit, lag, correlation);
+            }
+
+            // A periodic series passes 1 by a hair wherever a lag cuts a period short.
+            double[] beyond =
+            [
+                .. curve.Where(entry => Math.Abs(entry.Correlation) > 1.01).Select(entry => Math.Abs(entry.Lag)),
+            ];
+            if (beyond.Length > 0)
+            {
+                job.Warn(
+                    Topic.Measure,
+                    $"{beyond.Length} of {curve.Length} correlations lie beyond 1 or -1, "
+                        + $"from the lag {Numbers.Format(beyond.Min())} on, since the part of the series that "
+                        + "overlaps there is unlike the whole. Take a shorter 'max_lag', or a longer series"
+                );
             }
 
             if (pairs[unit].Defect is { } defect)

@@ -12,6 +12,8 @@ public sealed class EnvelopeStage : StageKind
 
     public override string Name => "envelope";
 
+    public override int Revision => 2;
+
     public override string Summary => "At each sample of a trace, its largest recent value.";
 
     public override string Result => "`t` and `value`.";

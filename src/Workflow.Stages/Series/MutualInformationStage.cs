@@ -4,6 +4,7 @@ using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Storage;
+using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
 using Workflow.Numerics;
 using Workflow.Stages.Reading;
@@ -59,7 +60,18 @@ public sealed class MutualInformationStage : StageKind
         "`lag`; `information`, in bits; and `baseline`, the same after shuffling, which shows the estimator's bias.";
 
     public override IReadOnlyList<Setting> Settings =>
-        [PointSource.Any, PointSource.Variable, With, MaxLag, Estimator, BinCount, Neighbours, Shuffles, Common.Sweep];
+        [
+            PointSource.Any,
+            PointSource.Variable,
+            With,
+            MaxLag,
+            Estimator,
+            BinCount,
+            Neighbours,
+            Shuffles,
+            Common.Sweep,
+            Common.Seed,
+        ];
 
     public override Work? Plan(StageDraft draft)
     {
@@ -81,8 +93,9 @@ public sealed class MutualInformationStage : StageKind
         }
 
         Output table = source.Output([new("lag", Role.Coordinate), new("information"), new("baseline")]);
+        Func<SweepPoint, string> seed = draft.Seed();
         Estimation EstimationAt(Job job) =>
-            new(job, draft.File.Seed)
+            new(job, seed(job.Point))
             {
                 IsBinned = binned,
                 BinCount = (int)bins(job.Point),
@@ -92,7 +105,7 @@ public sealed class MutualInformationStage : StageKind
         Work work = Work.Each(table, job =>
             Compute(job, source, first(job), second(job), maxLag(job.Point), EstimationAt(job))
         );
-        return work with { Ingredients = draft.File.RandomIngredients };
+        return work with { Ingredients = point => PipelineFile.RandomIngredients(point, seed(point)) };
     }
 
     private static void Compute(

@@ -22,6 +22,8 @@ public sealed class PeaksStage : StageKind
 
     public override string Name => "peaks";
 
+    public override int Revision => 2;
+
     public override string Summary =>
         "The local maxima of a trace. Its rows count as spikes for `intervals`; write `-x` for the minima.";
 
@@ -51,11 +53,19 @@ public sealed class PeaksStage : StageKind
         : IRowAnalysis
     {
         private readonly TableWriter table = job.Table();
+        private readonly GapFinder gaps = new(units);
         private readonly PeakDetector[] detectors = [.. Enumerable.Repeat(new PeakDetector(margin), units.Count)];
 
         public void Add(int unit, double time, Row row)
         {
-            (double Time, double Value)? found = detectors[unit].Next(time, signal(row));
+            double value = signal(row);
+            bool resumes = gaps.Resumes(unit, time, value);
+            if (resumes)
+            {
+                detectors[unit] = new PeakDetector(margin);
+            }
+
+            (double Time, double Value)? found = detectors[unit].Next(time, value);
             if (found is { } peak && (double.IsNaN(above) || peak.Value > above))
             {
                 units.Write(table, unit, peak.Time, peak.Value);
@@ -64,6 +74,7 @@ public sealed class PeaksStage : StageKind
 
         public void End()
         {
+            table.Facts = gaps.Close();
             if (table.IsEmpty)
             {
                 job.Remark(Severity.Notice, "the trace has no such peak, so measures of its peaks will be missing");

@@ -74,6 +74,7 @@ public sealed class ResampleStage : StageKind
     {
         var units = new Units(source.Read(job));
         var grid = new DecimalFactor(step);
+        var observed = new ObservedTime(units.Facts);
         var sample = new double[1 + columns.Length];
         var progress = new Progress?[units.Count];
         job.Table().Facts = units.Facts;
@@ -100,7 +101,9 @@ public sealed class ResampleStage : StageKind
             {
                 job.Cancellation.ThrowIfCancellationRequested();
                 sample[0] = grid.Times(before.Next);
-                double share = ShareOfEarlier(before.Time, sample[0], time, maxGap);
+                double share = observed.IsInGap(unit, sample[0])
+                    ? double.NaN
+                    : ShareOfEarlier(before.Time, sample[0], time, maxGap);
                 for (int c = 0; c < columns.Length; c++)
                 {
                     sample[c + 1] = row[columns[c]] - share * (row[columns[c]] - before.Values[c]);

@@ -24,6 +24,8 @@ public sealed class ResidenceStage : StageKind
 
     public override string Name => "residence";
 
+    public override int Revision => 2;
+
     public override string Summary =>
         "How long a trace stays in each of two states. Its rows are switches, which `intervals` can count.";
 
@@ -60,9 +62,20 @@ public sealed class ResidenceStage : StageKind
     {
         private readonly TwoStates[] states = [.. Enumerable.Repeat(start, units.Count)];
 
+        private readonly GapFinder gaps = new(units);
+
+        public void End() => table.Facts = gaps.Close();
+
         public void Add(int unit, double time, Row row)
         {
-            var ended = states[unit].Next(time, signal(row));
+            double value = signal(row);
+            bool resumes = gaps.Resumes(unit, time, value);
+            if (resumes)
+            {
+                states[unit] = start;
+            }
+
+            var ended = states[unit].Next(time, value);
             if (ended is { } stay)
             {
                 units.Write(table, unit, stay.End, stay.WasHigh ? 1 : 0, stay.Duration);

@@ -45,6 +45,8 @@ public sealed class SeriesLyapunovStage : StageKind
 
     public override string Name => "series-lyapunov";
 
+    public override int Revision => 2;
+
     public override string Summary =>
         "The largest Lyapunov exponent from one evenly sampled series, by Rosenstein's method. "
         + "Trust it only if the curve has a straight part whose slope stays when `dimension` is raised: "
@@ -108,7 +110,7 @@ public sealed class SeriesLyapunovStage : StageKind
             (double[] curve, int pairs) = series.Defect is null ? embedding.Follow(series, job.Cancellation) : ([], 0);
             double[] lags = [.. curve.Select((_, n) => Numbers.Round(n * series.Step, 14))];
             (int from, int to) = PartToFit(curve, lags, fitted);
-            string? defect = series.Defect ?? DefectOfCurve(pairs, to - from + 1);
+            string? defect = series.Defect ?? DefectOfNeighbours(series, curve) ?? DefectOfCurve(pairs, to - from + 1);
 
             LineFit line = LineFit.Of([], []);
             if (defect is null)
@@ -141,6 +143,18 @@ public sealed class SeriesLyapunovStage : StageKind
         return chosen is var (low, high)
             ? (lags.Count(lag => lag < low), lags.Count(lag => lag <= high) - 1)
             : Divergence.StraightPart(curve);
+    }
+
+    /// <summary>
+    /// Neighbours that are equal but for rounding move apart as the rounding does, which says nothing of the dynamics.
+    /// </summary>
+    private static string? DefectOfNeighbours(EvenSeries series, double[] curve)
+    {
+        const double Rounded = 1e-9;
+        double size = series.Values.Max() - series.Values.Min();
+        return curve.Length > 0 && !curve.Any(distance => distance > Function.Log.Of(Rounded * size))
+            ? "it repeats itself, so its neighbours differ by rounding alone"
+            : null;
     }
 
     private static string? DefectOfCurve(int pairs, int fitted)

@@ -3,6 +3,8 @@ using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Tables;
+using Workflow.Expressions.Diagnostics;
+using Workflow.Numerics;
 using Workflow.Stages.Reading;
 
 namespace Workflow.Stages.Spikes;
@@ -19,6 +21,8 @@ public sealed class CoherenceStage : StageKind
     };
 
     public override string Name => "coherence";
+
+    public override int Revision => 2;
 
     public override string Summary =>
         "How often the units of a network fire in the same bin. "
@@ -45,7 +49,23 @@ public sealed class CoherenceStage : StageKind
     {
         var units = new Units(source.Read(job));
         IReadOnlyList<double>[] all = source.ReadTrains(job, units);
-        IReadOnlyList<double>[] trains = [.. units.Observed.Select(unit => all[unit])];
-        job.Table().Add(Coherence.Of(trains, units.Facts.Start ?? 0, binWidth));
+        double start = units.Facts.Start ?? 0;
+
+        // The edges of TimeBins: a spike on one is moved into the later bin, and one at the very end into the last.
+        double Placed(double time) =>
+            time + (time == units.Facts.End && time > start ? -8 : 2) * Rounding.Of(time, start);
+        IReadOnlyList<double>[] trains = [.. units.Observed.Select(unit => all[unit].Select(Placed).ToArray())];
+        job.Table().Add(Coherence.Of(trains, start, binWidth));
+        if (
+            units.Facts.Gaps.Any(gap => gap.Unit != Gap.AllUnits)
+            && units.Facts.Gaps.CountBy(gap => (gap.Start, gap.End)).Any(alike => alike.Value < units.Observed.Count)
+        )
+        {
+            job.Warn(
+                Topic.Measure,
+                "some units have gaps that others lack, which lowers their coherence. "
+                    + "Cut those times from all, with 'where' in a 'table' stage"
+            );
+        }
     }
 }

@@ -19,6 +19,8 @@ public sealed class FanoStage : StageKind
 
     public override string Name => "fano";
 
+    public override int Revision => 2;
+
     public override string Summary =>
         "The Fano factor of spike counts: their variance (of the population) over their mean. "
         + "It is 1 for Poisson spikes.";
@@ -57,12 +59,24 @@ public sealed class FanoStage : StageKind
         var units = new Units(source.Read(job));
         var rows = new Units(source.Read(job), overTrials);
         IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
+        var observed = new ObservedTime(units.Facts);
+        var common = new ObservedTime(
+            units.Facts with
+            {
+                Gaps =
+                [
+                    .. units
+                        .Facts.Gaps.Where(gap => units.Observed.Contains(gap.Unit) || gap.Unit == Gap.AllUnits)
+                        .Select(gap => gap with { Unit = Gap.AllUnits }),
+                ],
+            }
+        );
         job.Table().Facts = rows.Facts;
         foreach (int row in rows.Observed)
         {
             double[] counts = overTrials
-                ? [.. units.Observed.Select(unit => trains[unit].Count)]
-                : Count(trains[row], new TimeBins(TimeBins.Observed(units.Facts), binWidth));
+                ? [.. units.Observed.Select(unit => CountWhereAllWereSeen(trains[unit], common))]
+                : Count(trains[row], row, units.Facts, observed, binWidth);
             double mean = Statistics.Mean(counts);
             double fano = counts.Length < 2 ? double.NaN : Statistics.Covariance(counts, counts) / mean;
             rows.Write(job.Table(), row, fano, mean, counts.Length);
@@ -74,14 +88,27 @@ public sealed class FanoStage : StageKind
         }
     }
 
-    private static double[] Count(IReadOnlyList<double> train, TimeBins bins)
+    /// <summary>Trials are comparable only over the time in which all were observed.</summary>
+    private static double CountWhereAllWereSeen(IReadOnlyList<double> train, ObservedTime common) =>
+        train.Count(time => !common.IsInGap(0, time));
+
+    /// <summary>In the windows that were observed whole.</summary>
+    private static double[] Count(
+        IReadOnlyList<double> train,
+        int unit,
+        Facts facts,
+        ObservedTime observed,
+        double width
+    )
     {
+        (double Start, double End) stretch = TimeBins.Observed(facts);
+        var bins = new TimeBins(stretch, width, stretch.End);
         var counts = new double[bins.Count];
         foreach (int at in train.Select(time => bins.Of(time)).OfType<int>())
         {
             counts[at]++;
         }
 
-        return counts;
+        return [.. counts.Where((_, bin) => !observed.IsInterrupted(unit, bins.Edge(bin), bins.Edge(bin + 1)))];
     }
 }

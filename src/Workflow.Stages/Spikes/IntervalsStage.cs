@@ -55,14 +55,21 @@ public sealed class IntervalsStage : StageKind
         );
     }
 
+    /// <summary>Without those that a gap interrupts, in which any number of spikes may have been missed.</summary>
+    private static IEnumerable<double> ObservedIntervals(
+        IReadOnlyList<double> train,
+        int unit,
+        ObservedTime observed
+    ) => Intervals.Between(train).Where((_, n) => !observed.IsInterrupted(unit, train[n], train[n + 1]));
+
     /// <param name="period">NaN if none is given.</param>
     private static void Compute(Job job, PointSource source, double period, bool pooled)
     {
         var units = new Units(source.Read(job));
         var rows = new Units(source.Read(job), pooled);
         IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
-        double observed = units.Facts.End - units.Facts.Start ?? double.NaN;
-        if (double.IsNaN(observed))
+        var observed = new ObservedTime(units.Facts);
+        if (units.Facts.Start is null || units.Facts.End is null)
         {
             job.Remark(Severity.Notice, "the observed time of the input is not known, so 'rate' is missing");
         }
@@ -71,9 +78,10 @@ public sealed class IntervalsStage : StageKind
         foreach (int row in rows.Observed)
         {
             IReadOnlyList<int> members = pooled ? units.Observed : [row];
-            double[] intervals = [.. members.SelectMany(unit => Intervals.Between(trains[unit]))];
+            double[] intervals = [.. members.SelectMany(unit => ObservedIntervals(trains[unit], unit, observed))];
             double count = members.Sum(unit => (long)trains[unit].Count);
-            double rate = count / (observed * members.Count);
+            double exposure = observed.HasGaps ? members.Sum(observed.LengthOf) : observed.LengthOf(0) * members.Count;
+            double rate = count / exposure;
             List<double> values = [count, rate, Statistics.Mean(intervals), Intervals.Variation(intervals)];
             if (!double.IsNaN(period))
             {

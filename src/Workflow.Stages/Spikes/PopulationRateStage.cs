@@ -26,6 +26,8 @@ public sealed class PopulationRateStage : StageKind
 
     public override string Name => "population-rate";
 
+    public override int Revision => 2;
+
     public override string Summary => "The firing rate of a population over time, as a trace. Silent units count.";
 
     public override string Result =>
@@ -67,7 +69,8 @@ public sealed class PopulationRateStage : StageKind
         var units = new Units(source.Read(job));
         int t = source.Column("t");
         (Units populations, int[] populationOf) = units.Merge(kept);
-        var bins = new TimeBins(TimeBins.Observed(units.Facts), width, populations.Count);
+        (double Start, double End) stretch = TimeBins.Observed(units.Facts);
+        var bins = new TimeBins(stretch, width, stretch.End, populations.Count);
         var counts = new int[bins.Count, populations.Count];
         foreach (Row spike in source.Read(job).Rows([t]))
         {
@@ -77,14 +80,22 @@ public sealed class PopulationRateStage : StageKind
             }
         }
 
-        Dictionary<int, int> members = units.Observed.CountBy(unit => populationOf[unit]).ToDictionary();
+        Dictionary<int, int[]> members = units
+            .Observed.GroupBy(unit => populationOf[unit])
+            .ToDictionary(group => group.Key, group => group.ToArray());
+        var observed = new ObservedTime(units.Facts);
+        double Seen(int[] population, int bin) =>
+            observed.HasGaps
+                ? population.Sum(unit => observed.ShareOf(unit, bins.Edge(bin), bins.Edge(bin + 1)))
+                : population.Length;
         job.Table().Facts = populations.Facts;
         for (int at = 0; at < bins.Count; at++)
         {
             double time = bins.Middle(at);
             foreach (int population in populations.Observed)
             {
-                double rate = counts[at, population] / (members[population] * width);
+                double seen = Seen(members[population], at);
+                double rate = seen > 0 ? counts[at, population] / (seen * width) : double.NaN;
                 populations.Write(job.Table(), population, time, rate);
             }
         }

@@ -32,6 +32,8 @@ public sealed class PsthStage : StageKind
 
     public override string Name => "psth";
 
+    public override int Revision => 2;
+
     public override string Summary => "The peri-stimulus time histogram, over all units and onsets.";
 
     public override string Result => "`t`, the middle of the bin; `count`; and `rate`, for one unit and onset.";
@@ -102,7 +104,7 @@ public sealed class PsthStage : StageKind
             );
         }
 
-        var bins = new TimeBins(window, width);
+        var bins = new TimeBins(window, width, observed.End);
         var counts = new long[bins.Count];
         foreach ((_, double time, _) in source.InTimeOrder(job, units))
         {
@@ -119,9 +121,15 @@ public sealed class PsthStage : StageKind
         }
 
         job.Table().Facts = new Facts { Start = window.Start, End = window.End };
+        var spans = new ObservedTime(units.Facts);
+        double Seen(int bin) =>
+            onsets.Sum(onset =>
+                units.Observed.Sum(unit => spans.ShareOf(unit, onset + bins.Edge(bin), onset + bins.Edge(bin + 1)))
+            );
         for (int at = 0; at < bins.Count; at++)
         {
-            double rate = counts[at] / (width * onsets.Length * units.Observed.Count);
+            double exposure = spans.HasGaps ? width * Seen(at) : width * onsets.Length * units.Observed.Count;
+            double rate = exposure > 0 ? counts[at] / exposure : double.NaN;
             job.Table().Add(bins.Middle(at), counts[at], rate);
         }
     }

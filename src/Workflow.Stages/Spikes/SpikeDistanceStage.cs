@@ -37,21 +37,38 @@ public sealed class SpikeDistanceStage : StageKind
     {
         var units = new Units(source.Read(job));
         (double start, double end) = TimeBins.Observed(units.Facts);
-        IReadOnlyList<double>[] all = source.ReadTrains(job, units);
-        IReadOnlyList<double>[] trains = [.. units.Observed.Select(unit => all[unit])];
+        var observed = new ObservedTime(units.Facts);
+        IReadOnlyList<double>[] trains = source.ReadTrains(job, units);
+        IReadOnlyList<double> Within(int unit, (double Start, double End) span) =>
+            span == (start, end)
+                ? trains[unit]
+                : [.. trains[unit].Where(time => time >= span.Start && time <= span.End)];
         double distance = 0;
         double coincident = 0;
         double spikes = 0;
         double pairs = 0;
-        foreach ((int n, IReadOnlyList<double> a) in trains.Index())
+        foreach ((int n, int unit) in units.Observed.Index())
         {
-            foreach (IReadOnlyList<double> b in trains.Take(n))
+            foreach (int other in units.Observed.Take(n))
             {
                 job.Cancellation.ThrowIfCancellationRequested();
-                distance += SpikeDistances.Interval(a, b, start, end);
-                coincident += SpikeDistances.Coincidences(a, b, end - start);
-                spikes += a.Count + b.Count;
-                pairs++;
+
+                // Each stretch in which both were observed is a recording of its own, weighted by its length.
+                (double Start, double End)[] spans = [.. observed.SpansOf(unit, other)];
+                double total = spans.Sum(span => span.End - span.Start);
+                foreach ((double from, double to) in spans)
+                {
+                    IReadOnlyList<double> a = Within(unit, (from, to));
+                    IReadOnlyList<double> b = Within(other, (from, to));
+                    distance += SpikeDistances.Interval(a, b, from, to) * ((to - from) / total);
+                    coincident += SpikeDistances.Coincidences(a, b, to - from);
+                    spikes += a.Count + b.Count;
+                }
+
+                if (spans.Length > 0)
+                {
+                    pairs++;
+                }
             }
         }
 

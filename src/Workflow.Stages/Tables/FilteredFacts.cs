@@ -18,7 +18,7 @@ internal static class FilteredFacts
         Facts facts = timeIsChanged ? WithUnknownTime(input.Facts) : input.Facts;
         Row row = rows.RowOf(point);
         Expression[] conditions = [.. RowEvaluator.Conjuncts(where)];
-        foreach (Expression onTime in conditions.Where(part => part.Names().Contains("t")))
+        foreach (Expression onTime in conditions.Where(part => part.Names().Contains("t") || rows.IsFromTime(part)))
         {
             facts = NarrowTime(facts, onTime, rows, row);
         }
@@ -37,20 +37,28 @@ internal static class FilteredFacts
             };
     }
 
-    private static Facts WithUnknownTime(Facts facts) => facts with { Start = null, End = null };
+    private static Facts WithUnknownTime(Facts facts) => facts with { Start = null, End = null, Gaps = [] };
 
     /// <summary>
-    /// A bound on t that is the same in every row moves an end. After any other condition on t, the observed time is
-    /// not known.
+    /// A bound on t moves an end, and another condition on t alone may leave gaps. After one that reads more, the
+    /// observed time is not known.
     /// </summary>
     private static Facts NarrowTime(Facts facts, Expression condition, RowEvaluator rows, Row point)
     {
-        if (facts is not { Start: { } start, End: { } end } || BoundIn(condition) is not (var bound, var isLower))
+        if (facts is not { Start: { } start, End: { } end } || !rows.ReadsOnlyTime(condition))
         {
             return WithUnknownTime(facts);
         }
 
-        double time = rows.ReadsOnly(bound, Role.Point) ? rows.Compile(bound)(point) : double.NaN;
+        if (BoundIn(condition) is not (var bound, var isLower) || !rows.ReadsOnly(bound, Role.Point))
+        {
+            int t = rows.Column("t", condition.Place);
+            return t < 0
+                ? WithUnknownTime(facts)
+                : WithSpans(facts, new TimeCondition(rows, point, t, start, end).Spans(condition));
+        }
+
+        double time = rows.Compile(bound)(point);
         if (double.IsNaN(time))
         {
             return WithUnknownTime(facts);
@@ -58,6 +66,19 @@ internal static class FilteredFacts
 
         time = Math.Clamp(time, start, end);
         return isLower ? facts with { Start = time } : facts with { End = time };
+    }
+
+    private static Facts WithSpans(Facts facts, List<(double Start, double End)>? spans)
+    {
+        if (spans is not [var first, ..])
+        {
+            return WithUnknownTime(facts);
+        }
+
+        IEnumerable<Gap> gaps = spans.Zip(spans.Skip(1), (before, after) =>
+            new Gap(Gap.AllUnits, before.End, after.Start)
+        );
+        return facts with { Start = first.Start, End = spans[^1].End, Gaps = [.. facts.Gaps, .. gaps] };
     }
 
     private static (Expression Bound, bool IsLower)? BoundIn(Expression condition)

@@ -15,18 +15,18 @@ internal sealed record Query(Schema Schema, Func<Job, IEnumerable<Row>> Rows)
     public Query Where(Func<Row, bool> wanted) => this with { Rows = job => Rows(job).Where(wanted) };
 
     /// <summary>Adds a column, or replaces the one of that name.</summary>
-    public Query Derive(string name, Func<Row, double> value)
+    public Query Derive(string name, Func<Row, double> value, bool isFromTime)
     {
         List<Column> columns = [.. Schema.Columns];
         int column = Schema.IndexOf(name);
         if (column >= 0)
         {
-            columns[column] = new Column(name, columns[column].Role);
+            columns[column] = new Column(name, columns[column].Role) { IsFromTime = isFromTime };
         }
         else
         {
             column = columns.Count;
-            columns.Add(new Column(name));
+            columns.Add(new Column(name) { IsFromTime = isFromTime });
         }
 
         void Fill(Row row, Row next)
@@ -74,12 +74,26 @@ internal sealed record Query(Schema Schema, Func<Job, IEnumerable<Row>> Rows)
                 partners.For(row, theirs, _ => []).Add(row.Copy());
             }
 
+            int t = Array.IndexOf(on, "t");
+            var times = new TimeMatcher(t < 0 ? [] : partners.Keys.Select(key => key.Row[theirs[t]]));
             var next = new Row(Schema.Columns.Count + added.Length);
+            List<Row> PartnersOf(Row row)
+            {
+                if (t >= 0)
+                {
+                    next.Numbers[mine[t]] = times.Match(row[mine[t]]);
+                }
+
+                List<Row> found = partners.GetValueOrDefault(new RowKey(next, mine)) ?? [];
+                row.Numbers.CopyTo(next.Numbers, 0);
+                return found;
+            }
+
             foreach (Row row in Rows(job))
             {
                 row.Numbers.CopyTo(next.Numbers, 0);
                 row.Texts.CopyTo(next.Texts, 0);
-                foreach (Row partner in partners.GetValueOrDefault(new RowKey(row, mine)) ?? [])
+                foreach (Row partner in PartnersOf(row))
                 {
                     for (int n = 0; n < added.Length; n++)
                     {

@@ -7,6 +7,7 @@ using Workflow.Engine.Tables;
 using Workflow.Engine.Yaml;
 using Workflow.Expressions.Syntax;
 using Workflow.Stages.Evaluating;
+using Workflow.Stages.Reading;
 
 namespace Workflow.Stages.Tables;
 
@@ -53,6 +54,8 @@ public sealed class TableStage : StageKind
 
     public override string Name => "table";
 
+    public override int Revision => 2;
+
     public override string Summary =>
         "Joins, derives, filters and sums up tables, in the order of the settings below. "
         + "With only `derive`, `where` and `columns` it runs for each point and keeps the points and units, "
@@ -80,6 +83,10 @@ public sealed class TableStage : StageKind
         private readonly RowEvaluator afterDerive;
         private readonly Expression? where;
         private readonly Func<SweepPoint, bool> wantedPoints;
+
+        /// <summary>The derived columns that are functions of the time.</summary>
+        private readonly Dictionary<string, Expression> derivedTimes = [];
+
         private Query query;
 
         public QueryPlan(StageDraft draft, Input input, Input[] joined)
@@ -92,7 +99,16 @@ public sealed class TableStage : StageKind
             query = new Query(input.Schema, ReadInput);
             foreach (Input other in joined)
             {
-                query = query.Join(other, JoinColumns(other));
+                string[] on = JoinColumns(other);
+                if (on.Contains("t"))
+                {
+                    foreach (Input earlier in joined.TakeWhile(table => table != other).Prepend(input))
+                    {
+                        SharedNoise.Check(draft, earlier, other, settings.PlaceOf(Join));
+                    }
+                }
+
+                query = query.Join(other, on);
             }
 
             AddDerived();
@@ -126,7 +142,10 @@ public sealed class TableStage : StageKind
 
             // A joined column may carry a stage's name.
             var names = new Ingredient("column names", $"#{string.Join(",", schema.Names)}");
-            return Work.Each(new Output("", schema), Compute) with { Ingredients = _ => [names] };
+            IEnumerable<Ingredient> times = input
+                .Schema.Columns.Where(column => column.IsFromTime)
+                .Select(column => new Ingredient("a derived time", $"#{column.Name}"));
+            return Work.Each(new Output("", schema), Compute) with { Ingredients = _ => [names, .. times] };
         }
 
         private IEnumerable<Row> ReadInput(Job job) => job.Read(input).Where(wantedPoints).Rows();
@@ -137,7 +156,13 @@ public sealed class TableStage : StageKind
             if (isPerPoint)
             {
                 bool timeIsChanged = settings.Entries(Derive).Any(entry => entry.Key.Text == "t");
-                writer.Facts = FilteredFacts.Apply(job.Read(input), job.Point, where, afterDerive, timeIsChanged);
+                writer.Facts = FilteredFacts.Apply(
+                    job.Read(input),
+                    job.Point,
+                    where is null ? null : TimeCondition.Inline(where, derivedTimes),
+                    afterDerive,
+                    timeIsChanged
+                );
             }
 
             foreach (Row row in query.Rows(job))
@@ -179,7 +204,18 @@ public sealed class TableStage : StageKind
                     );
                 }
 
-                query = query.Derive(name.Text, Compile(text) ?? (_ => double.NaN));
+                Expression? expression = Rows.Parse(text);
+                bool isFromTime = expression is not null && name.Text != "t" && Rows.IsFromTime(expression);
+                if (isFromTime)
+                {
+                    derivedTimes[name.Text] = TimeCondition.Inline(expression!, derivedTimes);
+                }
+                else
+                {
+                    derivedTimes.Remove(name.Text);
+                }
+
+                query = query.Derive(name.Text, Compile(text) ?? (_ => double.NaN), isFromTime);
             }
         }
 

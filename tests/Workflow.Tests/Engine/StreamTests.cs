@@ -107,9 +107,12 @@ public class StreamTests
     }
 
     [Fact]
-    public void AHugeStoredTraceGetsANote()
+    public void AHugeStoredTraceGetsAWarning()
     {
         using Study study = new Study(Pipeline).Edit("duration: 100", "duration: 1e5").Edit("stream: true", "");
-        Assert.Contains("note: the trace of 'trace' takes about 7 GB of disk", study.Validate().Succeeded().Messages);
+        Assert.Contains(
+            "warning: the trace of 'trace' takes about 7 GB of disk",
+            study.Validate().Succeeded().Messages
+        );
     }
 }

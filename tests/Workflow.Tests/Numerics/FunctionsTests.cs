@@ -36,6 +36,39 @@ public class FunctionsTests
         Assert.InRange(worst, 0, bound);
     }
 
+    /// <summary>The platform lacks these, so the values were computed with 40 digits.</summary>
+    [Theory]
+    [InlineData(Function.Erf, 1e-09, 1.1283791670955127e-09)]
+    [InlineData(Function.Erf, 0.3, 0.3286267594591274)]
+    [InlineData(Function.Erf, -0.999, -0.8422852702064969)]
+    [InlineData(Function.Erf, 1.001, 0.8431154854780762)]
+    [InlineData(Function.Erf, 3.3, 0.9999969422902035)]
+    [InlineData(Function.Erfc, -2.5, 1.999593047982555)]
+    [InlineData(Function.Erfc, 0.0, 1.0)]
+    [InlineData(Function.Erfc, 0.47, 0.5062549491139179)]
+    [InlineData(Function.Erfc, 1.9, 0.0072095707647425325)]
+    [InlineData(Function.Erfc, 7.25, 1.1466900814815012e-24)]
+    [InlineData(Function.Erfc, 26.1, 3.081217493314593e-298)]
+    [InlineData(Function.Sech, -0.7, 0.796705459992875)]
+    [InlineData(Function.Sech, 300.0, 1.0296400444824027e-130)]
+    [InlineData(Function.Expm1, 1e-12, 1.0000000000005e-12)]
+    [InlineData(Function.Expm1, -3.0, -0.950212931632136)]
+    [InlineData(Function.Log1p, 1e-17, 1e-17)]
+    [InlineData(Function.Log1p, -3e-09, -3.0000000045e-09)]
+    [InlineData(Function.Log1p, -0.999, -6.907755278982136)]
+    [InlineData(Function.Log1p, 1e+200, 460.51701859880916)]
+    public void TheFurtherFunctionsAreAccurate(Function function, double x, double expected) =>
+        Assert.InRange(Ulps(expected, function.Of(x)), 0, 4);
+
+    [Fact]
+    public void HypotNeitherOverflowsNorUnderflowsAndHeavisideIsOneAtZero()
+    {
+        Assert.Equal([0, 5], new[] { Function.Hypot.Of(0, 0), Function.Hypot.Of(-3, 4) });
+        Assert.InRange(Ulps(5e300, Function.Hypot.Of(3e300, 4e300)), 0, 1);
+        Assert.InRange(Ulps(5e-300, Function.Hypot.Of(3e-300, 4e-300)), 0, 1);
+        Assert.Equal([0, 1, 1], new[] { -1e-300, 0, 2 }.Select(x => Function.Heaviside.Of(x)));
+    }
+
     [Fact]
     public void FunctionsOfTwoArgumentsAreAccurate()
     {

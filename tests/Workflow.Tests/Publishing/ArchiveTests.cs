@@ -162,7 +162,7 @@ public class ArchiveTests
         JsonElement ring = Description("ring");
         JsonElement spikes = Description("spikes");
         string expected = $$"""
-            {"format":1,"stage":"spikes","table":"spikes","kind":"spikes","revision":1,"points":2,"swept":["h"],
+            {"format":1,"stage":"spikes","table":"spikes","kind":"spikes","revision":2,"points":2,"swept":["h"],
             "settings":{"dead_time":"0","threshold":"3","variable":"u"},"varying":[],"units":{"i":1,"j":3},
             "start":0,"end":2,"hash":"{{spikes.GetProperty("hash")}}","inputs":{"ring":"{{ring.GetProperty("hash")}}"}
             }

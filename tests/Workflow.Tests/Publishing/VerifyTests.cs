@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using Workflow.Publishing.Archives;
 
 namespace Workflow.Tests.Publishing;
 
@@ -90,6 +91,40 @@ public sealed class VerifyTests : IDisposable
         );
         Assert.Contains("data.parquet: identical", rerun.Output);
         Assert.Contains("figure.svg: differs: first at byte ", rerun.Output);
+    }
+
+    [Fact]
+    public void AnOlderArchiveMayLackColumnsAndDrawDifferently()
+    {
+        using var older = new Paper(Pipeline + "\n  more: {kind: table, from: line, derive: {y: 1} }");
+        older.Archive().Succeeded();
+        older.Forge("study/pipeline/study.yaml", "{y: 1}", "{y: 1, z: 2}");
+        older.Forge("results/study/figure.svg", "<svg", "<svg ");
+        Assert.Contains("figure.svg: differs", older.Verify("--rerun").Output);
+
+        older.Forge("workflow.json", ArchiveManifest.ThisVersion, "0.1.0");
+        string output = older.Verify("--rerun").Succeeded().Output;
+        Assert.Contains("figure.svg: drawn differently by this version, from the same tables", output);
+        Assert.Contains("more.parquet: the same values, with new columns: z", output);
+    }
+
+    [Fact]
+    public void ACorrectedResultIsToldFromARealDifference()
+    {
+        const string Resetting = "{initial: {v: 0}, equations: dv/dt = 1, events: {e: {when: v > 1, do: v = 0} } }";
+        using var older = new Paper(
+            Pipeline + $"\n  cell: {{kind: simulate, model: {Resetting}, dt: 0.1, duration: 3}}"
+        );
+        older.Archive().Succeeded();
+        older.Forge("workflow.json", ArchiveManifest.ThisVersion, "0.1.0");
+        older.Forge("study/pipeline/study.yaml", "x + 1", "x + 2");
+        older.Forge("study/pipeline/study.yaml", "v > 1", "v > 2");
+
+        Ending rerun = older.Verify("--rerun");
+        Assert.Equal(1, rerun.Code);
+        Assert.Contains("cell.e.parquet: corrected since 0.1.0 (simulate: resets and timers fire", rerun.Output);
+        Assert.Matches("line.parquet: differs: .* No correction since 0.1.0 accounts for it", rerun.Output);
+        Assert.Contains("figure.svg: differs", rerun.Output);
     }
 
     [Fact]

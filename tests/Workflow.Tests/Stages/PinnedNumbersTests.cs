@@ -71,41 +71,41 @@ public class PinnedNumbersTests
         """;
 
     private const string Pins = """
-        simulate 1 bba87deef991c105
-        lyapunov 1 424ea6471f46a392
-        section-exponent 1 dc341052cdcca648
+        simulate 2 bba87deef991c105
+        lyapunov 2 424ea6471f46a392
+        section-exponent 2 dc341052cdcca648
         phase-plane 1 678fd625874fdd15
-        load 1 a751dccd56d5fa1d
-        command 1 a751dccd56d5fa1d
+        load 2 4e36ca11d4c73ed4
+        command 2 4e36ca11d4c73ed4
         resample 1 ee4cc33a1c8bb6d4
-        spikes 1 08702a140f0572b0
+        spikes 2 08702a140f0572b0
         intervals 1 2110df0284d42b27
         cycle-histogram 1 49a37ed8fb7984b5
         response 1 c07769c111150cff
-        coherence 1 bf2d893ddf5bf1d0
-        population-rate 1 98dd6ccd72a1677b
-        psth 1 9069ea2c11208fe5
+        coherence 2 bf2d893ddf5bf1d0
+        population-rate 2 98dd6ccd72a1677b
+        psth 2 9069ea2c11208fe5
         spike-triggered-average 1 b451f89bff35d0b7
-        fano 1 da3d4a9adbcfab9a
+        fano 2 da3d4a9adbcfab9a
         spike-distance 1 a31f49e1704ab49a
-        series-lyapunov 1 2f26bb9ce57e4547
+        series-lyapunov 2 2f26bb9ce57e4547
         correlation-time 1 052ec3f38e33462b
         cross-correlation 1 9ed116b1dc6a987a
         mutual-information 1 139c51cf2ccc71c1
         spectrum 1 5cb13fccef87466e
         snr 1 525b2de7b9aee5d4
-        residence 1 4b5b1a7c349b59e3
-        peaks 1 b15e2acebbccae9e
-        envelope 1 e7ab2f62ff8064ee
+        residence 2 4b5b1a7c349b59e3
+        peaks 2 b15e2acebbccae9e
+        envelope 2 e7ab2f62ff8064ee
         histogram 1 4a7d999cd8a2c7b3
-        section 1 9c0ab7ef0231cd46
+        section 2 9c0ab7ef0231cd46
         return-map 1 0af3f718ad49a86f
         orbit-diagram 1 c441d5d7e789599e
         cycle 1 3ede0d98a925a9e9
         fit 1 9186e3e9321758f3
-        table 1 68d2b95784989f02
+        table 2 68d2b95784989f02
         check 1 6bd1c95344d892cd
-        plot 1 03a51cc5b2035a0b
+        plot 2 03a51cc5b2035a0b
         """;
 
     [Fact]

@@ -1,0 +1,31 @@
+namespace Workflow.Expressions.Diagnostics;
+
+/// <summary>
+/// What a warning is about. Its text ends with the topic in brackets, and a stage accepts it under that name.
+/// </summary>
+internal sealed record Topic(string Name, string Summary)
+{
+    public static readonly Topic Step = new("step", "The step is too coarse for the motion, or to locate an event.");
+    public static readonly Topic Pulse = new("pulse", "The step misses or miscounts a pulse in time.");
+    public static readonly Topic Event = new(
+        "event",
+        "An event may never fire, or its result depends on the numbering of the units."
+    );
+    public static readonly Topic Noise = new(
+        "noise",
+        "Random numbers are drawn only once, or are shared by two models."
+    );
+    public static readonly Topic Exponent = new("exponent", "A Lyapunov exponent cannot be trusted.");
+    public static readonly Topic Input = new(
+        "input",
+        "An input or a setting does not have the effect that it seems to have."
+    );
+    public static readonly Topic Measure = new("measure", "The data do not support a measure as it was asked for.");
+    public static readonly Topic Cost = new("cost", "The stage takes far more time or disk than it needs to.");
+
+    public static IReadOnlyList<Topic> All => [Step, Pulse, Event, Noise, Exponent, Input, Measure, Cost];
+
+    public string Tag(string text) => $"{text} [{Name}]";
+
+    public bool IsTagOf(string text) => text.EndsWith($" [{Name}]", StringComparison.Ordinal);
+}
