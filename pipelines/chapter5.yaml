@@ -36,7 +36,7 @@ stages:
     set: {N: 1, D: 0, period: 1000}
     initial: {"next[i]": 100}
     events:
-      force: {when: t >= 100 + delay, do: v = 30, table: false}
+      force: {at: 100 + delay, do: v = 30, table: false}
     sweep:
       delay: [{from: -80, to: -2, step: 2}, -0.01, 0.01, {from: 2, to: 80, step: 2}]
     method: euler

@@ -67,13 +67,13 @@ stages:
     kind: simulate
     model: theta-density
     set: {M: 16, eps_EE: 1.2, eps_IE: 1.62, "active[k]": k <= 8}
-    initial: {"I[p,k]": 0.01*rand(), "latest[k]": 0, "before[k]": 0, "peak[k]": 0, looks: 0.5}
+    initial: {"I[p,k]": 0.01*rand(), "latest[k]": 0, "before[k]": 0, "peak[k]": 0}
     events:
       look:
-        when: t >= looks
+        every: 0.5
         do: |
           peak[k] = if(latest[k] > before[k] and latest[k] >= J[1,k], latest[k], peak[k])
-          before[k] = latest[k]; latest[k] = J[1,k]; looks += 0.5
+          before[k] = latest[k]; latest[k] = J[1,k]
         table: false
     trials: 20      # recall is metastable, so five would be too few to judge it
     dt: 0.025

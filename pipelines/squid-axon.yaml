@@ -137,9 +137,8 @@ stages:
     model: hodgkin-huxley
     set: {I0: height}
     events:
-      # Half a step early, so that each step lies wholly inside a pulse or outside.
-      rise: {when: "mod(t + dt/2, 8) < 0.8", do: I0 = height, table: false}
-      fall: {when: "mod(t + dt/2, 8) > 0.8", do: I0 = 0, table: false}
+      rise: {every: 8, do: I0 = height, table: false}
+      fall: {every: 8, start: 0.8, do: I0 = 0, table: false}
     sweep: {height: [12, 20]}
     dt: 0.02
     resets: grid
