@@ -46,16 +46,18 @@ internal static class Corrections
                 "resets follow the new rules, and the twin draws what its orbit draws",
             SimulateStage when stage.Work.HasEvents =>
                 "resets and timers fire whenever they hold, and units that fire together act together",
-            SimulateStage or SectionExponentStage when stage.Work.Noise?.Generation > 0 =>
+            SimulateStage
+            or SectionExponentStage when stage.Points.Points.Any(point => stage.Work.Noise?.GenerationAt(point) > 0) =>
                 "a continued run draws fresh noise",
             LoadStage when Has("scale") => "scaled times are exact",
             TableStage when Has("join") || Has("where") =>
                 "rounding no longer parts joined times, and a filter on time narrows the observed time",
             PopulationRateStage or FanoStage or PsthStage or CoherenceStage =>
                 "gaps are not silence, and a spike at the end of the observed time counts",
+            IntervalsStage when Has("period") => "rounding no longer decides the edges of p1",
             EnvelopeStage => "rounding no longer decides the edge of the window",
             SeriesLyapunovStage => "a series that repeats itself has no exponent",
-            SpikesStage or PeaksStage or ResidenceStage or SectionStage when mayHaveGaps =>
+            SpikesStage or PeaksStage or ResidenceStage or SectionStage or ResampleStage when mayHaveGaps =>
                 "gaps in a trace are no longer observed time",
             _ => null,
         };

@@ -11,7 +11,8 @@ namespace Workflow.Dynamics.Kernels;
 internal static class ItoAnchors
 {
     /// <summary>Whether some rate multiplies a normal draw by the state.</summary>
-    public static bool AreNeeded(DynamicalSystem system) => system.RightHandSides.Any(HasMultiplicativeNoise);
+    public static bool AreNeeded(DynamicalSystem system) =>
+        system.RightHandSides.Any(rate => HasMultiplicativeNoise(system, rate));
 
     public static Term Of(Term variable) => Term.Stored($"(anchor) {variable.Name}", variable.Space);
 
@@ -48,7 +49,7 @@ internal static class ItoAnchors
         Dictionary<Term, Term> anchors = AnchorsOf(system);
         Term Anchored(Term written, Term rate)
         {
-            if (!HasMultiplicativeNoise(written))
+            if (!HasMultiplicativeNoise(system, written))
             {
                 return rate;
             }
@@ -65,6 +66,6 @@ internal static class ItoAnchors
     private static Dictionary<Term, Term> AnchorsOf(DynamicalSystem system) =>
         system.Evolving.ToDictionary(variable => variable.Symbol, variable => Of(variable.Symbol));
 
-    private static bool HasMultiplicativeNoise(Term rate) =>
-        Draws.Gains(rate, Draws.IsNormal).Any(Draws.IsStateDependent);
+    private static bool HasMultiplicativeNoise(DynamicalSystem system, Term rate) =>
+        Draws.Gains(rate, Draws.IsNormal).Any(system.MovesWithState);
 }

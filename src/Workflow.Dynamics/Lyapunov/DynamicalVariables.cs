@@ -27,6 +27,29 @@ internal static class DynamicalVariables
         return [.. chosen.Select(variable => variable.Symbol)];
     }
 
+    /// <summary>
+    /// The parameters that events only replace, and that the dynamical variables feel. Their first firing wipes their
+    /// tangent component. It stays in the vectors, whose bits depend on it, and is cleared after the transient in case
+    /// that firing is late.
+    /// </summary>
+    public static IEnumerable<Term> Switched(DynamicalSystem system, HashSet<Term> dynamical)
+    {
+        HashSet<Term> felt =
+        [
+            .. system
+                .Evolving.Where(variable => dynamical.Contains(variable.Symbol))
+                .SelectMany(variable => variable.Law!.StoredValues()),
+        ];
+        bool IsOnlyReplaced(Variable variable) =>
+            variable is { Law: null, HasTangent: true }
+            && Writes(system, variable).All(write => write.Action.Value.IsConstant);
+        return system
+            .Variables.Where(IsOnlyReplaced)
+            .Select(variable => variable.Symbol)
+            .Intersect(felt)
+            .Except(dynamical);
+    }
+
     /// <summary>The largest set of counters and timers on which nothing outside it has a smooth effect.</summary>
     private static HashSet<Variable> Clocks(DynamicalSystem system, Variable[] all)
     {

@@ -86,6 +86,16 @@ public static class Spectrum
             );
         }
 
+        if (result.Exponents.Length > 0 && HasGatedNoise(system))
+        {
+            return result.Outcome.Warned(
+                Topic.Exponent,
+                "a refractory period or a switch turns white noise on and off. A neighbouring orbit then "
+                    + "misses another piece of it, so there is no tangent map, and the exponents are not right. "
+                    + "Let the noise drive a variable that is not held, such as a synaptic current"
+            );
+        }
+
         // A reset may collapse a direction for good, which is no fault of the rounding.
         bool isLost = result.Disparity > Unresolved && !system.HasResets && double.IsFinite(result.Exponents[^1].Value);
         return isLost
@@ -96,6 +106,16 @@ public static class Spectrum
                     + "Ask for fewer exponents, or in a flow take a smaller dt"
             )
             : result.Outcome;
+    }
+
+    private static bool HasGatedNoise(DynamicalSystem system)
+    {
+        Term[] gates =
+        [
+            .. system.Variables.Where(variable => !variable.HasTangent).Select(variable => variable.Symbol),
+        ];
+        return gates.Length > 0
+            && system.RightHandSides.SelectMany(Draws.NoiseGains).Any(gain => gain.StoredValues().Overlaps(gates));
     }
 
     private sealed record Measurement(Outcome Outcome, Exponent[] Exponents, double Disparity, double Slides);
@@ -111,6 +131,11 @@ public static class Spectrum
 
         public long Visit(int lane, long stop)
         {
+            if (readings[lane].Count == 0)
+            {
+                ClearPassingComponents(lane);
+            }
+
             machine.Orthonormalise(lane);
             readings[lane].Add(new Reading(stop, [.. growth.Select(log => machine.Memory[log, lane])]));
             foreach (Term log in growth)
@@ -149,6 +174,17 @@ public static class Spectrum
             }
 
             return machine.Memory[stored, lane];
+        }
+
+        private void ClearPassingComponents(int lane)
+        {
+            foreach (Term component in tangents.Passing)
+            {
+                for (long element = 0; element < component.Space.Size; element++)
+                {
+                    machine.Memory[component, lane, element] = 0;
+                }
+            }
         }
 
         private Exponent ExponentOf(int lane, int vector)

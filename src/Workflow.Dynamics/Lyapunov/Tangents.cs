@@ -56,6 +56,8 @@ internal sealed class Tangents : ITangents
 
     public Term Disparity { get; } = Term.Stored("(disparity)", Space.Scalar);
 
+    public List<Term> Passing { get; } = [];
+
     public Term[] Delays { get; }
 
     public (Term Target, Term Value)[] Slide { get; }
@@ -78,8 +80,10 @@ internal sealed class Tangents : ITangents
         // Events that only watch have no say in the exponents.
         system = system with { Events = [.. system.Events.Where(e => e.NeedsState)], Observables = [] };
         HashSet<Term> dynamical = DynamicalVariables.Of(system, count);
+        Term[] switched = [.. DynamicalVariables.Switched(system, dynamical)];
         system = Switches.Locate(system, dynamical);
-        var tangents = new Tangents(system, dynamical, count);
+        var tangents = new Tangents(system, [.. dynamical, .. switched], count);
+        tangents.Passing.AddRange(tangents.vectors.SelectMany(vector => switched.Select(variable => vector[variable])));
         return system with
         {
             Tangents = tangents,

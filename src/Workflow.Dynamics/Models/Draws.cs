@@ -74,9 +74,6 @@ internal static class Draws
         }
     }
 
-    public static bool IsStateDependent(Term gain) =>
-        gain.StoredValues().Any(value => value.Variability == Variability.PerState && value.Name != ProbeName);
-
     /// <summary>What stands for each stream that is drawn anew at every step or firing.</summary>
     public static IEnumerable<string> FreshStreams(IEnumerable<Term> terms)
     {

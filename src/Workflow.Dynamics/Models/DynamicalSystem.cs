@@ -42,9 +42,7 @@ public sealed record DynamicalSystem(
 
     /// <summary>The variables whose noise depends on the state.</summary>
     public IEnumerable<string> MultiplicativeNoise =>
-        Variables
-            .Where(v => v.Law is not null && Draws.NoiseGains(v.Law).Any(Draws.IsStateDependent))
-            .Select(v => v.Name);
+        Variables.Where(v => v.Law is not null && Draws.NoiseGains(v.Law).Any(MovesWithState)).Select(v => v.Name);
 
     /// <summary>The names of the inputs that make a difference.</summary>
     public IEnumerable<string> InputNames => Walk.Leaves(AllTerms, Op.Input).Select(input => input.Name);
@@ -155,6 +153,10 @@ public sealed record DynamicalSystem(
         e.Schedule is DelayedSchedule delayed
             ? Events.Any(source => source.Name == delayed.Source && IsSetOffByState(source))
             : e.Condition.StoredValues().Any(value => value.Variability == Variability.PerState);
+
+    /// <summary>Whether a term reads a variable that has an equation.</summary>
+    internal bool MovesWithState(Term term) =>
+        term.StoredValues().Overlaps(Evolving.Select(variable => variable.Symbol));
 
     internal bool IsChangedByEventsOnly(Term term) =>
         term.StoredValues()

@@ -16,6 +16,9 @@ internal interface ITangents
     /// </summary>
     Term Disparity { get; }
 
+    /// <summary>The components that are to be cleared at the end of the transient.</summary>
+    List<Term> Passing { get; }
+
     /// <summary>For each vector, the stored delay, in steps, of the event at hand.</summary>
     Term[] Delays { get; }
 

@@ -33,8 +33,8 @@ public sealed record Work(IReadOnlyList<Output> Outputs, Func<IReadOnlyList<Job>
     /// <summary>For a kind that can take the rows of its input as they are made: begins a point.</summary>
     public Func<Job, RowSink>? Follow { get; init; }
 
-    /// <summary>Null if it draws nothing as it runs.</summary>
-    internal NoiseUse? Noise { get; init; }
+    /// <summary>Null for a kind that runs no model.</summary>
+    internal INoiseUse? Noise { get; init; }
 
     /// <summary>Whether its model has events.</summary>
     internal bool HasEvents { get; init; }

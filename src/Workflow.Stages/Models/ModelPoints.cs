@@ -59,8 +59,7 @@ internal sealed class ModelPoints
 
     private readonly StageDraft draft;
     private readonly Input[] tables;
-    private readonly Func<SweepPoint, string> seed;
-    private readonly NoiseUse? noise;
+    private readonly ModelNoise noise;
     private readonly Dictionary<SweepPoint, SizedModel> sized;
     private readonly Dictionary<SizedModel, PreparedModel> prepared = [];
 
@@ -72,8 +71,7 @@ internal sealed class ModelPoints
         this.tables = tables;
         sized = draft.Points.Points.ToDictionary(point => point, point => model.At(ScopeAt(point)));
         First = sized.Values.FirstOrDefault() ?? model.At(_ => 1);
-        seed = draft.Seed();
-        noise = First.System.IsRandom ? NoiseOfModel() : null;
+        noise = new ModelNoise(draft, First, tables);
     }
 
     public static Setting[] Settings =>
@@ -177,8 +175,8 @@ internal sealed class ModelPoints
     {
         Scope scope = ScopeAt(point);
         var numbers = sized[point].Inputs.Select(input => KeyValuePair.Create(input.Key, input.Value(scope)));
-        var generation = KeyValuePair.Create(Draws.Generation.Name, (double)(noise?.Generation ?? 0));
-        return new PointInputs(numbers.Concat(more).Append(generation), clock, point.RandomKey(seed(point)));
+        var generation = KeyValuePair.Create(Draws.Generation.Name, (double)noise.GenerationAt(point));
+        return new PointInputs(numbers.Concat(more).Append(generation), clock, point.RandomKey(noise.SeedAt(point)));
     }
 
     public PointInputs WithArrays(PointInputs inputs, Job job) =>
@@ -212,40 +210,6 @@ internal sealed class ModelPoints
 
     private Scope ScopeAt(SweepPoint point) => draft.File.Parameters.At(point);
 
-    /// <summary>
-    /// A run that starts from the state of one with the same noise would replay it, so it takes the next generation.
-    /// </summary>
-    private NoiseUse NoiseOfModel()
-    {
-        DynamicalSystem system = First.System;
-        HashSet<string> offered = [.. Draws.FreshStreams(system.AllTerms)];
-        bool GivesState(Input table) =>
-            ArrayColumns.ColumnsOf(table).Intersect(system.Variables.Select(variable => variable.Name)).Any();
-        int generation = tables
-            .Where(GivesState)
-            .SelectMany(table => table.Stage.WithUpstream())
-            .Select(stage => stage.Work.Noise)
-            .OfType<NoiseUse>()
-            .Where(earlier => earlier.Streams.Value.Overlaps(offered))
-            .Select(earlier => earlier.Generation + 1)
-            .DefaultIfEmpty()
-            .Max();
-        string equations = string.Join(
-            ' ',
-            system.RightHandSides.Select(rate => rate.Fingerprint).Order(StringComparer.Ordinal)
-        );
-        return new NoiseUse(new Lazy<HashSet<string>>(StreamsInUse), seed, equations, generation);
-    }
-
-    /// <summary>Without a noise whose strength is 0 at every point.</summary>
-    private HashSet<string> StreamsInUse()
-    {
-        bool IsOff(string input) =>
-            First.Inputs.TryGetValue(input, out Func<Scope, double>? value)
-            && draft.Points.Points.All(point => value(ScopeAt(point)) == 0);
-        return [.. Draws.FreshStreams(First.System.SwitchedOff(First.System.Switches().Where(IsOff)).AllTerms)];
-    }
-
     private void CheckInputs()
     {
         Place place = draft.Settings.PlaceOf(draft.Settings.Has(Set) ? Set : ModelSetting);
@@ -275,12 +239,12 @@ internal sealed class ModelPoints
         );
         if (common.IsRandom)
         {
-            ingredients.AddRange(PipelineFile.RandomIngredients(point, seed(point)));
+            ingredients.AddRange(PipelineFile.RandomIngredients(point, noise.SeedAt(point)));
         }
 
-        if (noise?.Generation > 0)
+        if (noise.GenerationAt(point) is > 0 and int generation)
         {
-            ingredients.Add(new Ingredient("continued runs", $"{noise.Generation}"));
+            ingredients.Add(new Ingredient("continued runs", $"{generation}"));
         }
 
         return ingredients;

@@ -1,6 +1,7 @@
 using Workflow.Analysis;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Tables;
+using Workflow.Expressions.Diagnostics;
 using Workflow.Numerics;
 
 namespace Workflow.Stages.Reading;
@@ -77,6 +78,7 @@ internal sealed class EvenSeries
         bool keepValues = false
     )
     {
+        var observed = new ObservedTime(units.Facts);
         EvenSeries[] series = [.. Enumerable.Range(0, units.Count).Select(_ => new EvenSeries())];
         foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
         {
@@ -86,6 +88,20 @@ internal sealed class EvenSeries
             {
                 series[unit].Values.Add(value);
             }
+        }
+
+        if (
+            units.Observed.Any(unit =>
+                series[unit].Defect is null && observed.IsInterrupted(unit, series[unit].first, series[unit].last)
+            )
+        )
+        {
+            job.Warn(
+                Topic.Measure,
+                $"the series has {Wording.Count(units.Facts.Gaps.Count, "gap")}, "
+                    + $"first at t = {Numbers.Format(units.Facts.Gaps[0].Start)}, and the values that bridge them "
+                    + "count as data. Pick one observed stretch, with 'where' in a 'table' stage"
+            );
         }
 
         return series;

@@ -1,4 +1,5 @@
 using Workflow.Engine.Planning;
+using Workflow.Engine.Sweeps;
 using Workflow.Expressions.Diagnostics;
 
 namespace Workflow.Stages.Reading;
@@ -33,13 +34,20 @@ internal static class SharedNoise
             return false;
         }
 
-        if (one.Model == other.Model || one.Generation != other.Generation)
+        if (one.Model == other.Model)
         {
             return false;
         }
 
-        HashSet<(string, string)> keys = [.. first.Points.Points.Select(point => (one.Seed(point), point.Identity))];
-        return second.Points.Points.Any(point => keys.Contains((other.Seed(point), point.Identity)))
-            && one.Streams.Value.Overlaps(other.Streams.Value);
+        bool DrawAlikeAt(SweepPoint point) =>
+            one.SeedAt(point) == other.SeedAt(point)
+            && one.GenerationAt(point) == other.GenerationAt(point)
+            && one.StreamsAt(point).Overlaps(other.StreamsAt(point));
+        HashSet<string> identities = [.. first.Points.Points.Select(point => point.Identity)];
+
+        // A point without a trial is trial 1, and the one with more names can answer for both.
+        Stage wider = first.Points.Names.Length > second.Points.Names.Length ? first : second;
+        identities.IntersectWith(second.Points.Points.Select(point => point.Identity));
+        return wider.Points.Points.Where(point => identities.Contains(point.Identity)).Any(DrawAlikeAt);
     }
 }

@@ -37,6 +37,8 @@ public sealed class ResampleStage : StageKind
 
     public override string Name => "resample";
 
+    public override int Revision => 2;
+
     public override string Summary =>
         "Puts a trace onto even times, by straight lines between its rows. "
         + "Rows with a missing value are bridged, and of rows at one time the first ends a line and the last "
@@ -75,9 +77,10 @@ public sealed class ResampleStage : StageKind
         var units = new Units(source.Read(job));
         var grid = new DecimalFactor(step);
         var observed = new ObservedTime(units.Facts);
+        var gaps = new GapFinder(units);
         var sample = new double[1 + columns.Length];
         var progress = new Progress?[units.Count];
-        job.Table().Facts = units.Facts;
+
         foreach ((int unit, double time, Row row) in source.InTimeOrder(job, units))
         {
             if (Array.Exists(columns, column => double.IsNaN(row[column])))
@@ -85,6 +88,8 @@ public sealed class ResampleStage : StageKind
                 continue;
             }
 
+            // The line across lacking rows is drawn, but it was not observed.
+            gaps.Resumes(unit, time, value: 0);
             progress[unit] ??= new Progress
             {
                 Time = time,
@@ -119,6 +124,8 @@ public sealed class ResampleStage : StageKind
                 before.Values[c] = row[columns[c]];
             }
         }
+
+        job.Table().Facts = gaps.Close();
     }
 
     /// <summary>The weight of the earlier row in a sample between two; NaN within too long a gap.</summary>

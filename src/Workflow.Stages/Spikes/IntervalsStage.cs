@@ -5,6 +5,7 @@ using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Tables;
+using Workflow.Numerics;
 using Workflow.Stages.Reading;
 
 namespace Workflow.Stages.Spikes;
@@ -26,6 +27,8 @@ public sealed class IntervalsStage : StageKind
     };
 
     public override string Name => "intervals";
+
+    public override int Revision => 2;
 
     public override string Summary => "Rate and regularity of each unit's spikes. A silent unit keeps its row.";
 
@@ -85,7 +88,10 @@ public sealed class IntervalsStage : StageKind
             List<double> values = [count, rate, Statistics.Mean(intervals), Intervals.Variation(intervals)];
             if (!double.IsNaN(period))
             {
-                values.Add(Intervals.ShareNearPeriod(intervals, period));
+                // An interval carries the rounding of its two times, which must not decide an edge.
+                double latest = members.SelectMany(unit => trains[unit]).Select(Math.Abs).DefaultIfEmpty().Max();
+                double slack = Rounding.Of(latest, latest);
+                values.Add(Intervals.ShareNearPeriod([.. intervals.Select(interval => interval + slack)], period));
             }
 
             rows.Write(job.Table(), row, [.. values]);

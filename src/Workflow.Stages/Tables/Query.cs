@@ -68,32 +68,19 @@ internal sealed record Query(Schema Schema, Func<Job, IEnumerable<Row>> Rows)
 
         IEnumerable<Row> Joined(Job job)
         {
-            OrderedDictionary<RowKey, List<Row>> partners = [];
-            foreach (Row row in job.Read(other).Rows())
-            {
-                partners.For(row, theirs, _ => []).Add(row.Copy());
-            }
-
-            int t = Array.IndexOf(on, "t");
-            var times = new TimeMatcher(t < 0 ? [] : partners.Keys.Select(key => key.Row[theirs[t]]));
+            var partners = new JoinIndex(
+                job.Read(other).Rows(),
+                theirs,
+                mine,
+                time: Array.IndexOf(on, "t"),
+                Schema.Columns.Count
+            );
             var next = new Row(Schema.Columns.Count + added.Length);
-            List<Row> PartnersOf(Row row)
-            {
-                if (t >= 0)
-                {
-                    next.Numbers[mine[t]] = times.Match(row[mine[t]]);
-                }
-
-                List<Row> found = partners.GetValueOrDefault(new RowKey(next, mine)) ?? [];
-                row.Numbers.CopyTo(next.Numbers, 0);
-                return found;
-            }
-
             foreach (Row row in Rows(job))
             {
                 row.Numbers.CopyTo(next.Numbers, 0);
                 row.Texts.CopyTo(next.Texts, 0);
-                foreach (Row partner in PartnersOf(row))
+                foreach (Row partner in partners.Of(row))
                 {
                     for (int n = 0; n < added.Length; n++)
                     {

@@ -37,6 +37,29 @@ public class FreshNoiseTests
     }
 
     [Fact]
+    public void APointThatContinuesAQuietRunDrawsAsIfItWereAlone()
+    {
+        const string Pipeline = """
+            stages:
+              one:
+                kind: simulate
+                model: {parameters: {D: 1}, initial: {x: 0}, equations: dx/dt = D*xi}
+                set: {D: early}
+                sweep: {early: [0, 1]}
+                dt: 0.1
+                duration: 1
+                final: true
+              two: {like: one, from: one.final, set: {D: 1}, sweep: {} }
+              alone: {like: one, set: {D: 1 + 0*early} }
+            """;
+        using Study study = OneStage.Strictly(Pipeline);
+        double[] continued = study.Column("two.final", "x");
+        double[] alone = study.Column("alone.final", "x");
+        Assert.Equal(alone[0], continued[0]);
+        Assert.True(Math.Abs(2 * alone[1] - continued[1]) > 1e-6);
+    }
+
+    [Fact]
     public void TwoModelsWithOneNoiseAreToldWhereTheyMeetAndASeedPartsThem()
     {
         using var study = new Study(TwoModels);

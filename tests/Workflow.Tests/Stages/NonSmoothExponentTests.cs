@@ -66,6 +66,18 @@ public class NonSmoothExponentTests
         Near.Equal([-0.5], Exponents(model, "dt: 0.01, duration: 50"), 1e-6);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(30)]
+    [InlineData(999)]
+    public void AParameterThatAnEventSwitchesHidesNoExponent(int time)
+    {
+        string model =
+            $"parameters: {{I: 0}}, initial: {{v: 0}}, equations: dv/dt = I - v/2, events: {{e: {{at: "
+            + $"{time}, do: I = 1}}}}";
+        Near.Equal([-0.5], Exponents(model, "dt: 0.01, transient: 5, duration: 50"), 1e-6);
+    }
+
     [Fact]
     public void AMapThatOnlyEventsIterateKeepsItsExponent()
     {
@@ -103,6 +115,19 @@ public class NonSmoothExponentTests
             "lyapunov"
         );
         Assert.StartsWith("the orbit slides along a switch", Assert.Single(OneStage.Warnings(pipeline)));
+    }
+
+    [Fact]
+    public void NoiseOnAHeldVariableIsAdditiveButHasNoExponent()
+    {
+        const string Model = """
+            initial: {v: 0}, equations: dv/dt = 1.2 - v + 0.2*xi,
+            events: {e: {when: v > 1, do: v = 0, refractory: 0.3, table: false}}
+            """;
+        const string Settings = "method: rk4, resets: grid, dt: 0.01, duration: 20";
+        Assert.Empty(OneStage.Warnings(OneStage.Text(Model, Settings)));
+        string warning = Assert.Single(OneStage.Warnings(OneStage.Text(Model, Settings, "lyapunov")));
+        Assert.StartsWith("a refractory period or a switch turns white noise on and off", warning);
     }
 
     [Fact]

@@ -71,6 +71,41 @@ public class ObservedTimeTests
     }
 
     [Fact]
+    public void ABridgedGapIsStillAGap()
+    {
+        using var study = new Study(
+            """
+            stages:
+              d: {kind: load, file: a.csv}
+              even: {kind: resample, from: d, every: 0.001}
+              spikes: {kind: spikes, from: even, variable: x, threshold: 0.5}
+              firing: {kind: intervals, from: spikes}
+              whole: {kind: spectrum, from: even, variable: x}
+              early: {kind: table, from: even, where: t <= 1}
+              part: {kind: spectrum, from: early, variable: x}
+            """
+        );
+        WriteTrace(study, Enumerable.Range(0, 4001).Where(n => n is <= 1000 or >= 3000), 0, Sine);
+        Assert.StartsWith("the series has 1 gap, first at t = 1,", Assert.Single(study.Run().Warnings()));
+        Near.Equal([50], study.Column("firing", "rate"), 1e-9);
+    }
+
+    [Theory]
+    [InlineData(0.1, 1)]
+    [InlineData(0.3, 0)]
+    public void AnIntervalOnTheEdgeOfP1IsOnOneSide(double interval, double share)
+    {
+        using Study study = Study.Of(
+            $$"""
+            stages:
+              s: {kind: simulate, model: {events: {e: {every: {{Numbers.Format(interval)}} } } }, dt: 0.1, duration: 99}
+              firing: {kind: intervals, from: s.e, period: 0.2}
+            """
+        );
+        Assert.Equal([share], study.Column("firing", "p1"));
+    }
+
+    [Fact]
     public void EachUnitHasItsOwnGaps()
     {
         using Study study = Study.Of(

@@ -77,9 +77,9 @@ public class PinnedNumbersTests
         phase-plane 1 678fd625874fdd15
         load 2 4e36ca11d4c73ed4
         command 2 4e36ca11d4c73ed4
-        resample 1 ee4cc33a1c8bb6d4
+        resample 2 ee4cc33a1c8bb6d4
         spikes 2 08702a140f0572b0
-        intervals 1 2110df0284d42b27
+        intervals 2 2110df0284d42b27
         cycle-histogram 1 49a37ed8fb7984b5
         response 1 c07769c111150cff
         coherence 2 bf2d893ddf5bf1d0
