@@ -36,7 +36,7 @@ internal sealed class EventLocator(
     private readonly List<long> elements = [];
 
     /// <summary>The firings that are known to lie at the present end of the step.</summary>
-    private readonly HashSet<Firing> located = [];
+    private readonly List<Firing> located = [];
 
     // The search that is under way.
     private int lane;

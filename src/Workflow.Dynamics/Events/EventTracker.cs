@@ -34,7 +34,7 @@ internal sealed class EventTracker
     private readonly bool repeats;
 
     /// <summary>Of an event that repeats at each step: the elements that have had this step's turn.</summary>
-    private readonly HashSet<long> done = [];
+    private readonly HashSet<long>? done;
 
     private List<long>[]? foundInPiece;
 
@@ -49,6 +49,8 @@ internal sealed class EventTracker
         isReset = watched.IsReset;
         isTrial = watched.IsTrial;
         repeats = watched.RepeatsEachStep;
+        done = repeats ? [] : null;
+        IsPoisson = watched.Schedule is PoissonSchedule;
         HasJumps = watched.HasJumps;
         FiresWhileItHolds = isReset && !isTrial;
         QueuedBy = routines.DueTimes.GetValueOrDefault(watched.Name) ?? (watched.Schedule as PoissonSchedule)?.Rate;
@@ -82,7 +84,7 @@ internal sealed class EventTracker
     /// <summary>A queue for each lane, unless its condition is watched.</summary>
     public FiringQueue[]? Queues { get; }
 
-    public bool IsPoisson => Event.Schedule is PoissonSchedule;
+    public bool IsPoisson { get; }
 
     public bool HasJumps { get; }
 
@@ -108,7 +110,7 @@ internal sealed class EventTracker
     /// <summary>Whether the motion carries it over its threshold, so that an action may turn it round.</summary>
     public bool MayBounce(long element) => HasEventFunction && !isReset && !repeats && Evaluate(slope!, element) > 0;
 
-    public void BeginStep() => done.Clear();
+    public void BeginStep() => done?.Clear();
 
     /// <summary>Poisson events are left in their queue, to be taken one by one.</summary>
     public void Collect(int lane, double now, bool isStepEnd)
@@ -117,9 +119,7 @@ internal sealed class EventTracker
         if (repeats && isStepEnd)
         {
             batch.Memory.FindSet(holds!, lane, 0, Event.Space.Size, Collected);
-            Collected.RemoveAll(element =>
-                done.Contains(element) && (isTrial || batch.Memory[fired!, lane, element] == 0)
-            );
+            DropRepeats(lane);
         }
         else if (!isTrial && !IsPoisson)
         {
@@ -231,10 +231,7 @@ internal sealed class EventTracker
     /// <summary>Takes note of a firing. False if it falls into the dead time of the one before.</summary>
     public bool Accept(int lane, long element, double position)
     {
-        if (repeats)
-        {
-            done.Add(element);
-        }
+        done?.Add(element);
 
         if (Event.OwnCount is not null)
         {
@@ -300,6 +297,12 @@ internal sealed class EventTracker
                 + "Let its action take the state clear of the threshold, or give it a dead_time"
         );
     }
+
+    /// <summary>One that has had its turn in this step fires again only if it has been armed again.</summary>
+    private void DropRepeats(int lane) =>
+        Collected.RemoveAll(element =>
+            done!.Contains(element) && (isTrial || batch.Memory[fired!, lane, element] == 0)
+        );
 
     private double Evaluate(Term term, long element) => batch.Interpreter.Evaluate(term, Event.Space, element);
 
