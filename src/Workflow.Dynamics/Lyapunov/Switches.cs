@@ -18,11 +18,16 @@ internal sealed class Switches
     public static readonly Term Slides = Term.Stored("(slides)", Space.Scalar);
 
     private readonly Dictionary<Term, Term> seeds;
+    private readonly HashSet<Term> bends;
 
     // By its level, sign(x) or floor(x). An inner switch comes before those that read it.
     private readonly OrderedDictionary<Term, Term> modes = [];
 
-    private Switches(HashSet<Term> dynamical) => seeds = dynamical.ToDictionary(variable => variable);
+    private Switches(DynamicalSystem system, HashSet<Term> dynamical)
+    {
+        seeds = dynamical.ToDictionary(variable => variable);
+        bends = Continuity.Bends(system.RightHandSides);
+    }
 
     public static DynamicalSystem Locate(DynamicalSystem system, HashSet<Term> dynamical)
     {
@@ -31,7 +36,7 @@ internal sealed class Switches
             return system;
         }
 
-        var switches = new Switches(dynamical);
+        var switches = new Switches(system, dynamical);
         DynamicalSystem smooth = system with { Variables = [.. system.Variables.Select(switches.WithModes)] };
         return switches.modes.Count == 0 ? system : switches.AddEventsTo(smooth);
     }
@@ -50,7 +55,7 @@ internal sealed class Switches
             [variable.Law],
             term => term.Variability == Variability.PerState,
             term => term,
-            (term, args) => Replace(term.With(args))
+            (term, args) => bends.Contains(term) ? term.With(args) : Replace(term.With(args))
         );
         return variable with { Law = laws[0] };
     }

@@ -1,3 +1,6 @@
+using Workflow.Dynamics.Models;
+using Workflow.Expressions.Diagnostics;
+
 namespace Workflow.Tests.Stages;
 
 public class NonSmoothExponentTests
@@ -26,6 +29,21 @@ public class NonSmoothExponentTests
     {
         string model = $"initial: {{x: 1.5, y: 0}}, equations: dx/dt = y; dy/dt = -x - 0.5*y + {force}";
         Near.Equal([0, -0.25], Exponents(model, "dt: 0.01, transient: 50, duration: 2000", 2), 0.002);
+    }
+
+    [Theory]
+    [InlineData("if(x < 1.8, -1.5*x, if(x <= 4, 0.2*x - 3.06, 4.14 - 1.6*x))", false)]
+    [InlineData("if(x > a, a + y*(x - a), x)", false)]
+    [InlineData("(x > 0)*x", false)]
+    [InlineData("if(x < 1.8, -1.5*x, 0.2*x - 3)", true)]
+    [InlineData("if(x > 0, max(y - 100, 0), 0)", true)]
+    [InlineData("(x > 0)*x + y*(x > 0)", true)]
+    [InlineData("x > 0", true)]
+    public void OnlyASwitchThatJumpsIsLocated(string rate, bool jumps)
+    {
+        var rig = new Dynamics.Rig($"dx/dt = {rate}; dy/dt = -y", "x = 0; y = 1") { Parameters = "a = 2" };
+        DynamicalSystem system = rig.Read(new Mistakes()).System;
+        Assert.Equal(jumps, Workflow.Dynamics.Lyapunov.Spectrum.WithTangents(system, 1).Events.Count > 0);
     }
 
     [Fact]
