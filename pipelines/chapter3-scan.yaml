@@ -18,6 +18,10 @@ stages:
       J: &couplings {from: 1e-5, to: 1, count: 6, log: true}
       D: [0.001, 0.0015, {from: 0.002, to: 0.01, step: 0.001}, 0.015, {from: 0.02, to: 0.1, step: 0.01}, 0.15, {from: 0.2, to: 0.9, step: 0.1}]
     dt: if(J < 1, 5e-3, 2.5e-3)   # the strongest coupling is unstable at the longer step
+    accept:
+      step: >-
+        strong noise throws u onto its fast branches, as in the single neurons of chapter3.yaml, so the counts hold for
+        this step only
     transient: 500
     duration: 1e4
     record: {variables: {first: "u[1,1]"}, every: 0.4}

@@ -24,6 +24,9 @@ stages:
       spike: &spike {when: u >= threshold, dead_time: 2}
       swing: &swing {when: x >= 0}
     dt: 5e-3
+    accept:
+      step: >-
+        above w = 1 the neuron relaxes within one step, near the limit of RK4; this figure shows only the kind of firing
     transient: 500
     duration: 500
     record: {variables: [u, w], every: 0.01}
@@ -48,6 +51,10 @@ stages:
       alpha: {from: -1, to: 2, step: 0.05}
       beta: {from: 0, to: 2, step: 0.1}
     dt: 5e-3
+    accept:
+      step: >-
+        from beta = 1.2 up, exponents can be off by 0.02 or so (0.027 at alpha = 0.5 and beta = 1.8, and 0.005 with
+        a fifth of the step); the rest of the chapter has beta = 0.9 or less
     transient: 500
     duration: 2000
   fig3-5:
@@ -231,6 +238,10 @@ stages:
       h: &depths {from: -3, to: -0.1, step: 0.1}
       D: [{from: 0.001, to: 0.009, step: 0.001}, {from: 0.01, to: 0.09, step: 0.01}, {from: 0.1, to: 0.9, step: 0.1}]
     dt: 5e-3
+    accept:
+      step: >-
+        strong noise throws u onto its fast branches; with a fifth of the step the rate at D = 0.9 moves by under 1%,
+        but at h = -1 and D = 0.1 it rises from 0.084 to 0.118, so the counts of figure 3.13 hold for this step only
     transient: 500
     duration: 2e4
     keep: false
