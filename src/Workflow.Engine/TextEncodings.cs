@@ -9,9 +9,24 @@ public static class TextEncodings
 {
     // Windows code pages.
     private const int ShiftJis = 932;
+    private const int Cyrillic = 1251;
     private const int Western = 1252;
 
-    public static IReadOnlyList<string> Names => ["utf-8", "utf-16", "shift-jis", "windows-1252"];
+    public static IReadOnlyList<string> Names =>
+        [
+            "utf-8",
+            "utf-16",
+            "shift-jis",
+            "windows-1252",
+            "windows-1250",
+            "windows-1251",
+            "windows-1253",
+            "koi8-r",
+            "macintosh",
+            "gbk",
+            "big5",
+            "euc-kr",
+        ];
 
     public static Encoding Named(string name) =>
         CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
@@ -28,6 +43,7 @@ public static class TextEncodings
             [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
             [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
             _ when IsUtf8(start) => Encoding.UTF8,
+            _ when IsCyrillic(start) => CodePagesEncodingProvider.Instance.GetEncoding(Cyrillic)!,
             _ => CodePagesEncodingProvider.Instance.GetEncoding(IsJapanese(start) ? ShiftJis : Western)!,
         };
 
@@ -38,6 +54,30 @@ public static class TextEncodings
             .TrimStart('\uFEFF')
             .Replace("\r\n", "\n", StringComparison.Ordinal)
             .Replace('\r', '\n');
+
+    /// <summary>
+    /// Whole words of letters from 0xC0 on are not Western, where those come among plain ones. Greek, Chinese and
+    /// Korean look much the same.
+    /// </summary>
+    private static bool IsCyrillic(ReadOnlySpan<byte> bytes)
+    {
+        const int ShortestWord = 4;
+        int run = 0;
+        bool hasWord = false;
+        foreach (byte b in bytes)
+        {
+            // These begin the common characters of Shift-JIS.
+            if (b is >= 0x81 and <= 0x90)
+            {
+                return false;
+            }
+
+            run = b >= 0xC0 ? run + 1 : 0;
+            hasWord |= run >= ShortestWord && b >= 0xE0;
+        }
+
+        return hasWord;
+    }
 
     private static bool IsUtf8(ReadOnlySpan<byte> start)
     {

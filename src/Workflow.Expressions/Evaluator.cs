@@ -39,6 +39,9 @@ public abstract class Evaluator<TInput>(Mistakes mistakes)
                     "Write  file == \"a.csv\", or leave the quotes out of a name or a number."
                 );
                 return Missing;
+            case Binary binary
+                when LongIntegerEvaluation.IsExact(binary.Operator) && binary.Children.Any(ReadsLongIntegers):
+                return CombineExactly(binary);
             case Binary binary:
                 return Combine(binary.Operator, Compile(binary.Left), Compile(binary.Right));
             case Element element:
@@ -52,6 +55,32 @@ public abstract class Evaluator<TInput>(Mistakes mistakes)
                 return CompileCall((Call)expression);
         }
     }
+
+    /// <summary>Gives the digits where the value is a whole number beyond 2^53. Null if it never is.</summary>
+    internal Func<TInput, string?>? CompileDigits(Expression expression) =>
+        expression switch
+        {
+            Number { Digits: { } digits } => _ => digits,
+            Call { Function.Text: "if", Arguments: [var condition, var a, var b] } => Either(
+                () => Compile(condition),
+                a,
+                b
+            ),
+            Call { Function.Text: "min", Arguments: [var a, var b] } => Either(
+                () => Compile(new Binary("<", a, b)),
+                a,
+                b
+            ),
+            Call { Function.Text: "max", Arguments: [var a, var b] } => Either(
+                () => Compile(new Binary(">", a, b)),
+                a,
+                b
+            ),
+            _ => ResolveDigits(expression),
+        };
+
+    /// <summary>As <see cref="CompileDigits"/>, for what only a subclass knows, such as a column.</summary>
+    internal virtual Func<TInput, string?>? ResolveDigits(Expression expression) => null;
 
     /// <summary>Finds a name, or reports it and gives <see cref="Missing"/>.</summary>
     protected abstract Func<TInput, double> Resolve(Name name);
@@ -72,6 +101,8 @@ public abstract class Evaluator<TInput>(Mistakes mistakes)
         {
             null => Conditional(arguments[0], arguments[1], arguments[2]),
             Function.Pow => Power(call.Arguments[0], call.Arguments[1]),
+            Function.Mod when CompileDigits(call.Arguments[0]) is { } digits => x =>
+                LongIntegerEvaluation.Mod(arguments[0](x), digits(x), arguments[1](x)),
             Function function when arguments.Length == 1 => x => function.Of(arguments[0](x)),
             Function function => arguments.Aggregate((a, b) => x => function.Of(a(x), b(x))),
         };
@@ -96,6 +127,54 @@ public abstract class Evaluator<TInput>(Mistakes mistakes)
                 _ => whenTrue(x),
             };
 
+    private bool ReadsLongIntegers(Expression side) => side is not Number && CompileDigits(side) is not null;
+
+    private Func<TInput, string?>? Either(
+        Func<Func<TInput, double>> condition,
+        Expression whenTrue,
+        Expression whenFalse
+    )
+    {
+        Func<TInput, string?>? first = CompileDigits(whenTrue);
+        Func<TInput, string?>? second = CompileDigits(whenFalse);
+        if (first is null && second is null)
+        {
+            return null;
+        }
+
+        Func<TInput, double> test = condition();
+        return x =>
+            test(x) switch
+            {
+                double.NaN => null,
+                0 => second?.Invoke(x),
+                _ => first?.Invoke(x),
+            };
+    }
+
+    private Func<TInput, double> CombineExactly(Binary binary)
+    {
+        Func<TInput, double> left = Compile(binary.Left);
+        Func<TInput, double> right = Compile(binary.Right);
+        Func<TInput, string?>? leftDigits = CompileDigits(binary.Left);
+        Func<TInput, string?>? rightDigits = CompileDigits(binary.Right);
+        Func<double, double, double> apply = OperationOf(binary.Operator);
+        return x =>
+        {
+            double a = left(x);
+            double b = right(x);
+            string? digitsOfA = leftDigits?.Invoke(x);
+            string? digitsOfB = rightDigits?.Invoke(x);
+            if (digitsOfA is null && digitsOfB is null)
+            {
+                return apply(a, b);
+            }
+
+            LongIntegerEvaluation.RequireDigits(binary, a, digitsOfA, b, digitsOfB);
+            return apply(LongIntegerEvaluation.Difference(a, digitsOfA, b, digitsOfB), 0);
+        };
+    }
+
     private Func<TInput, double> CodeOf(Expression side)
     {
         if (side is Name name)
@@ -118,7 +197,12 @@ public abstract class Evaluator<TInput>(Mistakes mistakes)
 
     private static Func<TInput, double> Combine(string symbol, Func<TInput, double> left, Func<TInput, double> right)
     {
-        Func<double, double, double> apply = symbol switch
+        Func<double, double, double> apply = OperationOf(symbol);
+        return x => apply(left(x), right(x));
+    }
+
+    private static Func<double, double, double> OperationOf(string symbol) =>
+        symbol switch
         {
             "+" => (a, b) => a + b,
             "-" => (a, b) => a - b,
@@ -134,8 +218,6 @@ public abstract class Evaluator<TInput>(Mistakes mistakes)
             "and" => (a, b) => a == 0 || b == 0 ? 0 : TruthValue(true, a, b),
             _ => (a, b) => Math.Abs(a) > 0 || Math.Abs(b) > 0 ? 1 : TruthValue(false, a, b),
         };
-        return x => apply(left(x), right(x));
-    }
 
     /// <summary>1 or 0, or missing if an operand is.</summary>
     private static double TruthValue(bool holds, double a, double b)

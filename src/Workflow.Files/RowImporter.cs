@@ -5,7 +5,7 @@ using Workflow.Numerics;
 namespace Workflow.Files;
 
 /// <summary>
-/// Writes one file's rows into a table: scaled, cut to the window, with the units numbered from 1, and the spikes
+/// Writes one file's rows into a table: scaled, cut to the window, with their units, and the spikes
 /// sorted.
 /// </summary>
 /// <param name="sources">For each column of the table, its number in the file.</param>
@@ -20,11 +20,12 @@ internal sealed class RowImporter(
     /// <summary>As a source: the count of the unit's rows so far, for a file without times.</summary>
     public const int RowCounter = -1;
 
-    public const int MostUnits = 10_000_000;
-
     private readonly int t = schema.IndexOf(ColumnNames.Time);
     private readonly bool indexed = schema.Indices.Length > 0;
-    private readonly Dictionary<int, UnitHistory> histories = [];
+    private readonly bool[] isText = [.. schema.Columns.Select(column => column.Type == ColumnType.Text)];
+    private readonly Dictionary<Int128, UnitHistory> histories = [];
+    private readonly Dictionary<int, WholeNumberRange> longColumns = [];
+    private UnitNumbering? numbering;
     private string? firstBackwards;
     private long untimed;
 
@@ -72,43 +73,49 @@ internal sealed class RowImporter(
             );
         }
 
-        if (HoldsSpikes && Window is null && earliest <= latest)
+        if (HoldsSpikes && Window is null && file.Observed is null && earliest <= latest)
         {
             file.Notices.Add("rates count up to the last spike. Give the time that was observed as 'window'");
         }
 
         (double Start, double End)? observed = ObservedTime(earliest, latest);
-        writer.Facts = UnitFacts() with { Start = observed?.Start, End = observed?.End };
-    }
-
-    private static bool Ascends(IEnumerable<(double, double)> keys)
-    {
-        (double, double) previous = (double.NegativeInfinity, 0);
-        foreach ((double, double) key in keys)
+        Facts units = numbering?.Facts(Gaps()) ?? Facts.None;
+        writer.Facts = units with { Start = observed?.Start, End = observed?.End };
+        foreach ((int column, _) in longColumns.Where(entry => entry.Value.LongType is null))
         {
-            if (key.CompareTo(previous) <= 0)
-            {
-                return false;
-            }
-
-            previous = key;
+            file.Warnings.Add(
+                $"the column '{schema.Columns[column].Name}' has whole numbers beyond 2^53 among others that do "
+                    + "not fit one type with them, so the results round them. If they are ids, name it under 'text'"
+            );
         }
-
-        return true;
     }
+
+    private static Int128 UnitOf(Row row) =>
+        row.Texts[0] is null ? (long)row[0] : LongIntegers.Exact(row[0], row.Texts[0]);
+
+    private IEnumerable<(Int128, double, double)> Gaps() =>
+        HoldsSpikes && Window is null
+            ? (file.Observed?.Gaps ?? []).Select(gap =>
+                (gap.Unit, factors[t].TimesTyped(gap.Start), factors[t].TimesTyped(gap.End))
+            )
+            : [];
 
     private void RequireMatchingTypes()
     {
         foreach ((Column column, int source) in schema.Columns.Zip(sources))
         {
-            bool needsText = column.Type == ColumnType.Text;
-            if (source != RowCounter && (file.Columns[source].Type == ColumnType.Text) != needsText)
+            if (source == RowCounter)
             {
-                string mismatch = needsText ? "numbers where text is" : "text where numbers are";
+                continue;
+            }
+
+            file.Expect(source, column.Type);
+            if (file.Columns[source].Type == ColumnType.Text && column.Type != ColumnType.Text)
+            {
                 throw DataFile.Fault(
                     file.Name,
-                    $"its column '{column.Name}' holds {mismatch} needed",
-                    "Mend it, or leave it out under 'columns'. In place of dates or clock times, "
+                    $"its column '{column.Name}' holds text where numbers are needed",
+                    "Mend it, name it under 'text', or leave it out under 'columns'. In place of dates or clock times, "
                         + "give the sampling interval as 'dt'"
                 );
             }
@@ -121,6 +128,18 @@ internal sealed class RowImporter(
     private (double Start, double End)? ObservedTime(double earliest, double latest)
     {
         bool hasTimes = earliest <= latest;
+        if (HoldsSpikes && Window is null && file.Observed is { } told)
+        {
+            double start = factors[t].TimesTyped(told.Start);
+            double end = factors[t].TimesTyped(told.End);
+            if (earliest < start || latest > end)
+            {
+                file.Warnings.Add("some spikes lie outside the time that the file says was observed. Give a 'window'");
+            }
+
+            return (Math.Min(start, earliest), Math.Max(end, latest));
+        }
+
         if (HoldsSpikes)
         {
             return Window ?? (hasTimes ? (Math.Min(earliest, 0), latest) : null);
@@ -129,52 +148,110 @@ internal sealed class RowImporter(
         return hasTimes && firstBackwards is null ? (earliest, latest) : null;
     }
 
-    /// <summary>Without <see cref="Units"/>, only those that the file names were observed.</summary>
-    private Facts UnitFacts()
-    {
-        if (!indexed)
-        {
-            return Facts.None;
-        }
-
-        if (Units is var (first, last))
-        {
-            return new Facts { Sizes = [(int)(last - first + 1)] };
-        }
-
-        int size = histories.Keys.DefaultIfEmpty(1).Max();
-        int[]? observed = histories.Count < size ? [.. histories.Keys.Order().Select(unit => unit - 1)] : null;
-        return new Facts { Sizes = [size], Units = observed };
-    }
-
     /// <summary>
-    /// By time, then by unit, and each once. A file that is in this order already is not held in memory.
+    /// By time, then by unit, and each once. A file that is in the order of time is not held in memory.
     /// </summary>
     private IEnumerable<Row> CleanSpikes()
     {
-        (double, double) KeyOf(Row row) => (row[t], indexed ? row[0] : 0);
-        if (Ascends(Rows().Select(KeyOf)))
+        bool isInOrder = TimesAscend();
+        IEnumerable<Row> sorted = isInOrder ? WithTiesSorted(Rows()) : Rows().Select(row => row.Copy()).OrderBy(KeyOf);
+        (double, Int128)? previous = null;
+        long duplicates = 0;
+        foreach (Row row in sorted)
         {
-            return Rows();
+            (double, Int128) key = KeyOf(row);
+            if (key == previous)
+            {
+                duplicates++;
+                continue;
+            }
+
+            previous = key;
+            yield return row;
         }
 
-        Row[] all = [.. Rows().Select(row => row.Copy()).OrderBy(KeyOf)];
-        Row[] once = [.. all.DistinctBy(KeyOf)];
         if (firstBackwards is not null)
         {
             file.Notices.Add($"the spikes were out of order, first at {firstBackwards}, and are sorted");
         }
 
-        if (once.Length < all.Length)
+        if (duplicates > 0)
         {
-            file.Notices.Add($"{Wording.Count(all.Length - once.Length, "duplicate spike")} left out");
+            file.Notices.Add($"{Wording.Count(duplicates, "duplicate spike")} left out");
+        }
+    }
+
+    private (double Time, Int128 Unit) KeyOf(Row row) => (row[t], indexed ? UnitOf(row) : 0);
+
+    private bool TimesAscend()
+    {
+        if (sources[t] == RowCounter)
+        {
+            return !indexed;
         }
 
-        return once;
+        double latest = double.NegativeInfinity;
+        foreach (Row row in file.Rows([sources[t]]))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            double time = row[sources[t]];
+            if (time < latest)
+            {
+                return false;
+            }
+
+            latest = double.IsFinite(time) ? time : latest;
+        }
+
+        return true;
+    }
+
+    /// <summary>Only the spikes of one instant are held.</summary>
+    private IEnumerable<Row> WithTiesSorted(IEnumerable<Row> rows)
+    {
+        List<Row> held = [];
+        int count = 0;
+        foreach (Row? row in rows.Append(null))
+        {
+            if (count > 0 && row?[t] != held[0][t])
+            {
+                if (count == 1)
+                {
+                    yield return held[0];
+                }
+                else
+                {
+                    foreach (Row tied in held.Take(count).OrderBy(KeyOf))
+                    {
+                        yield return tied;
+                    }
+                }
+
+                count = 0;
+            }
+
+            if (row is null)
+            {
+                break;
+            }
+
+            if (count == held.Count)
+            {
+                held.Add(new Row(sources.Length));
+            }
+
+            for (int column = 0; column < sources.Length; column++)
+            {
+                held[count].Set(column, row, column);
+            }
+
+            count++;
+        }
     }
 
     private IEnumerable<Row> Rows()
     {
+        numbering = indexed ? new UnitNumbering(file, sources[0], Units) : null;
         histories.Clear();
         firstBackwards = null;
         untimed = 0;
@@ -186,11 +263,9 @@ internal sealed class RowImporter(
         {
             cancellation.ThrowIfCancellationRequested();
             UnitHistory history = alone;
-            if (indexed)
+            if (numbering is not null)
             {
-                int unit = UnitOf(row[sources[0]]);
-                next.Numbers[0] = unit;
-                history = HistoryOf(unit);
+                history = HistoryOf(numbering.Take(row, next));
             }
 
             CopyCells(row, next, history);
@@ -229,33 +304,37 @@ internal sealed class RowImporter(
                 to.Numbers[column] = factors[column].Times(history.Rows);
                 history.Rows++;
             }
+            else if (isText[column])
+            {
+                to.Texts[column] = from.Texts[source]
+                    ?? (double.IsNaN(from[source]) ? null : Numbers.Format(from[source]));
+            }
             else
             {
                 to.Numbers[column] =
                     column == t ? factors[column].TimesTyped(from[source]) : factors[column].Times(from[source]);
-                to.Texts[column] = from.Texts[source];
+                to.Texts[column] = from.Texts[source] is { } digits ? KeptDigits(column, digits) : null;
+                if (longColumns.Count > 0)
+                {
+                    longColumns.GetValueOrDefault(column)?.Add(to[column], to.Texts[column]);
+                }
             }
         }
     }
 
-    /// <summary>A unit's number in the table, counted from 1.</summary>
-    private int UnitOf(double written)
+    /// <summary>A time or a scaled value is a measurement, and is rounded as any other.</summary>
+    private string? KeptDigits(int column, string digits)
     {
-        (double first, double last) = Units ?? (1, MostUnits);
-        double index = written - first + 1;
-        if (!double.IsInteger(index) || written < first || written > last)
+        if (!schema.Columns[column].MayBeLong)
         {
-            throw file.FaultHere(
-                $"the unit {Numbers.Format(written)} is no whole number from {Numbers.Format(first)} to "
-                    + $"{Numbers.Format(last)}",
-                "Give the first and last number, as in  units: [0, 99]"
-            );
+            return null;
         }
 
-        return (int)index;
+        longColumns.TryAdd(column, new WholeNumberRange());
+        return digits;
     }
 
-    private UnitHistory HistoryOf(int unit)
+    private UnitHistory HistoryOf(Int128 unit)
     {
         if (!histories.TryGetValue(unit, out UnitHistory? history))
         {

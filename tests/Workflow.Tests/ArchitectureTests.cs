@@ -21,6 +21,7 @@ public class ArchitectureTests
     [
         "Execution.Receipt -> Results.ReceiptFile",
         "Execution.RunOptions -> Cluster.SlurmExecutor",
+        "Execution.Runner -> Results.ResultsOwner",
         "Execution.Runner -> Results.ResultsPublisher",
         "Execution.Runner -> Scheduling.RunContext",
         "Execution.Runner -> Scheduling.Scheduler",

@@ -112,6 +112,19 @@ internal sealed class Study : IDisposable
             .. more,
         ]);
 
+    /// <summary>Writes study.zip.</summary>
+    public Ending Archive() =>
+        Call(
+            "archive",
+            PathOf("study.yaml"),
+            "-o",
+            PathOf("study.zip"),
+            "--results",
+            PathOf("results"),
+            "--cache",
+            PathOf("cache")
+        );
+
     public Ending Validate() => Call("validate", PathOf("study.yaml"));
 
     public Ending Call(params string[] args)

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using Workflow.Engine.Tables;
 using Workflow.Expressions.Diagnostics;
+using Workflow.Files;
+using Workflow.Files.Formats;
 using Workflow.Numerics;
 
 namespace Workflow.Cli.Commands;
@@ -9,11 +11,22 @@ internal sealed class ShowCommand : Command
 {
     private const int WidestCell = 70;
 
-    private readonly Argument<string> file = new("FILE") { Description = "A Parquet file." };
+    private readonly Argument<string> file = new("FILE")
+    {
+        Description = "A table of the results, or any file that 'load' reads.",
+    };
+    private readonly Option<string[]> part = new("--part")
+    {
+        HelpName = "NAME",
+        Description = "Shows this part of a file that has several.",
+    };
     private readonly Option<bool> csv = new("--csv")
     {
-        Description = "Prints every row as CSV, with numbers that read back to the same bits.",
+        Description =
+            "Prints every row as CSV, with numbers that read back to the same bits. Text that a spreadsheet would run "
+            + "as a formula gets an apostrophe in front.",
     };
+    private readonly Option<bool> exact = new("--exact") { Description = "With --csv, leaves all text as it is." };
     private readonly Option<int> rows = new("--rows")
     {
         HelpName = "N",
@@ -22,11 +35,10 @@ internal sealed class ShowCommand : Command
     };
 
     public ShowCommand(Terminal terminal)
-        : base("show", "Prints a table.")
+        : base("show", "Prints a table, or lists the parts of a recording.")
     {
         Add(file);
-        Add(csv);
-        Add(rows);
+        this.AddOptions(part, csv, exact, rows);
         SetAction((call, cancellation) => Task.FromResult(Show(call, terminal, cancellation)));
     }
 
@@ -38,51 +50,76 @@ internal sealed class ShowCommand : Command
             throw new UsageException($"there is no file {path}. A stage's table is results/PIPELINE/STAGE.parquet.");
         }
 
-        using var table = new ParquetFile(path);
-        if (table.LeftOut.Count > 0)
+        var options = new ReadOptions { Parts = call.GetValue(part) ?? [] };
+        using PartedFile parts = FileFormats.OpenParts(path, path);
+        if (!parts.IsPlain && options.Parts.Count == 0 && !call.GetValue(csv))
         {
-            terminal.Messages.WriteLine(
-                $"Left out, since they cannot be read as numbers or text: {string.Join(", ", table.LeftOut)}."
-            );
+            ListParts(parts.Parts, terminal.Output);
+            return ExitCode.Done;
         }
 
+        using DataFile table = DataFile.Guard(path, () => parts.Open(options));
+        IEnumerable<Row> all = table.Rows([.. Enumerable.Range(0, table.Columns.Count)]);
         if (call.GetValue(csv))
         {
-            TableText.WriteCsv(table.Columns, table.Read(new Row(table.Columns.Count)), terminal.Output, cancellation);
+            Func<string, string> spell = call.GetValue(exact) ? text => text : TableText.AsSpreadsheetText;
+            TableText.WriteCsv(table.Columns, all, terminal.Output, spell, cancellation);
         }
         else
         {
-            WriteAligned(table, call.GetValue(rows), terminal.Output);
+            WriteAligned(table, all, call.GetValue(rows), terminal.Output);
+        }
+
+        foreach (string notice in table.Notices)
+        {
+            terminal.Messages.WriteLine($"note: {notice}.");
         }
 
         return ExitCode.Done;
     }
 
-    private static void WriteAligned(ParquetFile table, int most, TextWriter output)
+    private static void ListParts(IReadOnlyList<FilePart> parts, TextWriter output)
+    {
+        int width = parts.Select(part => part.Name.Length).DefaultIfEmpty().Max();
+        foreach (FilePart part in parts)
+        {
+            output.WriteLine($"{part.Name.PadRight(width)}  {part.Contents}{(part.Open is null ? " (no table)" : "")}");
+        }
+
+        output.WriteLine($"({Wording.Count(parts.Count, "part")}; --part NAME prints one)");
+    }
+
+    private static void WriteAligned(DataFile table, IEnumerable<Row> rows, int most, TextWriter output)
     {
         IReadOnlyList<Column> columns = table.Columns;
         List<string[]> lines =
         [
             [.. columns.Select(column => column.Name)],
         ];
-        foreach (Row row in table.Read(new Row(columns.Count)).Take(most))
+        long count = 0;
+        foreach (Row row in table.Length is null ? rows : rows.Take(most))
         {
-            lines.Add([.. TableText.Cells(columns, row, value => Numbers.Format(value, 7)).Select(Shorten)]);
+            if (count < most)
+            {
+                lines.Add([.. TableText.Cells(columns, row, value => Numbers.Format(value, 7)).Select(Shorten)]);
+            }
+
+            count++;
         }
 
         int[] widths = [.. columns.Select((_, n) => lines.Max(line => line[n].Length))];
         string Pad(string cell, int n) =>
             columns[n].Type == ColumnType.Text ? cell.PadRight(widths[n]) : cell.PadLeft(widths[n]);
+
         foreach (string[] line in lines)
         {
             output.WriteLine(string.Join("  ", line.Select(Pad)).TrimEnd());
         }
 
         int shown = lines.Count - 1;
+        count = table.Length ?? count;
         output.WriteLine(
-            shown < table.RowCount
-                ? $"({shown} of {table.RowCount} rows; --csv prints all)"
-                : $"({Wording.Count(table.RowCount, "row")})"
+            shown < count ? $"({shown} of {count} rows; --csv prints all)" : $"({Wording.Count(count, "row")})"
         );
     }
 

@@ -10,7 +10,8 @@ internal sealed record ArrayTask(Job[] Jobs, int Attempt);
 /// <summary>How a task ended.</summary>
 /// <param name="Unfinished">The jobs that have neither a result nor a failure of their own.</param>
 /// <param name="Explanation">What became of the task, for a message.</param>
-internal sealed record TaskEnd(ArrayTask Task, Job[] Unfinished, string Explanation);
+/// <param name="CannotStart">Whether it would have waited for ever, as would another like it.</param>
+internal sealed record TaskEnd(ArrayTask Task, Job[] Unfinished, string Explanation, bool CannotStart);
 
 /// <summary>
 /// Follows the tasks of one array to their ends. Whether a task succeeded is told by our own records, and squeue is
@@ -40,29 +41,40 @@ internal sealed class JobArray(Submission submission, Dictionary<int, ArrayTask>
 
     public int Unfinished => tasks.Count;
 
-    /// <exception cref="StageException">If sbatch refuses it.</exception>
-    public async Task SubmitAsync(IEnumerable<string> profileArguments, CancellationToken cancellation)
+    /// <summary>Why its tasks wait, where that is more than the usual queue.</summary>
+    public IEnumerable<string> UnusualReasons =>
+        sightings
+            .Values.Select(seen => seen.Wait?.Reason)
+            .OfType<PendingReason>()
+            .Where(reason => !reason.IsOrdinary)
+            .Select(reason => reason.Code)
+            .Distinct();
+
+    public async Task<SbatchAnswer> SubmitAsync(Profile profile, CancellationToken cancellation)
     {
+        // Should the answer be lost, the array is looked for where it was sent.
+        if (profile.Clusters is { } clusters)
+        {
+            submission.Cluster = clusters;
+        }
+
         // In the name of a log, % begins a pattern: %a is the index of the task.
         string logFolder = submission.Folder.Replace("%", "%%", StringComparison.Ordinal);
         string[] arguments =
         [
-            .. profileArguments,
+            // Many sites set SBATCH_EXPORT=NONE, with which a command would find other programs on its PATH.
+            "--export=ALL",
+            .. profile.Arguments,
             $"--job-name={submission.JobName}",
             $"--array=0-{tasks.Count - 1}",
             $"--chdir={submission.Folder}",
             $"--output={logFolder}/%a.log",
+            $"--error={logFolder}/%a.log",
             "--open-mode=append",
             "--ntasks=1",
             submission.Script,
         ];
         SbatchAnswer answer = await Slurm.SubmitAsync(arguments, cancellation).ConfigureAwait(false);
-        if (answer.IsRefusal)
-        {
-            throw new StageException(
-                $"{answer.Error}. Check the partition, account, time, memory and cpus, and the profile's max_jobs"
-            );
-        }
 
         JobId = answer.JobId;
         SbatchError = answer.Error;
@@ -70,6 +82,8 @@ internal sealed class JobArray(Submission submission, Dictionary<int, ArrayTask>
         {
             submission.Cluster = answer.Cluster;
         }
+
+        return answer;
     }
 
     /// <summary>Takes in what squeue shows.</summary>
@@ -85,11 +99,12 @@ internal sealed class JobArray(Submission submission, Dictionary<int, ArrayTask>
         {
             QueuedTask? seen = ours[index].FirstOrDefault();
             sightings[index] = seen is { HasEnded: false }
-                ? new Sighting(DateTime.UtcNow)
+                ? new Sighting(DateTime.UtcNow) { Wait = WaitOf(seen, before.Wait) }
                 : before with
                 {
                     Misses = before.Misses + 1,
                     State = seen?.State ?? before.State,
+                    Wait = null,
                 };
         }
     }
@@ -99,7 +114,10 @@ internal sealed class JobArray(Submission submission, Dictionary<int, ArrayTask>
     public List<TaskEnd> Reap(bool all = false)
     {
         HashSet<int> done = submission.Done();
-        int[] candidates = [.. tasks.Keys.Where(index => all || done.Contains(index) || sightings[index].Misses > 0)];
+        int[] candidates =
+        [
+            .. tasks.Keys.Where(index => all || done.Contains(index) || sightings[index].Misses > 0 || IsStuck(index)),
+        ];
         if (candidates.Length > 0)
         {
             LoadResults(candidates);
@@ -115,12 +133,14 @@ internal sealed class JobArray(Submission submission, Dictionary<int, ArrayTask>
             }
 
             Job[] unfinished = [.. tasks[index].Jobs.Where(job => !HasEnded(job, failures))];
-            if (unfinished.Length > 0 && !all && !IsOver(index))
+            if (unfinished.Length > 0 && !all && !IsOver(index) && !IsStuck(index))
             {
                 continue;
             }
 
-            ends.Add(new TaskEnd(tasks[index], unfinished, unfinished.Length == 0 ? "" : Explain(index)));
+            ends.Add(
+                new TaskEnd(tasks[index], unfinished, unfinished.Length == 0 ? "" : Explain(index), IsStuck(index))
+            );
             if (unfinished.Length > 0 && !all)
             {
                 failedTasks.Add(index);
@@ -167,6 +187,25 @@ internal sealed class JobArray(Submission submission, Dictionary<int, ArrayTask>
         return job.Result is not null && job.Followers.All(follower => HasEnded(follower, failures));
     }
 
+    private static Wait? WaitOf(QueuedTask seen, Wait? before)
+    {
+        if (seen.State is not ("PENDING" or "REQUEUE_HOLD" or "SPECIAL_EXIT"))
+        {
+            return null;
+        }
+
+        return before?.Reason.Code == seen.Reason
+            ? before with
+            {
+                Sightings = before.Sightings + 1,
+            }
+            : new Wait(new PendingReason(seen.Reason), DateTime.UtcNow, Sightings: 1);
+    }
+
+    private bool IsStuck(int index) =>
+        sightings[index].Wait is { Reason.Remedy: not null, Sightings: >= MissesToBeSure } wait
+        && DateTime.UtcNow - wait.Since >= wait.Reason.Grace;
+
     private void LoadResults(int[] indices)
     {
         // Once a task is given up, its results may lie anywhere: gc moves them.
@@ -201,6 +240,12 @@ internal sealed class JobArray(Submission submission, Dictionary<int, ArrayTask>
 
     private string Explain(int index)
     {
+        if (IsStuck(index))
+        {
+            PendingReason reason = sightings[index].Wait!.Reason;
+            return $"job {JobId}_{index} cannot start ({reason.Code}). {reason.Remedy}";
+        }
+
         if (JobId is null && !File.Exists(submission.LogOf(index)))
         {
             string cause = SbatchError.Length == 0 ? "" : $" ({SbatchError})";
@@ -222,5 +267,11 @@ internal sealed class JobArray(Submission submission, Dictionary<int, ArrayTask>
     /// <param name="Alive">When it was last known to live.</param>
     /// <param name="Misses">The queries since then that did not show it alive.</param>
     /// <param name="State">How it ended, if that was seen.</param>
-    private sealed record Sighting(DateTime Alive, int Misses = 0, string? State = null);
+    private sealed record Sighting(DateTime Alive, int Misses = 0, string? State = null)
+    {
+        public Wait? Wait { get; init; }
+    }
+
+    /// <param name="Sightings">The queries in a row that gave this reason.</param>
+    private sealed record Wait(PendingReason Reason, DateTime Since, int Sightings);
 }

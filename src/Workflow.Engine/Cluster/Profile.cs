@@ -162,6 +162,16 @@ public sealed partial class Profile
         }
     }
 
+    /// <summary>The clusters that jobs are sent to, if not this one.</summary>
+    internal string? Clusters =>
+        section
+            .Scalars(Options)
+            .Select(option => ClustersOption().Match(option.Text))
+            .LastOrDefault(match => match.Success)
+            ?.Groups["names"]
+            .Value
+        ?? Environment.GetEnvironmentVariable("SBATCH_CLUSTERS");
+
     internal int this[Setting count] => (int)numbers[count];
 
     /// <exception cref="InvalidPipelineException">If it has mistakes.</exception>
@@ -212,4 +222,7 @@ public sealed partial class Profile
 
     [GeneratedRegex("^(--(job-name|array|chdir|output|error|wrap|wait)(=|$)|-[JaDoeW])")]
     private static partial Regex OwnOption();
+
+    [GeneratedRegex("^(--clusters?=|-M ?)(?<names>.+)$")]
+    private static partial Regex ClustersOption();
 }

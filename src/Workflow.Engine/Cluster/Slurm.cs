@@ -6,7 +6,8 @@ using Workflow.Engine.Execution;
 namespace Workflow.Engine.Cluster;
 
 /// <summary>One task of a job array, as squeue shows it.</summary>
-internal sealed record QueuedTask(string Name, string JobId, int Index, string State)
+/// <param name="Reason">Why it waits, if it does.</param>
+internal sealed record QueuedTask(string Name, string JobId, int Index, string State, string Reason)
 {
     /// <summary>A state that is not known here counts as alive.</summary>
     public bool HasEnded =>
@@ -25,7 +26,22 @@ internal sealed record QueuedTask(string Name, string JobId, int Index, string S
 /// <summary>What sbatch answered.</summary>
 /// <param name="JobId">Null if it gave none, which does not mean that there is no job.</param>
 /// <param name="IsRefusal">Whether the job surely was not accepted.</param>
-internal sealed record SbatchAnswer(string? JobId, string? Cluster, string Error, bool IsRefusal);
+internal sealed record SbatchAnswer(string? JobId, string? Cluster, string Error, bool IsRefusal)
+{
+    /// <summary>A site's limit on submitted jobs, as in AssocMaxSubmitJobLimit. It clears as jobs end.</summary>
+    public bool NamesSubmitLimit => Error.Contains("SubmitJob", StringComparison.Ordinal);
+
+    /// <summary>
+    /// Slurm has one sentence for that limit and for those on size and time. Before it, it mostly names the one that
+    /// was met.
+    /// </summary>
+    public bool MayBeSubmitLimit =>
+        NamesSubmitLimit
+        || (
+            Error.Contains("job submit limit", StringComparison.Ordinal)
+            && !Regex.IsMatch(Error, @"\b(QOS|Assoc|Max)[A-Z]\w+")
+        );
+}
 
 /// <summary>
 /// Slurm's commands. Arrays are known by their names, which we choose, since an id can be lost on its way to us.
@@ -47,9 +63,13 @@ internal sealed partial class Slurm
     /// <summary>What squeue last complained of.</summary>
     public string LastError { get; private set; } = "";
 
+    /// <summary>Whether the last query showed any job of the user's that has not ended, ours or not.</summary>
+    public bool UserHasJobs { get; private set; }
+
     /// <summary>How many tasks one array may have.</summary>
-    public Task<int> ArraySizeAsync(CancellationToken cancellation) =>
-        arraySize ??= Task.Run(() => AskArraySizeAsync(cancellation), cancellation);
+    /// <param name="clusters">Those that it may be sent to, with commas between them; null for this one.</param>
+    public Task<int> ArraySizeAsync(string? clusters, CancellationToken cancellation) =>
+        arraySize ??= Task.Run(() => AskArraySizeAsync(clusters, cancellation), cancellation);
 
     public static async Task<SbatchAnswer> SubmitAsync(IEnumerable<string> arguments, CancellationToken cancellation)
     {
@@ -94,7 +114,7 @@ internal sealed partial class Slurm
                     "--array",
                     "--states=all",
                     $"--user={Environment.UserName}",
-                    "--format=%j|%F|%K|%T",
+                    "--format=%j|%F|%K|%T|%r",
                 ];
                 Reply reply = RunOnAsync(cluster, "squeue", arguments, CommandTimeout, cancellation)
                     .GetAwaiter()
@@ -103,23 +123,31 @@ internal sealed partial class Slurm
                     reply.ExitCode == 0 ? [.. QueueLine().Matches(reply.Output).SelectMany(TasksOf)] : null;
                 lastQuery = (began, cluster, tasks);
                 LastError = reply.Error;
+                UserHasJobs = tasks is null || LivingJob().IsMatch(reply.Output);
             }
 
             return lastQuery.Tasks;
         }
     }
 
-    private static async Task<int> AskArraySizeAsync(CancellationToken cancellation)
+    private static async Task<int> AskArraySizeAsync(string? clusters, CancellationToken cancellation)
     {
         if (Programs.OnPath("scontrol") is null)
         {
             return DefaultArraySize;
         }
 
-        Reply reply = await RunAsync("scontrol", ["show", "config"], CommandTimeout, cancellation)
-            .ConfigureAwait(false);
+        // scontrol asks one cluster at a time.
+        string configurations = "";
+        foreach (string? cluster in clusters?.Split(',') ?? new string?[1])
+        {
+            Reply reply = await RunOnAsync(cluster, "scontrol", ["show", "config"], CommandTimeout, cancellation)
+                .ConfigureAwait(false);
+            configurations += reply.Output;
+        }
+
         int size = ArrayLimit()
-            .Matches(reply.Output)
+            .Matches(configurations)
             .Select(match => int.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture))
             .DefaultIfEmpty(DefaultArraySize)
             .Min();
@@ -139,7 +167,13 @@ internal sealed partial class Slurm
         from range in line.Groups[3].Value.Split(',')
         let ends = range.Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture)).ToArray()
         from index in Enumerable.Range(ends[0], ends[^1] - ends[0] + 1)
-        select new QueuedTask(line.Groups[1].Value, line.Groups[2].Value, index, line.Groups[4].Value);
+        select new QueuedTask(
+            line.Groups[1].Value,
+            line.Groups[2].Value,
+            index,
+            line.Groups[4].Value,
+            line.Groups[5].Value.Trim()
+        );
 
     /// <summary>
     /// A cluster can be named only where there is an accounting database. Without one, there is no other cluster.
@@ -167,12 +201,13 @@ internal sealed partial class Slurm
     }
 
     /// <summary>
-    /// Whether an environment variable would hide jobs from us, or make a command wait or ask questions.
+    /// Whether an environment variable would hide jobs from us, make a command wait or ask questions, or give a job the
+    /// environment of a fresh login.
     /// </summary>
     private static bool Interferes(string variable) =>
         variable.StartsWith("SQUEUE_", StringComparison.Ordinal)
         || variable.StartsWith("SCANCEL_", StringComparison.Ordinal)
-        || variable == "SBATCH_WAIT";
+        || variable is "SBATCH_WAIT" or "SBATCH_GET_USER_ENV";
 
     private static async Task<Reply> RunAsync(
         string program,
@@ -225,8 +260,14 @@ internal sealed partial class Slurm
     [GeneratedRegex(@"^([0-9]+)(?:;(\S+))?\s*$", RegexOptions.Multiline)]
     private static partial Regex JobIdLine();
 
-    [GeneratedRegex(@"^(workflow-\S+)\|([0-9]+)\|([0-9]+(?:[,-][0-9]+)*)\|(\S+)", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"^(workflow-\S+)\|([0-9]+)\|([0-9]+(?:[,-][0-9]+)*)\|([^|\s]+)(?:\|(.*))?",
+        RegexOptions.Multiline
+    )]
     private static partial Regex QueueLine();
+
+    [GeneratedRegex(@"\|(PENDING|RUNNING|SUSPENDED|CONFIGURING|COMPLETING)\b")]
+    private static partial Regex LivingJob();
 
     [GeneratedRegex(
         "timed out|timeout|unable to contact|connect|socket|transmitted|temporarily|try again|unexpected message",

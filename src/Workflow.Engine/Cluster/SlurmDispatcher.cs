@@ -27,10 +27,18 @@ internal sealed class SlurmDispatcher(SlurmExecutor executor, IStageProgress pro
 
     private readonly Store store = progress.Context.Store;
     private readonly CancellationToken cancellation = progress.Context.Interruption;
-    private readonly Queue<ArrayTask> waiting = [];
+    private readonly List<ArrayTask> waiting = [];
     private readonly List<JobArray> arrays = [];
     private long lastSubmission = Stopwatch.GetTimestamp();
     private long? silentSince;
+    private readonly HashSet<string> said = [];
+
+    /// <summary>
+    /// How many jobs the site may still take at once. It is halved at a refusal, and doubled when an array is accepted.
+    /// </summary>
+    private int room = int.MaxValue;
+
+    private int refusalsWithoutJobs;
 
     public async Task RunAsync(Job[] jobs)
     {
@@ -73,7 +81,7 @@ internal sealed class SlurmDispatcher(SlurmExecutor executor, IStageProgress pro
     {
         foreach (Job[] task in executor.Divide(jobs))
         {
-            waiting.Enqueue(new ArrayTask(task, attempt));
+            waiting.Add(new ArrayTask(task, attempt));
         }
     }
 
@@ -106,19 +114,34 @@ internal sealed class SlurmDispatcher(SlurmExecutor executor, IStageProgress pro
         while (waiting.Count > 0 && progress.MayGoOn)
         {
             // With half the limit in each, one array can run while the next waits.
-            int largestArray = await executor.Slurm.ArraySizeAsync(cancellation).ConfigureAwait(false);
-            int size = Math.Min(waiting.Count, Math.Min((mostQueued + 1) / 2, largestArray));
+            int largestArray = await executor
+                .Slurm.ArraySizeAsync(executor.Profile.Clusters, cancellation)
+                .ConfigureAwait(false);
+            int size = new[] { waiting.Count, (mostQueued + 1) / 2, largestArray, room }.Min();
             if (size + arrays.Sum(array => array.Unfinished) > mostQueued)
             {
                 return;
             }
 
-            await SubmitAsync(size).ConfigureAwait(false);
-            lastSubmission = Stopwatch.GetTimestamp();
+            bool isTaken = await SubmitAsync(size).ConfigureAwait(false);
+            if (isTaken)
+            {
+                lastSubmission = Stopwatch.GetTimestamp();
+                room = (int)Math.Min(2L * room, int.MaxValue);
+            }
+            else if (size > 1)
+            {
+                room = size / 2;
+            }
+            else
+            {
+                return;
+            }
         }
     }
 
-    private async Task SubmitAsync(int size)
+    /// <summary>False if the user has as many jobs in the queue as the site allows.</summary>
+    private async Task<bool> SubmitAsync(int size)
     {
         if (store.Folder.Jobs.Contains('\\', StringComparison.Ordinal))
         {
@@ -127,19 +150,31 @@ internal sealed class SlurmDispatcher(SlurmExecutor executor, IStageProgress pro
             );
         }
 
-        ArrayTask[] tasks = [.. Enumerable.Range(0, size).Select(_ => waiting.Dequeue())];
+        ArrayTask[] tasks = [.. waiting.Take(size)];
         Submission submission = Prepare(tasks);
         var array = new JobArray(submission, tasks.Index().ToDictionary(), store, executor.Profile.FileLatency);
         arrays.Add(array);
+        SbatchAnswer answer;
         try
         {
-            await array.SubmitAsync(executor.Profile.Arguments, cancellation).ConfigureAwait(false);
+            answer = await array.SubmitAsync(executor.Profile, cancellation).ConfigureAwait(false);
         }
         catch (StageException)
         {
             submission.Close([]);
             throw;
         }
+
+        if (answer.IsRefusal || answer.MayBeSubmitLimit)
+        {
+            arrays.Remove(array);
+            submission.Close([]);
+            WaitOrFail(answer, size);
+            return false;
+        }
+
+        waiting.RemoveRange(0, size);
+        refusalsWithoutJobs = 0;
 
         int points = tasks.Sum(task => task.Jobs.Length);
         progress.Say(
@@ -148,6 +183,34 @@ internal sealed class SlurmDispatcher(SlurmExecutor executor, IStageProgress pro
                     + "so they are looked for in the queue"
                 : $"submitted {Wording.Count(points, "point")} as {Wording.Count(size, "job")}, array {array.JobId}"
         );
+        return true;
+    }
+
+    /// <summary>
+    /// A refusal that names no limit is for the number of jobs only if the user has some in the queue.
+    /// </summary>
+    private void WaitOrFail(SbatchAnswer refusal, int size)
+    {
+        const int RefusalsToBeSure = 3;
+        if (size == 1 && !refusal.NamesSubmitLimit)
+        {
+            refusalsWithoutJobs = executor.Slurm.UserHasJobs ? 0 : refusalsWithoutJobs + 1;
+        }
+
+        if (!refusal.MayBeSubmitLimit || refusalsWithoutJobs == RefusalsToBeSure)
+        {
+            throw new StageException($"{refusal.Error}. Check the partition, account, time, memory and cpus");
+        }
+
+        SayOnce($"the site's limit on submitted jobs is reached ({refusal.Error}). The rest follow as jobs end");
+    }
+
+    private void SayOnce(string text)
+    {
+        if (said.Add(text))
+        {
+            progress.Say(text);
+        }
     }
 
     private Submission Prepare(ArrayTask[] tasks)
@@ -197,12 +260,22 @@ internal sealed class SlurmDispatcher(SlurmExecutor executor, IStageProgress pro
 
     private void Query(long notBefore)
     {
+        if (arrays.Count == 0)
+        {
+            executor.Slurm.Query(executor.Profile.Clusters, notBefore, cancellation);
+        }
+
         foreach (JobArray array in arrays)
         {
             List<QueuedTask>? queue = executor.Slurm.Query(array.Submission.Cluster, notBefore, cancellation);
             if (queue is not null)
             {
                 array.Update(queue);
+                foreach (string reason in array.UnusualReasons)
+                {
+                    SayOnce($"jobs are pending, for the reason {reason}");
+                }
+
                 silentSince = null;
             }
             else if (silentSince is null)
@@ -224,7 +297,7 @@ internal sealed class SlurmDispatcher(SlurmExecutor executor, IStageProgress pro
     {
         foreach (TaskEnd end in arrays.SelectMany(array => array.Reap()))
         {
-            if (end.Unfinished.Length > 0 && end.Task.Attempt <= executor.Profile[Profile.Retries])
+            if (end.Unfinished.Length > 0 && !end.CannotStart && end.Task.Attempt <= executor.Profile[Profile.Retries])
             {
                 Retry(end);
             }
@@ -256,7 +329,8 @@ internal sealed class SlurmDispatcher(SlurmExecutor executor, IStageProgress pro
                 : job.WithFollowers.Where(member => member.Result is null);
             foreach (Job member in lost)
             {
-                member.Fail($"after {Wording.Count(end.Task.Attempt, "attempt")}, {end.Explanation}");
+                string attempts = end.CannotStart ? "" : $"after {Wording.Count(end.Task.Attempt, "attempt")}, ";
+                member.Fail(attempts + end.Explanation);
             }
         }
 

@@ -12,7 +12,7 @@ internal sealed class Submission(string folder) : JobFolder(folder), IDisposable
     /// <summary>How much of the end of a log is read for a message.</summary>
     private const int LogBytes = 8192;
 
-    private SafeFileHandle? held;
+    private Claim? held;
 
     public string Id => Path.GetFileName(Folder);
 
@@ -62,7 +62,7 @@ internal sealed class Submission(string folder) : JobFolder(folder), IDisposable
     /// <summary>Makes it this run's, unless the run that has it is alive.</summary>
     public void Adopt()
     {
-        if (!Lease.IsLocked(Script))
+        if (!IsHeld)
         {
             Hold();
         }
@@ -150,7 +150,7 @@ internal sealed class Submission(string folder) : JobFolder(folder), IDisposable
 
     private static byte[] Numbered(byte[] contents, int number) => [.. BitConverter.GetBytes(number), .. contents];
 
-    private void Hold() => held = File.OpenHandle(Script, share: FileShare.ReadWrite | FileShare.Delete);
+    private void Hold() => held = Claim.TryTake(Folder);
 
     private static byte[] Encode(PointRequest[] requests) =>
         Binary.Write(writer => writer.WriteList(requests, request => request.Write(writer)));

@@ -81,13 +81,7 @@ public sealed class Job
     }
 
     /// <summary>Writes an output that is no table.</summary>
-    public void Write(Output output, byte[] contents)
-    {
-        var blob = new PendingBlob(store);
-        outputs ??= [];
-        outputs[output.Name] = new PendingOutput(blob, Table: null);
-        blob.Write(contents);
-    }
+    public void Write(Output output, byte[] contents) => Copy(output, new MemoryStream(contents));
 
     /// <summary>Keeps a message with the result, once however often it is given.</summary>
     public void Remark(Severity severity, string text)
@@ -97,6 +91,14 @@ public sealed class Job
         {
             remarks.Add(remark);
         }
+    }
+
+    internal void Copy(Output output, Stream contents)
+    {
+        var blob = new PendingBlob(store);
+        outputs ??= [];
+        outputs[output.Name] = new PendingOutput(blob, Table: null);
+        contents.CopyTo(blob);
     }
 
     internal void Warn(Topic topic, string text) => Remark(Severity.Warning, topic.Tag($"{text}."));

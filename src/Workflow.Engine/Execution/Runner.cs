@@ -41,6 +41,7 @@ public sealed class Runner
         string id = cache.IdOf(options.ResultsOf(pipeline.Name));
         using var store = new Store(cache, id);
         Journal journal = Journal.Read(cache.JournalOf(id));
+        ResultsOwner.Require(journal, pipeline, cache, options.ResultsOf(pipeline.Name));
         pipeline.Sources.Known = journal.Inputs;
 
         var runner = new Runner(pipeline, options, observer, store, journal);

@@ -22,6 +22,7 @@ public sealed class Planner(IEnumerable<StageKind> kinds)
 
         var file = new PipelineFile(root, path, options, sources, mistakes);
         List<Stage> stages = new StagePlanner([.. kinds], file, mistakes).PlanAll();
+        CheckFileNames(stages, mistakes);
         foreach (Mistake warning in stages.SelectMany(stage => stage.Warnings.Open))
         {
             mistakes.AddDoubt(warning.Place, warning.Message, warning.Remedy);
@@ -63,5 +64,37 @@ public sealed class Planner(IEnumerable<StageKind> kinds)
         }
 
         return valid;
+    }
+
+    /// <summary>A program's own files keep their names in the results, where others may have them.</summary>
+    private static void CheckFileNames(List<Stage> stages, Mistakes mistakes)
+    {
+        if (!stages.Any(stage => stage.Published.Any(output => output.IsFile)))
+        {
+            return;
+        }
+
+        IEnumerable<string> all = stages.SelectMany(stage => stage.FileNames).Append("index.html");
+        HashSet<string> twice = new(
+            all.CountBy(name => name, StringComparer.OrdinalIgnoreCase)
+                .Where(uses => uses.Value > 1)
+                .Select(uses => uses.Key),
+            StringComparer.OrdinalIgnoreCase
+        );
+        foreach (Stage stage in stages)
+        {
+            foreach (
+                Output output in stage.Published.Where(output =>
+                    output.IsFile && stage.FileNamesOf(output).Any(twice.Contains)
+                )
+            )
+            {
+                mistakes.Add(
+                    stage.Settings.Mapping.Find("outputs")!.Key.Place,
+                    $"another file in the results is named like this stage's {output.Name}",
+                    "Have the program write it under another name."
+                );
+            }
+        }
     }
 }

@@ -30,6 +30,9 @@ public sealed class Stage
     /// <summary>The outputs that go into the results.</summary>
     public IEnumerable<Output> Published => Work.Outputs.Where(output => Keep && !output.IsStreamed);
 
+    /// <summary>The names of its files in the results.</summary>
+    internal IEnumerable<string> FileNames => Published.SelectMany(FileNamesOf);
+
     /// <summary>Whether it reads a streamed table, and so is computed together with that table's stage.</summary>
     internal bool IsFollower => Inputs.Any(input => input.Output.IsStreamed);
 
@@ -58,6 +61,11 @@ public sealed class Stage
     /// <summary>STAGE.parquet or STAGE.NAME.parquet for a table; STAGE.svg or STAGE.ENDING for a figure.</summary>
     public string FileNameOf(Output output)
     {
+        if (output.IsFile)
+        {
+            return output.Name;
+        }
+
         bool isMain = output.Name.Length == 0;
         if (output.Schema is null)
         {
@@ -65,6 +73,33 @@ public sealed class Stage
         }
 
         return isMain ? $"{Name}.parquet" : $"{Name}.{output.Name}.parquet";
+    }
+
+    /// <summary>One name, or for a program's own file one for each point, as in fig.x=1.svg.</summary>
+    internal string[] FileNamesOf(Output output)
+    {
+        const int LongestLabel = 100;
+        if (!output.IsFile || Points.Names.Length == 0)
+        {
+            return [FileNameOf(output)];
+        }
+
+        static string Label(SweepPoint point) =>
+            string.Concat(
+                $"{point}"
+                    .Where(c => c != ' ')
+                    .Select(c => char.IsLetterOrDigit(c) || "=,.+-".Contains(c, StringComparison.Ordinal) ? c : '_')
+            );
+
+        string[] labels = [.. Points.Points.Select(Label)];
+        bool willDo =
+            labels.All(label => label.Length <= LongestLabel)
+            && labels.Distinct(StringComparer.OrdinalIgnoreCase).Count() == labels.Length;
+        string stem = Path.GetFileNameWithoutExtension(output.Name);
+        return
+        [
+            .. labels.Select((label, n) => $"{stem}.{(willDo ? label : $"{n + 1}")}{Path.GetExtension(output.Name)}"),
+        ];
     }
 
     internal static string InputName(int index) => $"input {index + 1}";

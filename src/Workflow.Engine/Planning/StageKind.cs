@@ -40,5 +40,10 @@ public sealed record Output(string Name, Schema? Schema)
     /// <summary>Whether the table is not stored, but handed to its readers as it is made.</summary>
     public bool IsStreamed { get; init; }
 
+    /// <summary>Whether it is a program's own file, which keeps its name, and of which each point has one.</summary>
+    internal bool IsFile { get; private init; }
+
+    internal static Output File(string name) => new(name, Schema: null) { IsFile = true };
+
     public static Output Table(params IEnumerable<Column> columns) => new("", new Schema([.. columns]));
 }

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Text;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Tables;
 
@@ -15,6 +16,9 @@ internal sealed class ResultsFolder(string folder, Journal journal, Store store)
     private readonly ConcurrentQueue<string> removed = [];
 
     public IReadOnlyList<string> Removed => [.. removed];
+
+    /// <summary>The files that would have been removed, had nobody changed them.</summary>
+    public ConcurrentQueue<string> Edited { get; } = [];
 
     /// <summary>A file that was made with this fingerprint and is still as we left it; else null.</summary>
     public KnownFile? Current(string name, Digest fingerprint)
@@ -54,10 +58,17 @@ internal sealed class ResultsFolder(string folder, Journal journal, Store store)
     /// <summary>Takes away a file that is no longer current, unless somebody has changed it.</summary>
     public void Withdraw(string name)
     {
-        if (manifest.Names.Contains(name) && Inspect(name) is { } file && manifest.Lists(name, file.Hash))
+        if (manifest.Names.Contains(name) && Inspect(name) is { } file)
         {
-            Delete(PathOf(name));
-            removed.Enqueue(name);
+            if (manifest.Lists(name, file.Hash) || DiffersOnlyInLineEnds(name))
+            {
+                Delete(PathOf(name));
+                removed.Enqueue(name);
+            }
+            else
+            {
+                Edited.Enqueue(name);
+            }
         }
 
         manifest.KeepOnly(name, null);
@@ -78,6 +89,21 @@ internal sealed class ResultsFolder(string folder, Journal journal, Store store)
         }
 
         SaveManifest();
+    }
+
+    /// <summary>Git on Windows checks text out with CRLF.</summary>
+    private bool DiffersOnlyInLineEnds(string name)
+    {
+        if (Path.GetExtension(name) is not (".svg" or ".html"))
+        {
+            return false;
+        }
+
+        string text = Encoding.Latin1.GetString(File.ReadAllBytes(PathOf(name)));
+        return manifest.Lists(
+            name,
+            Digest.Of(Encoding.Latin1.GetBytes(text.Replace("\r\n", "\n", StringComparison.Ordinal)))
+        );
     }
 
     private string PathOf(string name) => Path.Combine(folder, name);

@@ -26,7 +26,7 @@ internal sealed class ResultsPublisher(
 
     public string[] Publish(StageRun run)
     {
-        ResultFile[] files = [.. run.Stage.Published.Select(output => new ResultFile(run, output, store))];
+        ResultFile[] files = [.. ResultFile.Of(run, store)];
         if (options.DryRun)
         {
             if (options.Report is not null)
@@ -51,7 +51,13 @@ internal sealed class ResultsPublisher(
             results.Publish(file.Name, file.Fingerprint, file.WriteTo);
         }
 
-        return [.. files.Select(file => file.Name)];
+        string[] names = [.. files.Select(file => file.Name)];
+        foreach (string absent in run.Stage.FileNames.Except(names))
+        {
+            results.Withdraw(absent);
+        }
+
+        return names;
     }
 
     public void Withdraw(Stage stage)
@@ -61,9 +67,9 @@ internal sealed class ResultsPublisher(
             return;
         }
 
-        foreach (Output output in stage.Published)
+        foreach (string name in stage.FileNames)
         {
-            Try(errors, () => results.Withdraw(stage.FileNameOf(output)));
+            Try(errors, () => results.Withdraw(name));
         }
     }
 
@@ -89,7 +95,7 @@ internal sealed class ResultsPublisher(
         }
 
         // After Ctrl-C there is no time for a new report, and the old one would look current.
-        List<string> names = [.. pipeline.Stages.SelectMany(stage => stage.Published.Select(stage.FileNameOf))];
+        List<string> names = [.. pipeline.Stages.SelectMany(stage => stage.FileNames)];
         if (options.Report is not null && !interrupted)
         {
             Try(errors, () =>
@@ -107,7 +113,11 @@ internal sealed class ResultsPublisher(
         {
             Removed = results.Removed,
             Errors = [.. errors.Distinct()],
-            Notes = [.. notes.Distinct()],
+            Notes =
+            [
+                .. notes.Distinct(),
+                .. results.Edited.Select(name => $"{name} is no longer a result, but stays since it was edited"),
+            ],
         };
     }
 
@@ -191,6 +201,7 @@ internal sealed class ResultsPublisher(
             pipeline.Sources.Files.Select(file => file.FullPath)
         );
         journal.Overrides = pipeline.Overrides;
+        ResultsOwner.Record(journal, pipeline, store.Folder);
         journal.Save(store, store.Folder.JournalOf(id));
         store.HandOver();
     }

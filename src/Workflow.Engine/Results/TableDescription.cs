@@ -37,6 +37,7 @@ internal static class TableDescription
             WriteTexts(json, "swept", stage.Points.Names);
             WriteSettings(json, stage);
             WriteFacts(json, table);
+            WritePhysicalUnits(json, table.Schema);
             json.WriteString("hash", $"{run.Contents(output)}");
             WriteInputs(json, run);
             json.WriteEndObject();
@@ -89,6 +90,27 @@ internal static class TableDescription
         json.WriteEndObject();
         WriteCommon(json, "start", facts.Select(part => part.Start));
         WriteCommon(json, "end", facts.Select(part => part.End));
+        if (facts.Any(part => part.Gaps.Count > 0))
+        {
+            json.WriteBoolean("gaps", true);
+        }
+    }
+
+    private static void WritePhysicalUnits(Utf8JsonWriter json, Schema schema)
+    {
+        Column[] known = [.. schema.Columns.Where(column => column.PhysicalUnit is not null)];
+        if (known.Length == 0)
+        {
+            return;
+        }
+
+        json.WriteStartObject("physical_units");
+        foreach (Column column in known)
+        {
+            json.WriteString(column.Name, column.PhysicalUnit);
+        }
+
+        json.WriteEndObject();
     }
 
     private static void WriteCommon(Utf8JsonWriter json, string name, IEnumerable<double?> values)

@@ -270,7 +270,9 @@ internal sealed class StageRun(Stage stage, RunContext context, IReadOnlyDiction
     private void WriteContents(BinaryWriter writer, Output output)
     {
         IReadOnlyList<Column> columns = output.Schema is null ? [] : stage.SchemaOf(output).Columns;
-        writer.WriteList(columns, column => writer.Write($"{column.Name} {(int)column.Role} {(int)column.Type}"));
+        writer.WriteList(columns, column =>
+            writer.Write($"{column.Name} {(int)column.Role} {(int)column.Type}{column.PhysicalUnit}")
+        );
         Action<double> writeNumber = writer.Write;
         for (int number = 0; number < Records.Length; number++)
         {

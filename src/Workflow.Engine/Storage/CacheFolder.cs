@@ -13,7 +13,7 @@ namespace Workflow.Engine.Storage;
 /// v1/journals/ID.journal     what a pipeline's last runs used and wrote
 /// v1/journals/ID.receipt     how to tell that it has nothing to do
 /// v1/jobs/SUBMISSION/        the tasks, script and logs of a job array
-/// v1/gc                      locked while gc is at work
+/// v1/*.claim                 that gc is at work
 /// </code>
 /// The number is the format of this layout. Each file of frames also begins with its own.
 /// </summary>

@@ -64,40 +64,23 @@ public sealed class Collector
     {
         var folder = new CacheFolder(cache);
         long before = SizeOf(folder.Root);
-        using IDisposable? gcLock = dryRun || before == 0 ? null : LockForGc(folder);
+        using Claim? claim = dryRun || before == 0 ? null : ClaimForGc(folder);
         var collector = new Collector(folder, limit);
         if (!dryRun)
         {
             StorageException.Guard(cache, () => collector.Sweep(cancellation));
         }
 
+        claim?.Dispose();
         long after = dryRun ? Math.Min(before, collector.size) : SizeOf(folder.Root);
         return new Harvest(before, after, collector.used, collector.kept.Count, collector.removed);
     }
 
-    private static FileStream LockForGc(CacheFolder folder)
-    {
-        string path = Path.Combine(folder.Root, "gc");
-        if (!File.Exists(path))
-        {
-            StorageException.Guard(folder.Name, () =>
-                File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite).Dispose()
-            );
-        }
-
-        try
-        {
-            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.None);
-        }
-        catch (IOException)
-        {
-            throw new StageException($"another gc is at work on {folder.Name}. Wait for it to end");
-        }
-    }
+    private static Claim ClaimForGc(CacheFolder folder) =>
+        StorageException.Guard(folder.Name, () => Claim.TryTake(folder.Root))
+        ?? throw new StageException($"another gc is at work on {folder.Name}. Wait for it to end");
 
     private static string RunOf(string file) => Path.GetFileName(file).Split('.')[0];
-
-    private static TimeSpan AgeOf(string path) => DateTime.UtcNow - File.GetLastWriteTimeUtc(path);
 
     private static long SizeOf(string path) =>
         Directory.Exists(path) ? CacheFolder.List(path).Sum(SizeOf) : Math.Max(0, FileStamp.Of(path).Length);
@@ -161,7 +144,7 @@ public sealed class Collector
     {
         HashSet<string> keptPaths = [.. keptFiles.Select(folder.FileOf)];
         IEnumerable<string> unusedFiles = files.Where(file =>
-            !keptPaths.Contains(file) && (live.Count == 0 || AgeOf(file) > GracePeriod)
+            !keptPaths.Contains(file) && (live.Count == 0 || Heartbeat.AgeOf(file) > GracePeriod)
         );
         foreach (string path in leftovers.Concat(unusedFiles))
         {

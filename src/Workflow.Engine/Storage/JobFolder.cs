@@ -4,7 +4,8 @@ namespace Workflow.Engine.Storage;
 /// One job array's folder in the cache.
 /// <code>
 /// tasks      frames: a snapshot of the pipeline, then the points of each task
-/// job.sh     what Slurm runs; locked by the run that answers for the array
+/// job.sh     what Slurm runs
+/// *.claim    of the run that answers for the array
 /// cluster    the cluster's name, if sbatch gave one
 /// N.log      what task N printed
 /// N.done     that task N ran to its end, and which of its points failed
@@ -35,7 +36,7 @@ internal class JobFolder(string folder)
                 return DateTime.UtcNow - Directory.GetLastWriteTimeUtc(folder) > LogLifetime;
             }
 
-            if (Lease.IsLocked(Script))
+            if (IsHeld)
             {
                 return false;
             }
@@ -43,6 +44,9 @@ internal class JobFolder(string folder)
             return DateTime.UtcNow - Created > LongestQueued || Done().Count >= TaskCount;
         }
     }
+
+    /// <summary>Whether a living run answers for it. One of version 0.1 locks the script.</summary>
+    protected bool IsHeld => Claim.IsTaken(folder) || Lease.IsLocked(Script);
 
     protected string TasksFile => Path.Combine(folder, "tasks");
 

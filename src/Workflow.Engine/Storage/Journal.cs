@@ -24,6 +24,9 @@ internal sealed class Journal
     /// <summary>What the last run was given with <c>--set</c>.</summary>
     public IReadOnlyList<string> Overrides { get; set; } = [];
 
+    /// <summary>The pipeline's file, from the cache's folder. Empty if it is not known.</summary>
+    public string Owner { get; set; } = "";
+
     public IEnumerable<Digest> AllKeys => keys.Keys.SelectMany(stage => KeysOf(stage)!.Values);
 
     public static Journal Read(string path)
@@ -35,6 +38,7 @@ internal sealed class Journal
         ReadMap(reader, journal.Files, () => new PublishedFile(reader.ReadDigest(), KnownFile.Read(reader)));
         ReadMap(reader, journal.Inputs, () => KnownFile.Read(reader));
         journal.Overrides = reader.ReadList(reader.ReadString);
+        journal.Owner = reader.BaseStream.Position < bytes.Length ? reader.ReadString() : "";
         journal.saved = Digest.Of(bytes);
         return journal;
     }
@@ -129,5 +133,6 @@ internal sealed class Journal
         });
         WriteMap(writer, Inputs, file => file.Write(writer));
         writer.WriteList(Overrides, writer.Write);
+        writer.Write(Owner);
     }
 }

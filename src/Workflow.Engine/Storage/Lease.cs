@@ -4,18 +4,20 @@ using Microsoft.Win32.SafeHandles;
 namespace Workflow.Engine.Storage;
 
 /// <summary>
-/// Shows that a run is at work, and which keys it uses, so that gc spares them. The run holds a shared lock on the
-/// file, which the system drops when the process ends in any way, and for which nobody waits. A killed run's lease goes
-/// on naming the keys that it used, until its pipeline has run to the end.
+/// Shows that a run is at work, and which keys it uses, so that gc spares them. It names the run's process. The run
+/// also
+/// holds a shared lock on it, for which nobody waits, and which is all that the leases of version 0.1 have. A killed
+/// run's lease goes on naming the keys that it used, until its pipeline has run to the end.
 /// </summary>
 internal sealed class Lease : IDisposable
 {
-    /// <summary>Locks may not reach across machines, so a run on another counts as alive for so long.</summary>
+    /// <summary>A run on another machine counts as alive for so long after its last sign of life.</summary>
     private static readonly TimeSpan RemoteLifetime = TimeSpan.FromDays(7);
 
     private readonly string path;
     private readonly Appender file;
     private readonly SafeFileHandle held;
+    private readonly Heartbeat heartbeat;
 
     /// <param name="journal">The journal that will take over its keys, if any.</param>
     public Lease(string path, string journal)
@@ -25,9 +27,10 @@ internal sealed class Lease : IDisposable
 
         // On network file systems, .NET locks only what it opens for reading.
         held = File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
+        heartbeat = new Heartbeat(path);
         try
         {
-            file.AppendFrame(Encoding.UTF8.GetBytes($"{Environment.MachineName}\n{journal}"));
+            file.AppendFrame(Encoding.UTF8.GetBytes($"{ProcessMark.Current}\n{journal}"));
         }
         catch
         {
@@ -39,6 +42,9 @@ internal sealed class Lease : IDisposable
     /// <summary>Whether it stays when the run ends, since no journal names its keys.</summary>
     public bool OutlivesRun { get; set; }
 
+    /// <summary>The last frame of a lease that its run has given up. It is too short for a key.</summary>
+    private static ReadOnlySpan<byte> Ended => "ended"u8;
+
     /// <summary>Whether its run is still at work, on this machine or perhaps on another.</summary>
     public static bool IsLive(string path)
     {
@@ -47,8 +53,15 @@ internal sealed class Lease : IDisposable
             return true;
         }
 
-        bool isRemote = Owner(path) is [var machine, _] && machine != Environment.MachineName;
-        return isRemote && AgeOf(path) < RemoteLifetime;
+        List<byte[]> entries = Entries(path);
+        if (entries.Count == 0)
+        {
+            return Heartbeat.AgeOf(path) < TimeSpan.FromMinutes(1);
+        }
+
+        string owner = Encoding.UTF8.GetString(entries[0]).Split('\n')[0];
+        bool? isAlive = owner == Environment.MachineName ? false : ProcessMark.Parse(owner)?.IsAlive;
+        return !Ended.SequenceEqual(entries[^1]) && (isAlive ?? Heartbeat.AgeOf(path) < RemoteLifetime);
     }
 
     /// <summary>Whether a process holds the file. An empty one is about to be locked, and must not be tried.</summary>
@@ -58,7 +71,7 @@ internal sealed class Lease : IDisposable
         {
             if (new FileInfo(path) is not { Exists: true, Length: > 0 })
             {
-                return AgeOf(path) < TimeSpan.FromMinutes(1);
+                return Heartbeat.AgeOf(path) < TimeSpan.FromMinutes(1);
             }
 
             File.OpenHandle(path, access: FileAccess.ReadWrite, share: FileShare.None).Dispose();
@@ -97,6 +110,12 @@ internal sealed class Lease : IDisposable
 
     public void Dispose()
     {
+        heartbeat.Dispose();
+        if (OutlivesRun)
+        {
+            MarkEnded();
+        }
+
         file.Dispose();
         held.Dispose();
         if (!OutlivesRun)
@@ -105,9 +124,19 @@ internal sealed class Lease : IDisposable
         }
     }
 
-    private static TimeSpan AgeOf(string path) => DateTime.UtcNow - File.GetLastWriteTimeUtc(path);
+    private void MarkEnded()
+    {
+        try
+        {
+            file.AppendFrame([.. Ended]);
+        }
+        catch (IOException)
+        {
+            // On a full disk, the end of the process says the same.
+        }
+    }
 
-    /// <summary>The machine and the journal, from the first frame.</summary>
+    /// <summary>The process and the journal, from the first frame.</summary>
     private static string[] Owner(string path) =>
         Entries(path).FirstOrDefault() is { } frame ? Encoding.UTF8.GetString(frame).Split('\n') : [];
 

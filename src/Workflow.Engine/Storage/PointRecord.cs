@@ -1,3 +1,4 @@
+using System.Globalization;
 using Workflow.Engine.Tables;
 
 namespace Workflow.Engine.Storage;
@@ -45,9 +46,10 @@ internal sealed record StoredFile(string Output, Blob Blob, Facts Facts)
 /// <param name="Recipe">Its hash is the record's key.</param>
 internal sealed record PointRecord(Blob Recipe, StoredFile[] Files, IReadOnlyList<Remark> Remarks)
 {
-    // The bits of a byte among the facts. Without gaps, the facts have the same bytes in every release.
+    // The bits of a byte among the facts. Without gaps or ids, the facts have the same bytes in every release.
     private const int HasUnits = 1;
     private const int HasGaps = 2;
+    private const int HasIds = 4;
 
     public IEnumerable<Blob> Blobs => Files.Select(file => file.Blob).Prepend(Recipe);
 
@@ -66,7 +68,10 @@ internal sealed record PointRecord(Blob Recipe, StoredFile[] Files, IReadOnlyLis
         writer.Write(facts.End ?? double.NaN);
         writer.Write(facts.Period ?? double.NaN);
         writer.WriteList(facts.Sizes, writer.Write7BitEncodedInt);
-        writer.Write((byte)((facts.Units is null ? 0 : HasUnits) | (facts.Gaps.Count == 0 ? 0 : HasGaps)));
+        int flags = facts.Units is null ? 0 : HasUnits;
+        flags |= facts.Gaps.Count == 0 ? 0 : HasGaps;
+        flags |= facts.Ids is null ? 0 : HasIds;
+        writer.Write((byte)flags);
         writer.WriteList(facts.Units ?? [], writer.Write7BitEncodedInt);
         if (facts.Gaps.Count > 0)
         {
@@ -76,6 +81,11 @@ internal sealed record PointRecord(Blob Recipe, StoredFile[] Files, IReadOnlyLis
                 writer.Write(gap.Start);
                 writer.Write(gap.End);
             });
+        }
+
+        if (facts.Ids is not null)
+        {
+            writer.WriteList(facts.Ids, id => writer.Write(id.ToString(CultureInfo.InvariantCulture)));
         }
     }
 
@@ -111,6 +121,10 @@ internal sealed record PointRecord(Blob Recipe, StoredFile[] Files, IReadOnlyLis
                 (flags & HasGaps) != 0
                     ? reader.ReadList(() => new Gap(reader.ReadInt32(), reader.ReadDouble(), reader.ReadDouble()))
                     : [],
+            Ids =
+                (flags & HasIds) != 0
+                    ? reader.ReadList(() => Int128.Parse(reader.ReadString(), CultureInfo.InvariantCulture))
+                    : null,
         };
     }
 }

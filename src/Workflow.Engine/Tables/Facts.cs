@@ -26,6 +26,9 @@ public sealed record Facts
     /// <summary>The stretches between the start and the end that were not observed. They may overlap.</summary>
     internal IReadOnlyList<Gap> Gaps { get; init; } = [];
 
+    /// <summary>The numbers of the units of a single index, in ascending order; null if they count from 1.</summary>
+    internal IReadOnlyList<Int128>? Ids { get; init; }
+
     /// <summary>For a table whose units are numbered otherwise.</summary>
     internal Facts WithCommonGaps() =>
         Gaps.Count == 0 ? this : this with { Gaps = [.. Gaps.Where(gap => gap.Unit == Gap.AllUnits)] };

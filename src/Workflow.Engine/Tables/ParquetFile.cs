@@ -1,5 +1,6 @@
-using System.Numerics;
+using System.Globalization;
 using Parquet;
+using Parquet.Meta;
 using Parquet.Schema;
 
 namespace Workflow.Engine.Tables;
@@ -10,51 +11,58 @@ public sealed class ParquetFile : IDisposable
     private readonly string path;
     private readonly Stream stream;
     private readonly ParquetReader reader;
-    private readonly (DataField Field, ColumnType Type)[] fields;
+    private readonly ParquetColumn[] columns;
+    private readonly bool isInCache;
+    private readonly HashSet<int> groupsOfRemainders = [];
 
     /// <exception cref="InvalidDataException">If the file is no Parquet that can be read.</exception>
     public ParquetFile(string path)
         : this(new BlockingFileStream(path, FileMode.Open, FileAccess.Read), path) { }
 
-    internal ParquetFile(Stream stream, string path)
+    internal ParquetFile(Stream stream, string path, bool isInCache = false)
     {
         this.path = path;
         this.stream = stream;
+        this.isInCache = isInCache;
         reader = Guard(() => ParquetReader.CreateAsync(stream).Finish());
-        DataField[] flat = Guard(() => reader.Schema.Fields.OfType<DataField>().Where(IsReadable).ToArray());
-        fields = [.. flat.Select(field => (field, TypeOf(field)!.Value))];
-        LeftOut = [.. reader.Schema.Fields.Select(field => field.Name).Except(flat.Select(field => field.Name))];
+        columns = Guard(ReadableColumns);
+        LeftOut = [.. reader.Schema.Fields.Select(field => field.Name).Except(columns.Select(flat => flat.Field.Name))];
+        if (isInCache && Metadata(TableWriter.RemaindersKey) is { } list)
+        {
+            groupsOfRemainders.UnionWith(
+                list.Split(',').Select(group => int.Parse(group, CultureInfo.InvariantCulture))
+            );
+        }
     }
 
     public IReadOnlyList<Column> Columns =>
-        [.. fields.Select(flat => new Column(flat.Field.Name, Role.Value, flat.Type))];
+        [.. columns.Select(flat => new Column(flat.Field.Name, Role.Value, flat.Kind!.Value))];
 
     /// <summary>The columns that cannot be read as numbers or text.</summary>
     public IReadOnlyList<string> LeftOut { get; }
 
-    public long RowCount => reader.RowGroups.Sum(group => group.RowCount);
+    public long RowCount =>
+        reader.RowGroups.Where((_, number) => !groupsOfRemainders.Contains(number)).Sum(group => group.RowCount);
+
+    internal bool HasRemainders => groupsOfRemainders.Count > 0;
 
     /// <summary>Streams the rows of the file. The same row is filled again for each: copy what you keep.</summary>
     /// <param name="offset">Where in the row the file's first column goes.</param>
     /// <param name="wanted">By number in the row. The other cells are left alone.</param>
     public IEnumerable<Row> Read(Row row, int offset = 0, Func<int, bool>? wanted = null)
     {
-        int[] columns =
+        int[] chosen =
         [
-            .. Enumerable.Range(0, fields.Length).Where(column => wanted?.Invoke(offset + column) ?? true),
+            .. Enumerable.Range(0, columns.Length).Where(column => wanted?.Invoke(offset + column) ?? true),
         ];
-        int[] numeric = Array.FindAll(columns, c => fields[c].Type != ColumnType.Text);
-        int[] textual = Array.FindAll(columns, c => fields[c].Type == ColumnType.Text);
-        double[][] numbers = [.. numeric.Select(_ => Array.Empty<double>())];
-        for (int g = 0; g < reader.RowGroupCount; g++)
+        int[] numeric = Array.FindAll(chosen, column => columns[column].Kind != ColumnType.Text);
+        foreach (int group in Enumerable.Range(0, reader.RowGroupCount).Except(groupsOfRemainders))
         {
-            using ParquetRowGroupReader group = reader.OpenRowGroupReader(g);
-            int count = (int)group.RowCount;
-            double[] Room(double[] old) => old.Length < count ? new double[count] : old;
-            numbers = Guard(() =>
-                numeric.Zip(numbers, (c, old) => ReadNumbers(group, fields[c].Field, Room(old))).ToArray()
-            );
-            string?[][] texts = Guard(() => textual.Select(c => ReadTexts(group, fields[c].Field)).ToArray());
+            int count = Guard(() => ReadGroup(group, chosen));
+            double[][] numbers = [.. numeric.Select(column => columns[column].Numbers)];
+            int[] textual = Array.FindAll(chosen, column => columns[column].Texts is not null);
+            string?[][] texts = [.. textual.Select(column => columns[column].Texts!)];
+            Array.ForEach(numeric, column => row.Texts[offset + column] = null);
             for (int n = 0; n < count; n++)
             {
                 for (int c = 0; c < numeric.Length; c++)
@@ -74,88 +82,77 @@ public sealed class ParquetFile : IDisposable
 
     public void Dispose() => stream.Dispose();
 
-    private static ColumnType? TypeOf(DataField field) =>
-        Type.GetTypeCode(field.ClrType) switch
-        {
-            TypeCode.Double or TypeCode.Single or TypeCode.Decimal => ColumnType.Real,
-            TypeCode.Boolean or (>= TypeCode.SByte and <= TypeCode.UInt64) => ColumnType.Integer,
-            _ => field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>)
-                ? ColumnType.Text
-                : null,
-        };
+    /// <summary>An entry of the footer; null if there is none.</summary>
+    internal string? Metadata(string key) => reader.Metadata!.KeyValueMetadata?.Find(entry => entry.Key == key)?.Value;
 
-    private static double[] ReadNumbers(ParquetRowGroupReader group, DataField field, double[] into)
+    private ParquetColumn[] ReadableColumns()
     {
-        if (field.ClrType == typeof(double) && !field.IsNullable)
+        FileMetaData footer = reader.Metadata!;
+        Dictionary<string, StoredAs> stored = [];
+        foreach (SchemaElement element in TopLevel(footer.Schema))
         {
-            group.ReadAsync(field, into.AsMemory(0, (int)group.RowCount)).Wait();
-            return into;
+            stored[element.Name] = StoredAs.Simplify(element);
         }
 
-        return Type.GetTypeCode(field.ClrType) switch
-        {
-            TypeCode.Double => Widen<double>(group, field, into),
-            TypeCode.Single => Widen<float>(group, field, into),
-            TypeCode.Decimal => Widen<decimal>(group, field, into),
-            TypeCode.SByte => Widen<sbyte>(group, field, into),
-            TypeCode.Byte => Widen<byte>(group, field, into),
-            TypeCode.Int16 => Widen<short>(group, field, into),
-            TypeCode.UInt16 => Widen<ushort>(group, field, into),
-            TypeCode.Int32 => Widen<int>(group, field, into),
-            TypeCode.UInt32 => Widen<uint>(group, field, into),
-            TypeCode.Int64 => Widen<long>(group, field, into),
-            TypeCode.UInt64 => Widen<ulong>(group, field, into),
-            _ => ReadNullable<bool>(group, field, into, value => value ? 1 : 0),
-        };
+        // A nested float16 is left out, but would stop the library all the same.
+        footer.Schema.ForEach(element => StoredAs.Simplify(element));
+        bool IsReadable(ParquetColumn column) =>
+            column.Kind is not null
+            && !column.Field.IsArray
+            && !footer
+                .RowGroups.SelectMany(group => ChunksOf(column, group))
+                .Any(chunk => column.IsMisread(chunk.Encodings));
+
+        return
+        [
+            .. reader
+                .Schema.Fields.OfType<DataField>()
+                .Select(field => new ParquetColumn(field, stored.GetValueOrDefault(field.Name)))
+                .Where(IsReadable),
+        ];
     }
 
-    private static double[] Widen<T>(ParquetRowGroupReader group, DataField field, double[] into)
-        where T : struct, INumberBase<T> => ReadNullable<T>(group, field, into, double.CreateChecked);
-
-    /// <summary>A file holds the values that are present side by side, and beside them which rows have one.</summary>
-    private static double[] ReadNullable<T>(
-        ParquetRowGroupReader group,
-        DataField field,
-        double[] into,
-        Func<T, double> convert
-    )
-        where T : struct
+    /// <summary>The schema is a tree, written depth first from its root.</summary>
+    private static IEnumerable<SchemaElement> TopLevel(List<SchemaElement> schema)
     {
-        T[] present = new T[group.RowCount];
-        int[]? defined = field.IsNullable ? new int[group.RowCount] : null;
-        group.ReadRawAsync<T>(field, present, defined is null ? (Memory<int>?)null : defined, null).Wait();
-        int next = 0;
-        for (int row = 0; row < present.Length; row++)
+        int nested = 0;
+        foreach (SchemaElement element in schema.Skip(1))
         {
-            bool isNull = defined is not null && defined[row] == 0;
-            into[row] = isNull ? double.NaN : convert(present[next++]);
+            if (nested == 0)
+            {
+                yield return element;
+            }
+
+            nested = Math.Max(nested - 1, 0) + (element.NumChildren ?? 0);
+        }
+    }
+
+    private static IEnumerable<ColumnMetaData> ChunksOf(ParquetColumn column, RowGroup group) =>
+        group
+            .Columns.Select(chunk => chunk.MetaData)
+            .OfType<ColumnMetaData>()
+            .Where(chunk => chunk.PathInSchema is [var name] && name == column.Field.Name);
+
+    /// <summary>Gives its number of rows.</summary>
+    private int ReadGroup(int number, int[] chosen)
+    {
+        using ParquetRowGroupReader group = reader.OpenRowGroupReader(number);
+        foreach (ParquetColumn column in chosen.Select(n => columns[n]))
+        {
+            // The cache checks whole files by their hashes.
+            if (!isInCache)
+            {
+                PageChecksums.Verify(stream, ChunksOf(column, reader.Metadata!.RowGroups[number]).First());
+            }
+
+            column.Read(group);
+            if (column.Kind != ColumnType.Text && groupsOfRemainders.Contains(number + 1))
+            {
+                column.ReadRemainders(reader.OpenRowGroupReader(number + 1));
+            }
         }
 
-        return into;
-    }
-
-    private static string?[] ReadTexts(ParquetRowGroupReader group, DataField field)
-    {
-        var texts = new string?[group.RowCount];
-        group.ReadAsync(field, texts.AsMemory()).Wait();
-        return texts;
-    }
-
-    private bool IsReadable(DataField field) => !field.IsArray && TypeOf(field) is not null && !IsRunLengthFlag(field);
-
-    /// <summary>The library misreads booleans that are stored as runs.</summary>
-    private bool IsRunLengthFlag(DataField field)
-    {
-        if (field.ClrType != typeof(bool))
-        {
-            return false;
-        }
-
-        return reader
-            .Metadata!.RowGroups.SelectMany(group => group.Columns)
-            .Select(column => column.MetaData)
-            .Where(chunk => chunk is { PathInSchema: [var name] } && name == field.Name)
-            .Any(chunk => !chunk!.Encodings.Contains(Parquet.Meta.Encoding.PLAIN));
+        return (int)group.RowCount;
     }
 
     /// <summary>The library meets a damaged or unusual file with exceptions of every kind.</summary>

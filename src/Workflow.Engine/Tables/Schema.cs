@@ -50,6 +50,12 @@ public sealed record Column(string Name, Role Role = Role.Value, ColumnType Type
 
     /// <summary>The table of the event that resets this variable of a model, if one does.</summary>
     internal string? ResetBy { get; init; }
+
+    /// <summary>Whether its numbers come from a file, and so may be whole numbers beyond 2^53.</summary>
+    internal bool MayBeLong { get; init; }
+
+    /// <summary>Such as mV, where a recording tells it.</summary>
+    internal string? PhysicalUnit { get; init; }
 }
 
 /// <summary>The columns of a table: its points, its indices, then its own.</summary>
@@ -79,6 +85,7 @@ public sealed class Row(int width)
 {
     public double[] Numbers { get; } = new double[width];
 
+    /// <summary>In a column of numbers: the digits of a whole number beyond 2^53, which no double holds.</summary>
     public string?[] Texts { get; } = new string?[width];
 
     public double this[int column] => Numbers[column];

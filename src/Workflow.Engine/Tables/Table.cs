@@ -21,7 +21,11 @@ public sealed record Table(Schema Schema, IReadOnlyList<Part> Parts, Cancellatio
     /// <summary>As one file, for users and their programs.</summary>
     public void WriteParquet(Stream file, IReadOnlyDictionary<string, string>? metadata = null)
     {
-        var writer = new TableWriter(file, Schema.Columns, forUsers: true) { Metadata = metadata };
+        var writer = new TableWriter(file, Schema.Columns, forUsers: true)
+        {
+            Metadata = metadata,
+            LongColumns = FindLongColumns(),
+        };
         foreach (Row row in Rows())
         {
             writer.Add(row);
@@ -45,7 +49,7 @@ public sealed record Table(Schema Schema, IReadOnlyList<Part> Parts, Cancellatio
             Array.Fill(row.Numbers, double.NaN);
             Array.Clear(row.Texts);
             part.Point.CopyTo(row);
-            using ParquetFile? file = part.Open is null ? null : new ParquetFile(part.Open(), "a table in the cache");
+            using ParquetFile? file = part.Open is null ? null : Open(part);
             IEnumerable<Row> rows = file is null ? [row] : file.Read(row, first, IsWanted);
             foreach (Row next in rows)
             {
@@ -53,5 +57,38 @@ public sealed record Table(Schema Schema, IReadOnlyList<Part> Parts, Cancellatio
                 yield return next;
             }
         }
+    }
+
+    private static ParquetFile Open(Part part) => new(part.Open!(), "a table in the cache", isInCache: true);
+
+    private static bool HasLongIntegers(Part part)
+    {
+        using ParquetFile? file = part.Open is null ? null : Open(part);
+        return file?.HasRemainders ?? false;
+    }
+
+    /// <summary>
+    /// The columns that hold long integers and no fraction, each with the type that has room for them.
+    /// </summary>
+    private Dictionary<int, Type> FindLongColumns()
+    {
+        int[] columns = [.. Enumerable.Range(0, Schema.Columns.Count).Where(n => Schema.Columns[n].MayBeLong)];
+        if (columns.Length == 0 || !Parts.Any(HasLongIntegers))
+        {
+            return [];
+        }
+
+        Dictionary<int, WholeNumberRange> ranges = columns.ToDictionary(column => column, _ => new WholeNumberRange());
+        foreach (Row row in Rows(columns))
+        {
+            foreach ((int column, WholeNumberRange range) in ranges)
+            {
+                range.Add(row[column], row.Texts[column]);
+            }
+        }
+
+        return ranges
+            .Where(entry => entry.Value.LongType is not null)
+            .ToDictionary(entry => entry.Key, entry => entry.Value.LongType!);
     }
 }

@@ -2,14 +2,21 @@ using System.Buffers;
 using System.Numerics;
 using Parquet;
 using Parquet.Schema;
+using Workflow.Numerics;
 
 namespace Workflow.Engine.Tables;
 
 /// <summary>
 /// Writes rows to a Parquet file, a row group at a time, so that memory does not grow with the table.
+/// <para>
+/// A column's type is fixed with the first group, and a long integer may come later. So in the cache, a group that has
+/// any is followed by a group of their remainders, with NaN for all other cells. The footer lists those groups.
+/// </para>
 /// </summary>
 public sealed class TableWriter
 {
+    internal const string RemaindersKey = "remainders";
+
     // The size of row groups: a megabyte of numbers in the cache, and more in users' files, where fewer groups read
     // faster. They decide the bytes of every table.
     private const int CellsPerGroup = 1 << 17;
@@ -23,6 +30,10 @@ public sealed class TableWriter
     private readonly double[][] numbers;
     private readonly List<string?>?[] texts;
     private readonly int[] textual;
+    private readonly int[] mayBeLong;
+    private readonly double[]?[] remainders;
+    private readonly List<int> groupsOfRemainders = [];
+    private int groups;
     private (ParquetWriter Writer, DataField[] Fields)? open;
     private int count;
 
@@ -41,6 +52,8 @@ public sealed class TableWriter
         numbers = [.. columns.Select(_ => new double[16])];
         texts = [.. columns.Select(column => column.Type == ColumnType.Text ? new List<string?>() : null)];
         textual = [.. Enumerable.Range(0, texts.Length).Where(column => texts[column] is not null)];
+        mayBeLong = [.. Enumerable.Range(0, columns.Count).Where(column => columns[column].MayBeLong)];
+        remainders = new double[columns.Count][];
     }
 
     public Facts Facts { get; set; } = Facts.None;
@@ -53,6 +66,9 @@ public sealed class TableWriter
 
     /// <summary>Is given the numbers of each row as it comes.</summary>
     internal Action<ReadOnlySpan<double>>? Listener { get; init; }
+
+    /// <summary>In a file for users, the columns that are written as long or ulong for their long integers.</summary>
+    internal IReadOnlyDictionary<int, Type> LongColumns { get; init; } = new Dictionary<int, Type>();
 
     /// <summary>A row of a table without text.</summary>
     public void Add(params ReadOnlySpan<double> values)
@@ -84,6 +100,15 @@ public sealed class TableWriter
         {
             texts[column]!.Add(row.Texts[column]);
         }
+
+        foreach (int column in mayBeLong)
+        {
+            if (row.Texts[column] is { } digits)
+            {
+                remainders[column] ??= MissingValues(rowsPerGroup);
+                remainders[column]![count - 1] = LongIntegers.Remainder(row[column], digits);
+            }
+        }
     }
 
     /// <summary>Without this call the file is not valid.</summary>
@@ -92,9 +117,19 @@ public sealed class TableWriter
         if (stream is not null)
         {
             WriteGroup();
+            if (groupsOfRemainders.Count > 0)
+            {
+                open!.Value.Writer.CustomMetadata = new Dictionary<string, string>
+                {
+                    [RemaindersKey] = string.Join(',', groupsOfRemainders),
+                };
+            }
+
             open!.Value.Writer.DisposeAsync().Wait();
         }
     }
+
+    private static double[] MissingValues(int count) => [.. Enumerable.Repeat(double.NaN, count)];
 
     private void MakeRoom()
     {
@@ -113,17 +148,36 @@ public sealed class TableWriter
     private void WriteGroup()
     {
         open ??= Open();
-        (ParquetWriter writer, DataField[] fields) = open.Value;
         if (count == 0)
         {
             return;
         }
 
+        WriteColumns(column => numbers[column]);
+        if (!forUsers && remainders.Any(column => column is not null))
+        {
+            groupsOfRemainders.Add(groups);
+            foreach (int column in textual)
+            {
+                texts[column]!.AddRange(new string?[count]);
+            }
+
+            double[] none = MissingValues(count);
+            WriteColumns(column => remainders[column] ?? none);
+        }
+
+        Array.Clear(remainders);
+        count = 0;
+    }
+
+    private void WriteColumns(Func<int, double[]> numbersOf)
+    {
+        (ParquetWriter writer, DataField[] fields) = open!.Value;
         using ParquetRowGroupWriter group = writer.CreateRowGroup();
         for (int column = 0; column < fields.Length; column++)
         {
             DataField field = fields[column];
-            ReadOnlyMemory<double> values = numbers[column].AsMemory(0, count);
+            ReadOnlyMemory<double> values = numbersOf(column).AsMemory(0, count);
             if (texts[column] is { } strings)
             {
                 group.WriteAsync(field, (IReadOnlyCollection<string>)strings!).Finish();
@@ -133,20 +187,29 @@ public sealed class TableWriter
             {
                 group.WriteAsync(field, values).Finish();
             }
-            else if (columns[column].Type == ColumnType.Integer)
+            else if (field.ClrType == typeof(long))
             {
-                WritePresent<long>(group, field, values.Span);
+                WritePresent<long>(group, field, values.Span, remainders[column]);
+            }
+            else if (field.ClrType == typeof(ulong))
+            {
+                WritePresent<ulong>(group, field, values.Span, remainders[column]);
             }
             else
             {
-                WritePresent<double>(group, field, values.Span);
+                WritePresent<double>(group, field, values.Span, remainders: null);
             }
         }
 
-        count = 0;
+        groups++;
     }
 
-    private static void WritePresent<T>(ParquetRowGroupWriter group, DataField field, ReadOnlySpan<double> values)
+    private static void WritePresent<T>(
+        ParquetRowGroupWriter group,
+        DataField field,
+        ReadOnlySpan<double> values,
+        double[]? remainders
+    )
         where T : struct, INumberBase<T>
     {
         T[] present = ArrayPool<T>.Shared.Rent(values.Length);
@@ -154,7 +217,10 @@ public sealed class TableWriter
         int found = 0;
         for (int row = 0; row < values.Length; row++)
         {
-            present[found] = T.CreateTruncating(values[row]);
+            bool isLong = remainders is not null && !double.IsNaN(remainders[row]);
+            present[found] = isLong
+                ? T.CreateTruncating((Int128)values[row] + (Int128)remainders![row])
+                : T.CreateTruncating(values[row]);
             defined[row] = double.IsNaN(values[row]) ? 0 : 1;
             found += defined[row];
         }
@@ -185,9 +251,14 @@ public sealed class TableWriter
         return (writer, fields);
     }
 
-    private DataField FieldOf(Column column) =>
+    private DataField FieldOf(Column column, int number) =>
         column.Type switch
         {
+            _ when LongColumns.TryGetValue(number, out Type? type) => new DataField(
+                column.Name,
+                type,
+                isNullable: true
+            ),
             ColumnType.Text => new DataField(column.Name, typeof(string), isNullable: true),
             ColumnType.Integer when forUsers => new DataField(column.Name, typeof(long), isNullable: true),
             _ => new DataField(column.Name, typeof(double), isNullable: forUsers),

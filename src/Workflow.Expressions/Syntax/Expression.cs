@@ -17,7 +17,10 @@ public abstract record Expression(Place Place)
 
 public sealed record Number(double Value, Place Place) : Expression(Place)
 {
-    public override string ToString() => Numbers.Format(Value);
+    /// <summary>Of a whole number beyond 2^53, which the value only approaches.</summary>
+    internal string? Digits { get; init; }
+
+    public override string ToString() => Digits ?? Numbers.Format(Value);
 }
 
 public sealed record Name(string Text, Place Place) : Expression(Place)

@@ -220,7 +220,7 @@ public sealed class Parser
             );
         }
 
-        return new Number(value, token.Place);
+        return new Number(value, token.Place) { Digits = LongIntegers.DigitsOf(token.Text) };
     }
 
     private Expression ReadPrefixed(Token prefix, int depth)
@@ -228,9 +228,15 @@ public sealed class Parser
         bool isMinus = prefix.Text == "-";
         Expression operand = Read(isMinus ? Precedence.Sign : Precedence.Not, depth + 1);
         Place place = prefix.Place.Through(operand.Place);
-        return isMinus && operand is Number number
-            ? new Number(-number.Value, place)
-            : new Unary(prefix.Text, operand, place);
+        if (!isMinus || operand is not Number number)
+        {
+            return new Unary(prefix.Text, operand, place);
+        }
+
+        string? digits = number.Digits is null
+            ? null
+            : LongIntegers.DigitsOf(-LongIntegers.Exact(number.Value, number.Digits));
+        return new Number(-number.Value, place) { Digits = digits };
     }
 
     private Expression ReadArguments(Name name, int depth)

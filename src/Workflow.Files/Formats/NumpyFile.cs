@@ -1,131 +1,98 @@
-using System.Buffers.Binary;
 using System.Globalization;
-using System.Runtime.InteropServices;
+using System.IO.Compression;
 using System.Text;
 using System.Text.RegularExpressions;
-using Workflow.Engine.Tables;
+using Workflow.Expressions.Diagnostics;
+using Workflow.Files.Arrays;
 
 namespace Workflow.Files.Formats;
 
 /// <summary>
-/// NumPy's .npy, versions 1 to 3: a vector, a matrix in either order, or a vector of records with numeric fields.
+/// NumPy's .npy, versions 1 to 3: a vector, a matrix in either order, or a vector of records. See numpy.lib.format.
 /// </summary>
-internal sealed partial class NumpyFile : DataFile
+internal sealed partial class NumpyFile
 {
-    private const int BlockLength = 1 << 20;
-    private const int MostColumns = 100_000;
+    private const int LongestHeader = 1 << 20;
 
-    private readonly string path;
-    private readonly Field[] fields;
+    private readonly Stream stream;
+    private readonly string name;
+    private readonly string header;
     private readonly long dataStart;
-    private readonly long count;
-    private readonly bool byColumn;
+    private readonly long[] shape;
 
-    /// <param name="width">How many columns the user names. It tells whether a matrix lies on its side.</param>
-    public NumpyFile(string path, string name, int width)
-        : base(name)
+    public NumpyFile(Stream stream, string name)
     {
-        this.path = path;
-        using FileStream stream = File.OpenRead(path);
-        string header = ReadHeader(stream)
-            ?? throw Fault(name, "it does not begin as an .npy file does", "Save it again with numpy.save");
+        this.stream = stream;
+        this.name = name;
+        header = ReadHeader(stream)
+            ?? throw DataFile.Fault(name, "it does not begin as an .npy file does", "Save it again with numpy.save");
         dataStart = stream.Position;
-        long[] shape = ShapeIn(header);
-        Field[] record = FieldsIn(header);
-        bool isMatrix = shape.Length == 2;
-        if (record.Length == 0 || shape.Length is 0 or > 2 || (isMatrix && record[0].Name.Length > 0))
+        CaptureCollection sizes = ShapePattern().Match(header).Groups["size"].Captures;
+        shape = [.. sizes.Select(size => long.Parse(size.Value, CultureInfo.InvariantCulture))];
+    }
+
+    public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
+
+    /// <summary>An .npz is a zip of .npy files.</summary>
+    public static PartedFile OpenArchive(ZipArchive zip, string name)
+    {
+        List<FilePart> parts = [];
+        List<IDisposable> streams = [];
+        foreach (
+            ZipArchiveEntry entry in zip.Entries.Where(entry => entry.Name.EndsWith(".npy", StringComparison.Ordinal))
+        )
         {
-            throw Fault(
+            var stream = new UnpackedStream(name, entry.Open, entry.Length, entry.Crc32);
+            streams.Add(stream);
+            parts.Add(new NumpyFile(stream, name).AsPart(entry.FullName[..^".npy".Length]));
+        }
+
+        var file = new PartedFile(name, parts);
+        file.Resources.AddRange(streams);
+        return file;
+    }
+
+    /// <param name="variable">What its columns are named after; may be empty.</param>
+    public SeriesTable Table(string variable, ReadOptions options)
+    {
+        GroupCollection found = TypePattern().Match(header).Groups;
+        bool isRecord = found["name"].Success;
+        if (!found["type"].Success || shape.Length is 0 or > 2 || (shape.Length == 2 && isRecord))
+        {
+            throw DataFile.Fault(
                 name,
                 $"its array is no table of plain numbers ({header.Trim()})",
                 "Save a vector or a matrix of real numbers"
             );
         }
 
-        count = shape[0];
-        fields = record;
-        if (isMatrix)
+        if (isRecord)
         {
-            bool isTransposed = shape[1] != width && (shape[0] == width || shape[0] == 1);
-            bool isFortranOrder = header.Contains("'fortran_order': True", StringComparison.Ordinal);
-            long columns = isTransposed ? shape[0] : shape[1];
-            if (columns is 0 or > MostColumns)
-            {
-                throw Fault(
-                    name,
-                    $"its array has {columns} columns",
-                    "If its rows are the series, name each of them under 'columns'"
-                );
-            }
-
-            count = isTransposed ? shape[1] : shape[0];
-            byColumn = isFortranOrder != isTransposed;
-            fields = [.. Enumerable.Repeat(record[0], (int)columns)];
+            return Records([
+                .. found["name"].Captures.Zip(found["type"].Captures, (field, type) => (field.Value, type.Value)),
+            ]);
         }
 
-        if ((stream.Length - dataStart) / fields.Sum(field => field.Size) < count)
+        NumberType number = NumberTypeOf(found["type"].Value) ?? throw NoNumber(found["type"].Value);
+        if (shape.Length == 1)
         {
-            throw Fault(name, $"it is cut short of the {count} rows that it announces", "Copy or save it again");
-        }
-    }
-
-    private delegate double Decoder(ReadOnlySpan<byte> bytes);
-
-    public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
-
-    public override IReadOnlyList<Column> Columns => [.. fields.Select(cell => new Column(cell.Name))];
-
-    public override IEnumerable<Row> Rows(int[] wanted)
-    {
-        using FileStream stream = File.OpenRead(path);
-        var offsets = new int[fields.Length + 1];
-        for (int n = 0; n < fields.Length; n++)
-        {
-            offsets[n + 1] = offsets[n] + fields[n].Size;
+            return new SeriesTable(name, [Array(shape[0], 1, number.Size).Down(variable, number)]);
         }
 
-        int rowLength = offsets[^1];
-        var row = new Row(fields.Length);
-        int perBlock = Math.Max(1, BlockLength / rowLength);
-        var block = new byte[perBlock * rowLength];
-
-        // A block keeps the file's order: row after row, or a stretch of each column.
-        (int Offset, int Length)[] stretches = byColumn
-            ? [.. wanted.Select(column => (offsets[column], fields[column].Size))]
-            : [(0, rowLength)];
-        RowNumber = 0;
-        while (RowNumber < count)
-        {
-            int rows = (int)Math.Min(perBlock, count - RowNumber);
-            foreach ((int offset, int length) in stretches)
-            {
-                stream.Position = dataStart + offset * count + RowNumber * length;
-                stream.ReadExactly(block, offset * perBlock, rows * length);
-            }
-
-            for (int n = 0; n < rows; n++)
-            {
-                foreach (int column in wanted)
-                {
-                    int at = byColumn
-                        ? offsets[column] * perBlock + n * fields[column].Size
-                        : n * rowLength + offsets[column];
-                    row.Numbers[column] = fields[column].Read(block.AsSpan(at));
-                }
-
-                RowNumber++;
-                yield return row;
-            }
-        }
+        bool isByColumn = header.Contains("'fortran_order': True", StringComparison.Ordinal);
+        StreamArray matrix = isByColumn
+            ? Array(shape[1], shape[0], number.Size)
+            : Array(shape[0], shape[1], number.Size);
+        return ArrayLayout.Table(name, variable, matrix, number, isByColumn, options);
     }
 
     /// <summary>
     /// After the magic come the version (2 bytes), the header's length (2 bytes in version 1, later 4) and the header,
-    /// which from version 3 on is UTF-8. See numpy.lib.format.
+    /// which from version 3 on is UTF-8.
     /// </summary>
-    private static string? ReadHeader(FileStream stream)
+    private static string? ReadHeader(Stream stream)
     {
-        Span<byte> start = stackalloc byte[12];
+        Span<byte> start = stackalloc byte[8];
         int read = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
         if (read < start.Length || !start.StartsWith(Magic))
         {
@@ -133,58 +100,29 @@ internal sealed partial class NumpyFile : DataFile
         }
 
         int version = start[6];
-        uint length =
-            version == 1
-                ? BinaryPrimitives.ReadUInt16LittleEndian(start[8..])
-                : BinaryPrimitives.ReadUInt32LittleEndian(start[8..]);
-        stream.Position = version == 1 ? 10 : 12;
-        var text = new byte[Math.Min(length, BlockLength)];
-        read = stream.ReadAtLeast(text, text.Length, throwOnEndOfStream: false);
+        using var reader = new BinaryReader(stream, Encoding.Latin1, leaveOpen: true);
+        uint length = version == 1 ? reader.ReadUInt16() : reader.ReadUInt32();
+        byte[] text = reader.ReadBytes((int)Math.Min(length, LongestHeader));
         Encoding encoding = version < 3 ? Encoding.Latin1 : Encoding.UTF8;
-        return read < length ? null : encoding.GetString(text);
-    }
-
-    private static long[] ShapeIn(string header)
-    {
-        CaptureCollection sizes = ShapePattern().Match(header).Groups["size"].Captures;
-        return [.. sizes.Select(size => long.Parse(size.Value, CultureInfo.InvariantCulture))];
-    }
-
-    /// <summary>One without a name for a plain array; none if the type cannot be read.</summary>
-    private Field[] FieldsIn(string header)
-    {
-        GroupCollection found = TypePattern().Match(header).Groups;
-        CaptureCollection names = found["name"].Captures;
-        return
-        [
-            .. found["type"].Captures.Select((type, n) => FieldOf(n < names.Count ? names[n].Value : "", type.Value)),
-        ];
+        return text.Length < length ? null : encoding.GetString(text);
     }
 
     /// <param name="type">The byte order, the kind and the size, as in "&lt;f8".</param>
-    private Field FieldOf(string name, string type)
+    private static NumberType? NumberTypeOf(string type)
     {
-        Decoder decode = type[1..] switch
+        if (type is not [var order, var kind and ('f' or 'i' or 'u' or 'b'), var size])
         {
-            "f8" => MemoryMarshal.Read<double>,
-            "f4" => bytes => MemoryMarshal.Read<float>(bytes),
-            "f2" => bytes => (double)MemoryMarshal.Read<Half>(bytes),
-            "i8" => bytes => MemoryMarshal.Read<long>(bytes),
-            "i4" => bytes => MemoryMarshal.Read<int>(bytes),
-            "i2" => bytes => MemoryMarshal.Read<short>(bytes),
-            "i1" => bytes => (sbyte)bytes[0],
-            "u8" => bytes => MemoryMarshal.Read<ulong>(bytes),
-            "u4" => bytes => MemoryMarshal.Read<uint>(bytes),
-            "u2" => bytes => MemoryMarshal.Read<ushort>(bytes),
-            "u1" or "b1" => bytes => bytes[0],
-            _ => throw Fault(
-                Name,
-                $"its array has the type {type}, which is no real number",
-                "Save it with .astype(float)"
-            ),
+            return null;
+        }
+
+        NumberKind known = kind switch
+        {
+            'f' => NumberKind.Float,
+            'i' => NumberKind.Signed,
+            _ => NumberKind.Unsigned,
         };
-        char otherOrder = BitConverter.IsLittleEndian ? '>' : '<';
-        return new Field(name, Size: type[2] - '0', IsReversed: type[0] == otherOrder, decode);
+        var number = new NumberType(known, size - '0', IsBigEndian: order == '>');
+        return number.IsKnown ? number : null;
     }
 
     [GeneratedRegex(@"'shape': \(((?<size>[0-9]{1,18})L?,? ?)*\)")]
@@ -193,16 +131,66 @@ internal sealed partial class NumpyFile : DataFile
     [GeneratedRegex(@"'descr': ('(?<type>[^']+)'|\[(\('(?<name>[^']*)', '(?<type>[^']+)'\),? ?)+\])")]
     private static partial Regex TypePattern();
 
-    private sealed record Field(string Name, int Size, bool IsReversed, Decoder Decode)
+    [GeneratedRegex("^[<>|=](?<kind>[VSUMmcf])(?<size>[0-9]{1,6})")]
+    private static partial Regex OtherTypePattern();
+
+    private FilePart AsPart(string variable)
     {
-        public double Read(Span<byte> bytes)
+        GroupCollection found = TypePattern().Match(header).Groups;
+        bool isRecord = found["name"].Success;
+        if (!isRecord && NumberTypeOf(found["type"].Value) is null)
         {
-            if (IsReversed)
+            return new FilePart(variable, $"of the type {found["type"].Value}", Open: null);
+        }
+
+        string contents =
+            isRecord && shape.Length == 1 ? Wording.Count(shape[0], "record") : ArrayLayout.Describe(shape);
+        return new FilePart(variable, contents, shape.Length is 1 or 2 ? options => Table(variable, options) : null);
+    }
+
+    /// <summary>
+    /// Padding is a field without a name, of the type V. Other fields that are no numbers are named and left out.
+    /// </summary>
+    private SeriesTable Records((string Name, string Type)[] fields)
+    {
+        int SizeOf(string type)
+        {
+            Match other = OtherTypePattern().Match(type);
+            int bytesPerCharacter = other.Groups["kind"].Value == "U" ? 4 : 1;
+            return NumberTypeOf(type)?.Size
+                ?? (
+                    other.Success
+                        ? bytesPerCharacter * int.Parse(other.Groups["size"].Value, CultureInfo.InvariantCulture)
+                        : throw NoNumber(type)
+                );
+        }
+
+        StreamArray records = Array(shape[0], 1, fields.Sum(field => SizeOf(field.Type)));
+        List<Series> series = [];
+        List<string> leftOut = [];
+        int offset = 0;
+        foreach ((string field, string type) in fields)
+        {
+            if (NumberTypeOf(type) is { } number)
             {
-                bytes[..Size].Reverse();
+                series.Add(records.Down(field, number, offset));
+            }
+            else if (field.Length > 0)
+            {
+                leftOut.Add(field);
             }
 
-            return Decode(bytes);
+            offset += SizeOf(type);
         }
+
+        SeriesTable table = series.Count > 0 ? new SeriesTable(name, [.. series]) : throw NoNumber(fields[0].Type);
+        table.NoteLeftOut(leftOut);
+        return table;
     }
+
+    private StreamArray Array(long rows, long width, int itemSize) =>
+        new(stream, name, dataStart, rows, width, itemSize);
+
+    private InvalidDataException NoNumber(string type) =>
+        DataFile.Fault(name, $"its array has the type {type}, which is no real number", "Save it with .astype(float)");
 }

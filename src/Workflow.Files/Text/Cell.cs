@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 using Workflow.Numerics;
@@ -21,7 +22,13 @@ internal static partial class Cell
     public static bool IsMissing(string cell) => MissingPattern().IsMatch(cell);
 
     /// <summary>Whether it is meant as a number, with whatever marks between its digits.</summary>
-    public static bool LooksNumeric(string cell) => NumericPattern().IsMatch(cell);
+    public static bool LooksNumeric(string cell) => NumericPattern().IsMatch(cell) || SpacedPattern().IsMatch(cell);
+
+    /// <summary>Whether it is a whole number with more digits than a double or a long integer holds.</summary>
+    public static bool LosesDigits(ReadOnlySpan<char> cell, double value) =>
+        double.IsFinite(value)
+        && BigInteger.TryParse(cell, CultureInfo.InvariantCulture, out BigInteger whole)
+        && whole != new BigInteger(value);
 
     /// <summary>Whether its commas could stand between thousands, as in 1,234.</summary>
     public static bool CouldBeGrouped(string cell) => GroupedPattern().IsMatch(cell);
@@ -102,6 +109,11 @@ internal static partial class Cell
         }
 
         string text = string.Concat(cell.ToString().Select(c => Normalise(c, decimalMark)));
+        if (SpacedPattern().IsMatch(text))
+        {
+            text = GroupSpace().Replace(text, "");
+        }
+
         if (grouped && CouldBeGrouped(text))
         {
             text = text.Replace(",", "", StringComparison.Ordinal);
@@ -131,4 +143,11 @@ internal static partial class Cell
 
     [GeneratedRegex(@"^[-+−–－]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?$")]
     private static partial Regex GroupedPattern();
+
+    /// <summary>As in 1 200,5 and 1'200.5.</summary>
+    [GeneratedRegex(@"^[-+−–－]?[1-9][0-9]{0,2}([ \u00A0\u2009\u202F'’][0-9]{3})+([.,][0-9]+)?$")]
+    private static partial Regex SpacedPattern();
+
+    [GeneratedRegex(@"[ \u00A0\u2009\u202F'’]")]
+    private static partial Regex GroupSpace();
 }

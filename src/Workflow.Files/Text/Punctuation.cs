@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using nietras.SeparatedValues;
+using Workflow.Engine.Tables;
 
 namespace Workflow.Files.Text;
 
@@ -15,6 +16,28 @@ internal static partial class Punctuation
         bool beginsAsNumber = line.Length > 0 && line[0] is >= '-' and <= '9';
         return !beginsAsNumber && (IsEmpty(line) || Comment().IsMatch(line));
     }
+
+    /// <summary>
+    /// Whether a line that begins like a comment has a label such as #1 there, and numbers in all the right places.
+    /// </summary>
+    public static bool CouldBeRow(string line, char delimiter, Column[] columns)
+    {
+        if (columns.Length < 2 || !Label().IsMatch(line))
+        {
+            return false;
+        }
+
+        var cells = new Line(0, Split(line, delimiter));
+        bool Fits(int column) => columns[column].Type == ColumnType.Text || cells.CouldBeNumber(column);
+
+        return cells.HasNumber
+            && cells.Cells.Length >= columns.Length
+            && cells.Width <= columns.Length
+            && Enumerable.Range(1, columns.Length - 1).All(Fits);
+    }
+
+    /// <summary>Whether a cell begins a comment at the end of its line.</summary>
+    public static bool IsRemark(ReadOnlySpan<char> cell) => cell.TrimStart() is ['#', ' ' or '*', ..];
 
     /// <summary>Whether it has nothing but delimiters, or the old mark for the end of a file.</summary>
     public static bool IsEmpty(ReadOnlySpan<char> line) => line.TrimStart(" \t,;\u00A0\u001A").IsEmpty;
@@ -115,6 +138,9 @@ internal static partial class Punctuation
     /// <summary>A unit in brackets belongs to the name before it.</summary>
     [GeneratedRegex(@"""[^""]*""|\S+(\s+[(\[][^)\]]*[)\]])?")]
     private static partial Regex Word();
+
+    [GeneratedRegex(@"^[ \t""]*[#%][^\s#%]")]
+    private static partial Regex Label();
 
     [GeneratedRegex(@"""[^""]*""")]
     private static partial Regex QuotedText();

@@ -1,30 +1,88 @@
 using nietras.SeparatedValues;
 using Workflow.Engine.Tables;
 using Workflow.Expressions.Diagnostics;
+using Workflow.Numerics;
 
 namespace Workflow.Files.Text;
 
 /// <summary>
 /// Reads text as its layout says, strictly. A file of trains reads as the columns i and t, with a row for each spike.
 /// </summary>
-internal sealed class TextFile(string path, string name, TextLayout layout, TextOptions options) : DataFile(name)
+internal sealed class TextFile : DataFile
 {
     private const int LongestQuote = 40;
     private const string GapNotice =
         "empty lines are passed over. Write NaN on one that stands for a missing sample or a train without spikes";
 
+    private readonly Func<Stream> open;
+    private readonly ReadOptions options;
     private readonly List<Range> words = [];
+    private readonly HashSet<int> rounded = [];
+    private TextLayout layout;
     private long linesRead;
+    private Omissions omitted = new();
 
-    public override IReadOnlyList<Column> Columns { get; } = options.Trains ? [new("i"), new("t")] : layout.Columns;
+    private TextFile(Func<Stream> open, string name, TextLayout layout, ReadOptions options)
+        : base(name)
+    {
+        this.open = open;
+        this.layout = layout;
+        this.options = options;
+    }
+
+    public override IReadOnlyList<Column> Columns => options.Trains ? [new("i"), new("t")] : layout.Columns;
+
+    public override bool HasRowNames => layout.HasRowNames;
 
     public override bool MayBeNoTable => layout.IsAllWords;
 
     public override string Position => $"line {RowNumber}";
 
+    /// <param name="keepsUnits">
+    /// Whether the units in its header go into the table's description and the figures.
+    /// </param>
+    public static TextFile Open(Func<Stream> open, string name, ReadOptions options, bool keepsUnits = false)
+    {
+        using Stream stream = open();
+        var start = new byte[TextLayout.SampleLength];
+        int length = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
+        TextLayout layout = TextLayout.Guess(start[..length], name, options);
+        for (int n = 0; keepsUnits && n < layout.Columns.Length; n++)
+        {
+            string unit = layout.Units.ElementAtOrDefault(n)?.Trim('(', ')', '[', ']')
+                ?? ColumnNames.UnitOf(layout.Columns[n].Name);
+            layout.Columns[n] = layout.Columns[n] with { PhysicalUnit = PhysicalUnits.Tidy(unit) };
+        }
+
+        var file = new TextFile(open, name, layout, options);
+        file.FindTextColumns();
+        return file;
+    }
+
+    /// <summary>Whether the header or the row of units gives a column a unit of time.</summary>
+    public bool IsInUnitOfTime(int column) =>
+        PhysicalUnits.IsOfTime(layout.Units.ElementAtOrDefault(column) ?? ColumnNames.UnitOf(Columns[column].Name));
+
+    /// <summary>
+    /// Any cell can be text. A column that was taken for text for a word or two must be numbers after all, or fail at
+    /// that word.
+    /// </summary>
+    public override void Expect(int column, ColumnType type)
+    {
+        bool isOpen = type == ColumnType.Text || layout.Words.ContainsKey(column);
+        if (isOpen && !options.Trains)
+        {
+            layout.Columns[column] = layout.Columns[column] with { Type = type };
+            layout = layout with { Quotes = layout.Quotes || type == ColumnType.Text };
+        }
+    }
+
     public override IEnumerable<Row> Rows(int[] wanted)
     {
         using StreamReader text = OpenAtData();
+        omitted = new Omissions();
+        long rows = 0;
+        double first = double.NaN;
         bool spaced = layout.Delimiter == Punctuation.Spaces;
 
         // Sep cannot split at runs of white space. It then only finds the lines, and its cells are ignored.
@@ -60,16 +118,15 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
             else
             {
                 Fill(row, wanted, reader.Current);
+                first = rows == 0 ? row[0] : first;
+                rows++;
                 yield return row;
             }
         }
 
-        if (layout.DoubtfulTitle is { } title)
-        {
-            Notices.Add($"line {title} is taken for a title");
-        }
-
-        if (EndsWithinLine(text.BaseStream))
+        ReportOmissions();
+        ReportGuesses(wanted, mayBeginWithCount: layout.Columns.Length == 1 && rows > 2 && first == rows - 1);
+        if (text.BaseStream.CanSeek && EndsWithinLine(text.BaseStream))
         {
             Notices.Add("the last line has no line end. If the file was cut short, so may its last number be");
         }
@@ -90,10 +147,80 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
         return $"'{shown.ReplaceLineEndings(" ")}'";
     }
 
+    /// <summary>In a trace a word among the numbers is a fault. In any other table it makes its column text.</summary>
+    private void FindTextColumns()
+    {
+        bool isTrace =
+            options.Counted
+            || options.Names.Concat(layout.Columns.Select(column => column.Name)).Any(ColumnNames.IsTime);
+        if (isTrace || !layout.HasHeader)
+        {
+            return;
+        }
+
+        foreach (int column in layout.Words.Keys)
+        {
+            Expect(column, ColumnType.Text);
+        }
+    }
+
+    private void ReportOmissions()
+    {
+        if (!layout.PassedOver.IsEmpty)
+        {
+            Notices.Add($"passed over above the table, as titles, units or comments: {layout.PassedOver}");
+        }
+
+        if (!omitted.Comments.IsEmpty)
+        {
+            Notices.Add($"comments are passed over in {omitted.Comments}");
+        }
+
+        if (!omitted.Rows.IsEmpty)
+        {
+            Warnings.Add(
+                $"what may be rows with a label such as #1 are passed over as comments, in {omitted.Rows}. "
+                    + "To read them, name the first column under 'text'"
+            );
+        }
+    }
+
+    private void ReportGuesses(int[] wanted, bool mayBeginWithCount)
+    {
+        int firstLine = layout.Preamble + 1;
+        string remedy = $"Write 'skip: {firstLine}' if it is, or 'skip: {layout.Preamble}' if it is not";
+        if (layout.MayHaveNumberedHeader)
+        {
+            Warnings.Add($"line {firstLine} is read as data, but may be a header of column numbers. {remedy}");
+        }
+        else if (mayBeginWithCount && !ColumnNames.IsTime(layout.Columns[0].Name) && options.Skip is null)
+        {
+            Warnings.Add($"line {firstLine} is read as data, but may be the count of the lines below it. {remedy}");
+        }
+
+        foreach ((int column, string word) in layout.Words.Where(entry => wanted.Contains(entry.Key)))
+        {
+            Notices.Add($"the column '{Columns[column].Name}' is text, since it has {Quote(word)} among its numbers");
+        }
+
+        if (options.Encoding is not null || layout.Encoding is not { IsSingleByte: true } guessed)
+        {
+            return;
+        }
+
+        string reading =
+            $"the text is no UTF-8, and is read as {guessed.WebName}. If its letters come out wrong, set 'encoding'";
+        (guessed.WebName == "windows-1252" ? Notices : Warnings).Add(reading);
+    }
+
     private StreamReader OpenAtData()
     {
-        var sharing = new FileStreamOptions { Share = FileShare.ReadWrite | FileShare.Delete, BufferSize = 1 << 16 };
-        var text = new StreamReader(path, layout.Encoding, detectEncodingFromByteOrderMarks: true, sharing);
+        var text = new StreamReader(
+            open(),
+            layout.Encoding,
+            detectEncodingFromByteOrderMarks: true,
+            bufferSize: 1 << 16
+        );
         linesRead = 0;
         while (linesRead < layout.Preamble && !text.EndOfStream)
         {
@@ -112,7 +239,7 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
         int breaks = layout.Quotes ? Math.Max(text.Count('\n'), text.Count('\r')) : 0;
         RowNumber = linesRead + 1;
         linesRead += 1 + breaks;
-        if (Punctuation.HasNoData(text))
+        if (Punctuation.HasNoData(text) && !IsLabelledRow(text))
         {
             if (breaks > 0)
             {
@@ -130,12 +257,38 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
         return true;
     }
 
+    /// <summary>For a line that looks empty or like a comment. If it is left out, that is noted.</summary>
+    private bool IsLabelledRow(ReadOnlySpan<char> text)
+    {
+        if (Punctuation.IsEmpty(text))
+        {
+            return false;
+        }
+
+        bool fits = !options.Trains && Punctuation.CouldBeRow(text.ToString(), layout.Delimiter, layout.Columns);
+        if (fits && layout.Columns[0].Type == ColumnType.Text)
+        {
+            return true;
+        }
+
+        // Before a time, the mark puts a row out of use.
+        bool isDoubtful = fits && layout.HasHeader && !ColumnNames.IsTime(layout.Columns[0].Name);
+        (isDoubtful ? omitted.Rows : omitted.Comments).Add(RowNumber);
+        return false;
+    }
+
     /// <summary>Up to a comment. White space within quotes belongs to its word.</summary>
     private void FindWords(ReadOnlySpan<char> text)
     {
         words.Clear();
-        for (int at = 0; at < text.Length && text[at] != '#'; at++)
+        for (int at = 0; at < text.Length; at++)
         {
+            if (text[at] == '#' && words.Count > 0)
+            {
+                omitted.Comments.Add(RowNumber);
+                return;
+            }
+
             int start = at;
             bool quoted = false;
             while (at < text.Length && (quoted || !char.IsWhiteSpace(text[at])))
@@ -160,6 +313,12 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
     {
         int count = CountOf(line);
         Column[] columns = layout.Columns;
+        if (count > columns.Length && Punctuation.IsRemark(CellOf(line, columns.Length)))
+        {
+            count = columns.Length;
+            omitted.Comments.Add(RowNumber);
+        }
+
         while (count > columns.Length && CellOf(line, count - 1).IsWhiteSpace())
         {
             count--;
@@ -178,7 +337,10 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
         {
             if (columns[column].Type != ColumnType.Text)
             {
-                row.Numbers[column] = NumberOf(CellOf(line, column));
+                ReadOnlySpan<char> cell = CellOf(line, column);
+                double value = NumberOf(cell);
+                row.Numbers[column] = value;
+                row.Texts[column] = Math.Abs(value) >= LongIntegers.LargestExact ? DigitsOf(cell, value, column) : null;
             }
             else
             {
@@ -191,6 +353,21 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
                 }
             }
         }
+    }
+
+    private string? DigitsOf(ReadOnlySpan<char> cell, double value, int column)
+    {
+        string? digits = LongIntegers.DigitsOf(cell);
+        if (digits is null && !rounded.Contains(column) && Cell.LosesDigits(cell, value))
+        {
+            rounded.Add(column);
+            Warnings.Add(
+                $"whole numbers of more than 64 bits are rounded, first {Quote(cell)} in {Position}. "
+                    + "If they are ids, name their column under 'text'"
+            );
+        }
+
+        return digits;
     }
 
     /// <summary>A train without spikes has one missing time.</summary>
@@ -214,7 +391,7 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
         string reading = layout.Decimal == ',' ? " with a decimal comma" : "";
         string remedy = Cell.LooksNumeric(cell.Trim().ToString())
             ? "Set 'decimal' to 'point' or 'comma'. The other mark may then stand between thousands"
-            : "Mend it, or leave the cell empty. 'columns' can leave its column out, "
+            : "Mend it, or leave the cell empty. 'text' makes its column text, 'columns' can leave it out, "
                 + "and 'skip' passes over lines at the top";
         return FaultHere($"{Quote(cell)} is not a number{reading}", remedy);
     }
@@ -234,5 +411,13 @@ internal sealed class TextFile(string path, string name, TextLayout layout, Text
                 "Look for a quote that is not closed"
             );
         }
+    }
+
+    /// <summary>The lines that one reading passed over, in whole or at their ends.</summary>
+    private sealed class Omissions
+    {
+        public LineList Comments { get; } = new();
+
+        public LineList Rows { get; } = new();
     }
 }

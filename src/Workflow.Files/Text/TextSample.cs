@@ -9,6 +9,8 @@ internal sealed record Line(int Index, string[] Cells)
     /// <summary>Without the empty cells at its end.</summary>
     public int Width => Array.FindLastIndex(Cells, cell => cell.Length > 0) + 1;
 
+    public bool BeginsWithQuote { get; init; }
+
     public bool HasNumber => Cells.Any(Cell.LooksNumeric);
 
     public string this[int column] => column < Cells.Length ? Cells[column] : "";
@@ -21,48 +23,65 @@ internal sealed record Line(int Index, string[] Cells)
 /// </summary>
 internal sealed class TextSample
 {
-    private readonly TextOptions options;
+    private readonly ReadOptions options;
+    private readonly char delimiter;
 
     /// <summary>The width of most lines in the second half, which is taken to be data.</summary>
     private readonly int width;
 
     /// <param name="lines">Without comments and empty ones.</param>
-    public TextSample(Line[] lines, char delimiter, TextOptions options)
+    public TextSample(Line[] lines, char delimiter, ReadOptions options)
     {
-        Line[] body = lines[(lines.Length / 2)..];
         this.options = options;
-        width = options.Trains ? 1 : CommonestWidth(body);
-        int[] numeric = [.. Enumerable.Range(0, width).Where(column => TypeOf(column, body) == ColumnType.Real)];
+        this.delimiter = delimiter;
+        lines = WithoutRemarks(lines);
+        Line[] body = lines[(lines.Length / 2)..];
+        width = options.Trains ? 1 : Commonest(body.Select(line => line.Width));
+        bool IsNumeric(int column) =>
+            TypeOf(column, body) == ColumnType.Real
+            && !options.Texts.Contains(options.Names.ElementAtOrDefault(column));
+
+        int[] numeric = [.. Enumerable.Range(0, width).Where(IsNumeric)];
         bool IsData(Line line) =>
             line.Cells.Length >= width && (options.Trains || line.HasNumber) && numeric.All(line.CouldBeNumber);
+
         Line[] above = [.. lines.TakeWhile(line => !IsData(line))];
         Line[] candidates = [.. above.Where(CouldBeHeader)];
-
         bool allText = above.Length == lines.Length;
-
-        // A title may have as many words as there are columns, so a known name decides first.
-        bool FitsTheData(Line line) => line.Width == width || delimiter != Punctuation.Spaces;
-        Header = candidates.LastOrDefault(HasKnownName);
-        Header ??= allText ? candidates.FirstOrDefault() : candidates.LastOrDefault(FitsTheData);
+        Header = Headers.OfChart(above, width) ?? ChooseHeader(candidates, allText);
         if (Header is not null)
         {
             // A row of units may follow it.
             IEnumerable<Line> below = lines.Where(line => line.Index > Header.Index);
-            Data = [.. below.SkipWhile(line => !allText && candidates.Contains(line))];
+            Data = [.. below.SkipWhile(line => !allText && (candidates.Contains(line) || Headers.IsSetting(line)))];
+            UnitsRow = below.Except(Data).FirstOrDefault(IsUnitsRow);
+            Header = Headers.Tidy(Header, UnitsRow);
             return;
         }
 
         // A damaged first row must stay data, so that it is reported.
         Data = [.. lines.SkipWhile(line => above.Contains(line) && !line.CouldBeNumber(0))];
-        DoubtfulTitle = lines.Except(Data).LastOrDefault(line => line.HasNumber);
+        Line? title = lines.Except(Data).LastOrDefault();
+        if (title is not null && !options.Trains && Headers.LacksRowNames(title, Data, delimiter))
+        {
+            Header = title with { Cells = ["", .. title.Cells] };
+            HasRowNames = true;
+        }
+        else if (options.Matrix && Data is [{ Cells: ["", ..] } labels, _, ..] && Headers.Counts(labels.Cells[1..]))
+        {
+            Header = labels;
+            Data = Data[1..];
+        }
     }
 
     public Line? Header { get; }
 
+    public Line? UnitsRow { get; }
+
     public Line[] Data { get; }
 
-    /// <summary>A line that was passed over as a title, though it might be damaged data.</summary>
-    public Line? DoubtfulTitle { get; }
+    /// <inheritdoc cref="DataFile.HasRowNames"/>
+    public bool HasRowNames { get; }
 
     public int Columns
     {
@@ -78,7 +97,9 @@ internal sealed class TextSample
                 return Math.Max(options.Names.Count, 1);
             }
 
-            return options.Trains ? 1 : Data.Max(line => line.Width);
+            // A line with more cells than most is the one to blame.
+            int usual = Commonest(Data.Select(line => line.Cells.Length));
+            return options.Trains ? 1 : Math.Min(usual, Data.Max(line => line.Width));
         }
     }
 
@@ -91,8 +112,40 @@ internal sealed class TextSample
     }
 
     /// <summary>Of two that are as common, the larger.</summary>
-    private static int CommonestWidth(Line[] lines) =>
-        lines.CountBy(line => line.Width).OrderBy(count => count.Value).ThenBy(count => count.Key).LastOrDefault().Key;
+    private static int Commonest(IEnumerable<int> widths) =>
+        widths.CountBy(width => width).OrderBy(count => count.Value).ThenBy(count => count.Key).LastOrDefault().Key;
+
+    /// <summary>A comment at the end of a line is no cell, if other lines of numbers end before it.</summary>
+    private static Line[] WithoutRemarks(Line[] lines)
+    {
+        Line Shortened(Line line)
+        {
+            int start = Array.FindIndex(line.Cells, cell => Punctuation.IsRemark(cell));
+            bool isExtra = start > 0 && lines.Any(other => other.HasNumber && other.Cells.Length == start);
+            return isExtra ? line with { Cells = line.Cells[..start] } : line;
+        }
+
+        return Array.ConvertAll(lines, Shortened);
+    }
+
+    /// <summary>A title may have as many words as there are columns, so a known name decides first.</summary>
+    private Line? ChooseHeader(Line[] candidates, bool allText)
+    {
+        bool FitsTheData(Line line) => line.Width == width || delimiter != Punctuation.Spaces;
+
+        if (candidates is [.., var names, var last] && IsUnitsRow(last) && FitsTheData(names))
+        {
+            candidates = candidates[..^1];
+        }
+
+        return candidates.LastOrDefault(HasKnownName)
+            ?? (allText ? candidates.FirstOrDefault() : candidates.LastOrDefault(FitsTheData));
+    }
+
+    /// <summary>Between spaces, single letters are more likely names below a title.</summary>
+    private bool IsUnitsRow(Line line) =>
+        line.Cells.Select(Headers.Unquote).All(PhysicalUnits.IsUnit)
+        && (delimiter != Punctuation.Spaces || line.Cells.Any(cell => cell.Length > 1));
 
     private bool CouldBeHeader(Line line)
     {

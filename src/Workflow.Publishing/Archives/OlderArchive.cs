@@ -11,9 +11,9 @@ internal static class OlderArchive
         Dictionary<string, Stage> makers = [];
         foreach (Stage stage in pipeline.Stages)
         {
-            foreach (Output output in stage.Published)
+            foreach (string name in stage.FileNames)
             {
-                makers[stage.FileNameOf(output)] = stage;
+                makers[name] = stage;
             }
         }
 

@@ -159,6 +159,7 @@ internal sealed class RoCrate(Pipeline pipeline, DateOnly date)
             "ComputerLanguage",
             ("name", "workflow"),
             ("description", "Pipelines in YAML for the .NET tool workflow"),
+            ("url", Link(ArchiveManifest.Readme)),
             ("version", ArchiveManifest.ThisVersion)
         );
     }
@@ -252,18 +253,20 @@ internal sealed class RoCrate(Pipeline pipeline, DateOnly date)
     }
 
     /// <summary>
-    /// A single word is taken for an SPDX identifier. The profile wants a licence even where there is none.
+    /// An address or an SPDX id becomes a link, and anything else stays text. The profile wants a licence even where
+    /// there is none.
     /// </summary>
     private JsonNode License(string? license)
     {
-        if (license is null || license.Contains(' ', StringComparison.Ordinal))
+        bool isAddress =
+            license?.Contains("://", StringComparison.Ordinal) == true
+            && !license.Contains(' ', StringComparison.Ordinal);
+        string? id = isAddress ? license : Spdx.AddressOf(license);
+        if (id is null)
         {
             return license ?? "No licence was stated";
         }
 
-        string id = license.Contains("://", StringComparison.Ordinal)
-            ? license
-            : $"https://spdx.org/licenses/{IdOf(license)}";
         Add(id, "CreativeWork", ("name", license));
         return Link(id);
     }

@@ -4,6 +4,7 @@ using Workflow.Engine.Planning;
 using Workflow.Engine.Storage;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Publishing.Reports;
+using Workflow.Stages.Figures;
 
 namespace Workflow.Publishing.Archives;
 
@@ -74,7 +75,7 @@ public sealed class Verifier : IDisposable
             cancellation.ThrowIfCancellationRequested();
             AddNotes(manifest, run);
 
-            HashSet<string> withheld = [.. barred.SelectMany(stage => stage.Published.Select(stage.FileNameOf))];
+            HashSet<string> withheld = [.. barred.SelectMany(stage => stage.FileNames)];
             if (barred.Count > 0)
             {
                 withheld.Add(RunOptions.ReportName);
@@ -84,6 +85,7 @@ public sealed class Verifier : IDisposable
             [
                 .. Compare(manifest, pipeline.Name, options.ResultsOf(pipeline.Name), withheld, scratch.FullName),
             ];
+            findings = JudgePrints(findings, pipeline);
             return manifest.Version == ArchiveManifest.ThisVersion
                 ? findings
                 : OlderArchive.Explain(findings, pipeline, manifest.Version);
@@ -95,6 +97,26 @@ public sealed class Verifier : IDisposable
     }
 
     public void Dispose() => archive.Dispose();
+
+    /// <summary>Skia makes a figure's PNG and PDF from its SVG, in bytes that differ between platforms.</summary>
+    private static Finding[] JudgePrints(Finding[] findings, Pipeline pipeline)
+    {
+        HashSet<string> prints =
+        [
+            .. pipeline.Stages.Where(stage => stage.Kind is PlotStage).SelectMany(stage => stage.FileNames),
+        ];
+        HashSet<string> good = [.. findings.Where(finding => finding.IsGood).Select(finding => finding.Path)];
+        Finding Judged(Finding finding)
+        {
+            bool isPrint = prints.Contains(Path.GetFileName(finding.Path)) && Path.GetExtension(finding.Path) != ".svg";
+            bool differs = finding.Text.StartsWith("differs", StringComparison.Ordinal);
+            return isPrint && differs && good.Contains(Path.ChangeExtension(finding.Path, ".svg"))
+                ? new Finding(finding.Path, IsGood: true, "made from an identical SVG, in this platform's own bytes")
+                : finding;
+        }
+
+        return Array.ConvertAll(findings, Judged);
+    }
 
     /// <summary>The stages that start a program, and all that read them.</summary>
     private static HashSet<Stage> StagesThatNeedPrograms(Pipeline pipeline)

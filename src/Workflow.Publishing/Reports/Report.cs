@@ -85,6 +85,7 @@ public sealed class Report
         [
             new("Claims", ClaimsSection.Of(run, done)),
             new("Figures", [.. done.Where(stage => stage.Kind is PlotStage && stage.Keep).Select(Figure)]),
+            new("Files", [.. done.SelectMany(ProgramFiles)]),
             new("Graph", [.. StageGraph.Draw(pipeline.Stages)]),
             new("Models", [.. listings.Models()]),
             new("Tables", [.. done.SelectMany(Previews)]),
@@ -198,6 +199,22 @@ public sealed class Report
             <details>{summary}{StageGraph.Draw(makers)}{makers.Select(Settings)}</details>
             </figure>
             """;
+    }
+
+    /// <summary>What scripts delivered. Pictures are shown, and the rest is linked.</summary>
+    private static IEnumerable<Html> ProgramFiles(Stage stage)
+    {
+        foreach (string name in stage.Published.Where(output => output.IsFile).SelectMany(stage.FileNamesOf))
+        {
+            bool isPicture =
+                Path.GetExtension(name).ToUpperInvariant() is ".SVG" or ".PNG" or ".JPG" or ".JPEG" or ".GIF";
+            Html picture = isPicture
+                ? $"""<img src="{Uri.EscapeDataString(name)}" alt="{name}" loading="lazy">"""
+                : Html.Empty;
+            yield return Html.Of(
+                $"<figure>{picture}<figcaption>{FileLink(name, name)}, from {LinkTo(stage)}</figcaption></figure>"
+            );
+        }
     }
 
     private Html StageSection(Stage stage) =>

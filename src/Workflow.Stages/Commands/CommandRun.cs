@@ -24,6 +24,7 @@ internal sealed class CommandRun(
     Invocation invocation,
     CommandInput[] inputs,
     CommandOutput[] outputs,
+    Output[] otherFiles,
     Func<SweepPoint, double> timeout
 )
 {
@@ -96,15 +97,21 @@ internal sealed class CommandRun(
 
         var child = new ChildProcess();
         child.Run(invocation.Prepare(scratch, job.Point), timeout(job.Point), job.Cancellation);
-        foreach ((string file, string table, ImportPlan? import) in outputs)
+        string Written(string file)
         {
             string path = Path.Combine(scratch, file);
-            if (!File.Exists(path))
-            {
-                throw child.Failure($"the program wrote no {file}");
-            }
+            return File.Exists(path) ? path : throw child.Failure($"the program wrote no {file}");
+        }
 
-            import!.Read(path, file, job, table);
+        foreach ((string file, string table, ImportPlan? import) in outputs)
+        {
+            import!.Read(import.Open(Written(file), file, job.Point), job, table);
+        }
+
+        foreach (Output output in otherFiles)
+        {
+            using FileStream contents = File.OpenRead(Written(output.Name));
+            job.Copy(output, contents);
         }
     }
 }

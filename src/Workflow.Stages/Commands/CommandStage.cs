@@ -21,11 +21,14 @@ public sealed class CommandStage : StageKind
     {
         Default = "true",
     };
-    private static readonly Setting Texts = new("text", Shape.List(Shape.Column), "The columns that hold text.");
+
+    /// <summary>An output with one of these endings is meant as a table.</summary>
+    private static readonly string[] TableEndings = [".csv", ".tsv", ".parquet"];
     private static readonly Setting Outputs = new(
         "outputs",
-        Shape.Map(Shape.Group([.. ImportSettings.All, Texts])),
-        "The files that the program writes, each with its `columns` and whatever else `load` would need."
+        Shape.Map(Shape.Group([.. ImportSettings.All])),
+        "The files that the program writes. A table has its `columns` and whatever else `load` would need. "
+            + "A figure or any other file has `{}`, and is kept as it is."
     )
     {
         Required = true,
@@ -47,7 +50,9 @@ public sealed class CommandStage : StageKind
         "Runs a program in a scratch folder, and reads the tables that it writes. "
         + "The program has all your rights: read a pipeline with such a stage before you run it.";
 
-    public override string Result => "The first output as its table, and each further `NAME.csv` as `STAGE.NAME`.";
+    public override string Result =>
+        "The first table as its own, and each further `NAME.csv` as `STAGE.NAME`. Other files keep their names, "
+        + "with the point before the ending if there are several.";
 
     public override IReadOnlyList<Setting> Settings =>
         [
@@ -87,21 +92,31 @@ public sealed class CommandStage : StageKind
             CheckFileName(input.File, draft, ".parquet", ".csv");
         }
 
-        CommandOutput[] outputs = [.. declared.Select((entry, n) => PlanOutput(entry, isMain: n == 0, draft))];
-        CheckOutputNames(outputs, draft);
-        if (outputs.Length == 0 || outputs.Any(output => output.Import is null))
+        Entry[] kept = [.. declared.Where(IsKeptAsItIs)];
+        Array.ForEach(kept, entry => CheckFileName(entry.Key, draft));
+        Output[] others = [.. kept.Select(entry => Output.File(entry.Key.Text))];
+        CommandOutput[] outputs =
+        [
+            .. declared.Except(kept).Select((entry, n) => PlanOutput(entry, isMain: n == 0, draft)),
+        ];
+        CheckOutputNames(outputs, declared.Count, draft);
+        if (declared.Count == 0 || outputs.Any(output => output.Import is null))
         {
             return null;
         }
 
-        var run = new CommandRun(invocation, inputs, outputs, draft.Number(Timeout));
+        var run = new CommandRun(invocation, inputs, outputs, others, draft.Number(Timeout));
         Output[] tables = [.. outputs.Select(output => new Output(output.Table, output.Import!.Schema))];
-        return new Work(tables, (jobs, _) => jobs.Select(run.BatchOf))
+        return new Work([.. tables, .. others], (jobs, _) => jobs.Select(run.BatchOf))
         {
             IsCostly = true,
+            WhyNoTable = "None of its 'outputs' has 'columns'.",
             Ingredients = run.Ingredients,
         };
     }
+
+    private static bool IsKeptAsItIs(Entry output) =>
+        output.Value is Mapping { Entries.Count: 0 } && !TableEndings.Contains(Path.GetExtension(output.Key.Text));
 
     private static CommandOutput PlanOutput(Entry output, bool isMain, StageDraft draft)
     {
@@ -129,17 +144,16 @@ public sealed class CommandStage : StageKind
             return null;
         }
 
-        import.DecideColumns(example: null, [.. settings.Scalars(Texts).Select(name => name.Text)]);
+        import.DecideColumns(example: null);
         return import;
     }
 
-    private static void CheckOutputNames(CommandOutput[] outputs, StageDraft draft)
+    private static void CheckOutputNames(CommandOutput[] outputs, int declared, StageDraft draft)
     {
         int tables = outputs.DistinctBy(output => output.Table, StringComparer.OrdinalIgnoreCase).Count();
-        if (draft.Settings[Outputs] is Mapping && (outputs.Length == 0 || tables < outputs.Length))
+        if (draft.Settings[Outputs] is Mapping && (declared == 0 || tables < outputs.Length))
         {
-            string message =
-                outputs.Length == 0 ? "this program has no output" : "two outputs differ only in their ending";
+            string message = declared == 0 ? "this program has no output" : "two outputs differ only in their ending";
             draft.Mistakes.Add(
                 draft.Settings.PlaceOf(Outputs),
                 message,

@@ -1,3 +1,5 @@
+using Workflow.Numerics;
+
 namespace Workflow.Stages.Evaluating;
 
 /// <summary>The running summary of one aggregate in one group. Rows with a missing value are passed over.</summary>
@@ -5,6 +7,7 @@ namespace Workflow.Stages.Evaluating;
 internal sealed class Accumulator(bool keepsValues)
 {
     private readonly List<double>? values = keepsValues ? [] : null;
+    private HashSet<string>? longIntegers;
     private double count;
     private double sum;
     private double meanX;
@@ -12,10 +15,10 @@ internal sealed class Accumulator(bool keepsValues)
     private double squaresX;
     private double squaresY;
     private double products;
-    private (double X, double Y) first;
-    private (double X, double Y) last;
-    private (double X, double Y) lowest;
-    private (double X, double Y) highest;
+    private Entry first;
+    private Entry last;
+    private Entry lowest;
+    private Entry highest;
 
     /// <summary>
     /// What each aggregate gives, and how many arguments it takes. The extremes are those of the last argument.
@@ -24,7 +27,7 @@ internal sealed class Accumulator(bool keepsValues)
         new Dictionary<string, (int, Func<Accumulator, double>)>
         {
             ["count"] = (1, a => a.count),
-            ["distinct"] = (1, a => a.values!.Distinct().Count()),
+            ["distinct"] = (1, a => a.CountDistinct()),
             ["sum"] = (1, a => a.IfAtLeast(1, a.sum)),
             ["mean"] = (1, a => a.IfAtLeast(1, a.lowest.X == a.highest.X ? a.lowest.X : a.sum / a.count)),
             ["sd"] = (1, a => a.IfAtLeast(2, Math.Sqrt(a.squaresX / (a.count - 1)))),
@@ -39,35 +42,50 @@ internal sealed class Accumulator(bool keepsValues)
             ["corr"] = (2, a => a.IfAtLeast(2, a.products / Math.Sqrt(a.squaresX * a.squaresY))),
         };
 
+    /// <summary>The aggregates that give one of the values themselves, and so keep a long integer's digits.</summary>
+    public static IReadOnlyDictionary<string, Func<Accumulator, string?>> Digits { get; } =
+        new Dictionary<string, Func<Accumulator, string?>>
+        {
+            ["min"] = a => a.lowest.Digits,
+            ["max"] = a => a.highest.Digits,
+            ["first"] = a => a.first.Digits,
+            ["last"] = a => a.last.Digits,
+            ["argmin"] = a => a.lowest.Digits,
+            ["argmax"] = a => a.highest.Digits,
+        };
+
     public static bool KeepsValues(string function) => function is "median" or "distinct";
 
     /// <summary>
     /// For an aggregate of one argument, both are the same. The squared deviations are summed as S += (x - old mean) (x
     /// - new mean), after Welford, "Note on a method for calculating corrected sums of squares and products".
     /// </summary>
-    public void Add(double x, double y)
+    /// <param name="digits">Those of x, if it is a long integer.</param>
+    /// <param name="remainder">What y lacks, if it is one.</param>
+    public void Add(double x, double y, string? digits, double remainder)
     {
         if (double.IsNaN(x) || double.IsNaN(y))
         {
             return;
         }
 
+        var entry = new Entry(x, y, digits, remainder);
         if (count == 0)
         {
-            first = (x, y);
+            first = entry;
         }
 
-        if (count == 0 || y < lowest.Y)
+        if (count == 0 || entry.IsBelow(lowest))
         {
-            lowest = (x, y);
+            lowest = entry;
         }
 
-        if (count == 0 || y > highest.Y)
+        if (count == 0 || highest.IsBelow(entry))
         {
-            highest = (x, y);
+            highest = entry;
         }
 
-        last = (x, y);
+        last = entry;
         count++;
         sum += x;
 
@@ -79,6 +97,17 @@ internal sealed class Accumulator(bool keepsValues)
         squaresY += dy * (y - meanY);
         products += dx * (y - meanY);
         values?.Add(x);
+        if (keepsValues && digits is not null)
+        {
+            longIntegers ??= [];
+            longIntegers.Add(digits);
+        }
+    }
+
+    private int CountDistinct()
+    {
+        IEnumerable<double> rounded = longIntegers?.Select(digits => Numbers.Parse(digits)) ?? [];
+        return values!.Except(rounded).Count() + (longIntegers?.Count ?? 0);
     }
 
     private double IfAtLeast(int rows, double result) => count < rows ? double.NaN : result;
@@ -87,5 +116,10 @@ internal sealed class Accumulator(bool keepsValues)
     {
         values!.Sort();
         return values.Count == 0 ? double.NaN : (values[(values.Count - 1) / 2] + values[values.Count / 2]) / 2;
+    }
+
+    private readonly record struct Entry(double X, double Y, string? Digits, double Remainder)
+    {
+        public bool IsBelow(Entry other) => Y < other.Y || (Y == other.Y && Remainder < other.Remainder);
     }
 }

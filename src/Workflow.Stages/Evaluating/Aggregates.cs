@@ -2,6 +2,7 @@ using Workflow.Engine.Tables;
 using Workflow.Expressions;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Expressions.Syntax;
+using Workflow.Numerics;
 
 namespace Workflow.Stages.Evaluating;
 
@@ -14,7 +15,9 @@ internal sealed record Group(Row First, Accumulator[] Accumulators);
 internal sealed class Aggregates(RowEvaluator rows, IReadOnlyCollection<string> varying, Mistakes mistakes)
     : Evaluator<Group>(mistakes)
 {
-    private readonly List<(string Function, Func<Row, double> X, Func<Row, double>? Y)> calls = [];
+    private readonly List<AggregateCall> calls = [];
+    private readonly Dictionary<Call, int> numbers = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<string, Func<Group, string?>?> namedDigits = [];
     private readonly Dictionary<string, Func<Group, double>> named = [];
 
     protected override IEnumerable<string> OwnFunctions => Accumulator.Functions.Keys;
@@ -29,9 +32,13 @@ internal sealed class Aggregates(RowEvaluator rows, IReadOnlyCollection<string> 
     public Func<Group, double> Define(string name, Expression? expression)
     {
         Func<Group, double> value = expression is null ? Missing : Compile(expression);
+        namedDigits[name] = expression is null ? null : CompileDigits(expression);
         named[name] = value;
         return value;
     }
+
+    /// <summary>Of an aggregate that has been defined; null if it is never a long integer.</summary>
+    public Func<Group, string?>? DigitsOf(string name) => namedDigits[name];
 
     public Group Start(Row first) =>
         new(first.Copy(), [.. calls.Select(call => new Accumulator(Accumulator.KeepsValues(call.Function)))]);
@@ -40,9 +47,35 @@ internal sealed class Aggregates(RowEvaluator rows, IReadOnlyCollection<string> 
     {
         for (int n = 0; n < calls.Count; n++)
         {
-            double x = calls[n].X(row);
-            group.Accumulators[n].Add(x, calls[n].Y?.Invoke(row) ?? x);
+            AggregateCall call = calls[n];
+            double x = call.X(row);
+            double y = call.Y?.Invoke(row) ?? x;
+            double remainder = LongIntegers.Remainder(y, call.DigitsOfY?.Invoke(row));
+            group.Accumulators[n].Add(x, y, call.DigitsOfX?.Invoke(row), remainder);
         }
+    }
+
+    internal override Func<Group, string?>? ResolveDigits(Expression expression)
+    {
+        if (expression is Name name && namedDigits.TryGetValue(name.Text, out Func<Group, string?>? earlier))
+        {
+            return earlier;
+        }
+
+        if (expression is not Call call)
+        {
+            return rows.ResolveDigits(expression) is { } cell ? group => cell(group.First) : null;
+        }
+
+        bool keepsDigits =
+            IsAggregate(call) && Accumulator.Digits.ContainsKey(call.Function.Text) && call.Arguments.Count > 0;
+        if (!keepsDigits || rows.CompileDigits(call.Arguments[0]) is null)
+        {
+            return null;
+        }
+
+        Func<Accumulator, string?> digits = Accumulator.Digits[call.Function.Text];
+        return group => digits(group.Accumulators[numbers[call]]);
     }
 
     protected override Func<Group, double> Resolve(Name name)
@@ -85,10 +118,30 @@ internal sealed class Aggregates(RowEvaluator rows, IReadOnlyCollection<string> 
             return Missing;
         }
 
-        int index = calls.Count;
-        Func<Row, double> x = countsRows ? _ => 1 : rows.Compile(call.Arguments[0]);
-        Func<Row, double>? y = arity == 2 ? rows.Compile(call.Arguments[1]) : null;
-        calls.Add((call.Function.Text, x, y));
+        if (!numbers.TryGetValue(call, out int index))
+        {
+            index = calls.Count;
+            numbers[call] = index;
+            calls.Add(countsRows ? new AggregateCall("count", _ => 1) : CompileArguments(call));
+        }
+
         return group => result(group.Accumulators[index]);
+    }
+
+    private AggregateCall CompileArguments(Call call) =>
+        new(call.Function.Text, rows.Compile(call.Arguments[0]))
+        {
+            Y = call.Arguments.Count == 2 ? rows.Compile(call.Arguments[1]) : null,
+            DigitsOfX = rows.CompileDigits(call.Arguments[0]),
+            DigitsOfY = rows.CompileDigits(call.Arguments[^1]),
+        };
+
+    private sealed record AggregateCall(string Function, Func<Row, double> X)
+    {
+        public Func<Row, double>? Y { get; init; }
+
+        public Func<Row, string?>? DigitsOfX { get; init; }
+
+        public Func<Row, string?>? DigitsOfY { get; init; }
     }
 }

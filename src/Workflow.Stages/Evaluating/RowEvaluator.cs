@@ -104,6 +104,19 @@ internal sealed class RowEvaluator(Schema schema, string table, StageDraft draft
         return column < 0 ? name : schema.Columns[column].Name;
     }
 
+    internal override Func<Row, string?>? ResolveDigits(Expression expression)
+    {
+        int column = expression is Name name ? Find(name.Text) : -1;
+        return column >= 0 && schema.Columns[column].MayBeLong ? row => row.Texts[column] : null;
+    }
+
+    /// <summary>The physical unit of an expression that is a plain column; null if it is not known.</summary>
+    public string? PhysicalUnitOf(Expression? expression)
+    {
+        int column = expression is Name name ? Find(name.Text) : -1;
+        return column < 0 ? null : schema.Columns[column].PhysicalUnit;
+    }
+
     protected override Func<Row, double> Resolve(Name name)
     {
         if (schema.IndexOf(name.Text) < 0 && (name.Text == MissingName || draft.Names.Contains(name.Text)))

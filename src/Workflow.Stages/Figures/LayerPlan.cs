@@ -55,12 +55,9 @@ internal sealed class LayerPlan
         x = across is null ? _ => double.NaN : rows.Compile(across);
         extra = Compile(ExtraSettings(style).FirstOrDefault(PlotSettings.Error));
         dx = ExtraSettings(style).Contains(PlotSettings.Dx) ? Compile(PlotSettings.Dx) : null;
-        ys =
-            up.Length == 0
-                ? [("count", _ => 1)]
-                : [.. up.Select(y => (RichText.FromCode(y.ToString()), rows.Compile(y)))];
-        XTitle = RichText.FromCode(across?.ToString() ?? "");
-        ZTitle = RichText.FromCode(z?.ToString() ?? "");
+        ys = up.Length == 0 ? [("count", _ => 1)] : [.. up.Select(y => (TitleOf(y, rows), rows.Compile(y)))];
+        XTitle = TitleOf(across, rows);
+        ZTitle = TitleOf(z, rows);
 
         // A layer whose table lacks the column is drawn in every panel of the split.
         split =
@@ -159,6 +156,12 @@ internal sealed class LayerPlan
         }
 
         return found;
+    }
+
+    private static string TitleOf(Expression? plotted, RowEvaluator rows)
+    {
+        string name = RichText.FromCode(plotted?.ToString() ?? "");
+        return rows.PhysicalUnitOf(plotted) is { } unit ? $"{name} ({RichText.Literal(unit)})" : name;
     }
 
     /// <summary>Null if it is to be chosen by the number of points.</summary>

@@ -31,13 +31,23 @@ internal sealed class ImportPlan
     private readonly Func<SweepPoint, double> skip;
     private readonly Func<SweepPoint, (double Start, double End)>? window;
     private readonly Func<SweepPoint, (double First, double Last)>? units;
+
+    /// <summary>The columns as the settings name them; null if they do not.</summary>
+    private readonly ColumnChoice? asked;
+
     private ColumnChoice? choice;
+
+    /// <summary>The table's name for each column of the choice.</summary>
+    private string[] columnNames = [];
 
     /// <summary>For each column of the table that the file gives, its number in the choice.</summary>
     private int[] order = [];
 
-    /// <summary>The physical units in the example's header, by number in the choice.</summary>
-    private string[] exampleUnits = [];
+    /// <summary>The chosen columns as the first file has them.</summary>
+    private Column[] examples = [];
+    private int[] places = [];
+
+    private bool guessesTime;
 
     public ImportPlan(StageDraft draft, Section settings)
     {
@@ -71,19 +81,48 @@ internal sealed class ImportPlan
         string[]? sources = settings[Columns] is Mapping mapping
             ? [.. mapping.Entries.Select(entry => entry.Value.ToString()!)]
             : null;
-        choice = names.Length == 0 ? null : new ColumnChoice([.. names.Select(name => name.Text)], sources);
+        asked = names.Length == 0 ? null : new ColumnChoice([.. names.Select(name => name.Text)], sources);
+        choice = asked;
     }
 
     /// <summary>Known after <see cref="DecideColumns"/>.</summary>
     public Schema Schema { get; private set; } = new([]);
 
-    public bool HasChoice => choice is not null || IsTrains;
+    public bool HasChoice => choice is not null || IsTrains || IsMatrix;
+
+    /// <summary>What the reading of a file depends on besides its contents and the settings.</summary>
+    public IEnumerable<Ingredient> Ingredients
+    {
+        get
+        {
+            IEnumerable<string> types = Schema.Columns.Select(column => $"{column.Name} {(int)column.Type}");
+            string headers = string.Join(
+                ",",
+                examples.Zip(places, (column, place) => $"{place} {column.Name} {column.PhysicalUnit}")
+            );
+            string skipping = settings.Has(Skip) ? "skip" : "";
+            return [new Ingredient("column names", $"#{string.Join(",", types)};{headers};{skipping}")];
+        }
+    }
+
+    public string? UnitName => settings.Text(Unit);
+
+    private bool IsMatrix => settings.Text(Holds) == "matrix";
+
+    private Content? Told =>
+        settings.Text(Holds) switch
+        {
+            "spikes" or "trains" => Content.Events,
+            "trace" => Content.Samples,
+            null => null,
+            _ => Content.Other,
+        };
 
     private bool IsTrains => settings.Text(Holds) == "trains";
 
     public DataFile Open(string path, string name, SweepPoint point)
     {
-        DataFile file = FileFormats.Open(path, name, TextOptionsAt(point));
+        DataFile file = FileFormats.Open(path, name, OptionsAt(point));
         if (IsTrains && file is not TextFile)
         {
             file.Dispose();
@@ -99,34 +138,54 @@ internal sealed class ImportPlan
 
     /// <summary>Decides the table's columns.</summary>
     /// <param name="example">A file that shows their names and types; without one, the settings must name them.</param>
-    /// <param name="texts">Without an example, the columns that hold text.</param>
-    public void DecideColumns(DataFile? example, IReadOnlyCollection<string> texts)
+    public void DecideColumns(DataFile? example)
     {
+        if (IsMatrix)
+        {
+            DecideMatrix();
+            return;
+        }
+
+        guessesTime = choice?.Sources is null && choice?.Names.Contains(ColumnNames.Time) != true;
         choice ??= IsTrains
             ? new ColumnChoice(["i", ColumnNames.Time], Sources: null)
-            : ColumnChoice.AllOf(example!, settings.Has(Dt));
-        Column[]? examples = example is null
-            ? null
-            : [.. choice.Locate(example).Select(column => example.Columns[column])];
-        exampleUnits = [.. (examples ?? []).Select(column => ColumnNames.UnitOf(column.Name))];
+            : ColumnChoice.AllOf(example!, settings.Has(Dt), Told);
         string[] names = NamesOf(choice);
-        string? unit = IsTrains ? "i" : Named(settings.Scalar(Unit), names);
+        if (example is not null)
+        {
+            choice = choice.WithOwnColumns(example, settings.Has(Dt));
+            names = [.. names, .. choice.Names.Skip(names.Length)];
+            places = choice.Locate(example);
+            examples = [.. places.Select(column => example.Columns[column])];
+        }
+
+        columnNames = names;
+        int index = Array.FindIndex(examples, column => column.Role == Role.Index);
+        string? unit = IsTrains ? "i" : Named(settings.Scalar(Unit), names) ?? (index < 0 ? null : names[index]);
+        string?[] texts = [.. settings.Scalars(Texts).Select(name => Named(name, names))];
         PlanScales(names);
 
         Column ColumnOf(string name, int n)
         {
             if (name == unit)
             {
-                return new Column(name, Role.Index, ColumnType.Integer);
+                return new Column(name, Role.Index, ColumnType.Integer) { MayBeLong = true };
             }
 
+            string? physicalUnit = ScaledUnit(name, examples.ElementAtOrDefault(n)?.PhysicalUnit);
             if (name == ColumnNames.Time)
             {
-                return new Column(name, Role.Coordinate);
+                return new Column(name, Role.Coordinate) { PhysicalUnit = physicalUnit };
             }
 
-            ColumnType type = examples is null || scales.ContainsKey(name) ? ColumnType.Real : examples[n].Type;
-            return new Column(name, Type: texts.Contains(name) ? ColumnType.Text : type) { AnyCase = true };
+            ColumnType type = example is null || scales.ContainsKey(name) ? ColumnType.Real : examples[n].Type;
+            type = texts.Contains(name) ? ColumnType.Text : type;
+            return new Column(name, Type: type)
+            {
+                AnyCase = true,
+                MayBeLong = type != ColumnType.Text && !scales.ContainsKey(name),
+                PhysicalUnit = physicalUnit,
+            };
         }
 
         List<Column> columns = [.. names.Select(ColumnOf)];
@@ -137,16 +196,33 @@ internal sealed class ImportPlan
             columns.Add(new Column(ColumnNames.Time, Role.Coordinate));
         }
 
-        Schema = new Schema([.. columns.OrderBy(column => column.Role)], ContentOf(columns));
+        Schema = new Schema([.. columns.OrderBy(column => column.Role)], Told ?? example?.Holds ?? ContentOf(columns));
         CheckSettings(hasOwnTimes);
     }
 
-    /// <summary>Reads a file into a point's table.</summary>
-    public void Read(string path, string name, Job job, string table)
+    /// <summary>Reads a file into a point's table, and closes it.</summary>
+    public void Read(DataFile opened, Job job, string table)
     {
-        using DataFile file = Open(path, name, job.Point);
-        int[] found = choice!.Locate(file);
+        using DataFile file = opened;
+        if (IsMatrix)
+        {
+            double factor = scales.GetValueOrDefault(Schema.Columns[^1].Name)?.Invoke(job.Point) ?? 1;
+            MatrixImporter.Write(file, new DecimalFactor(factor), job.Table(table), job.Cancellation);
+        }
+        else
+        {
+            ReadRows(file, job, table);
+        }
+
+        file.Notices.ForEach(notice => job.Remark(Severity.Notice, notice));
+        file.Warnings.ForEach(warning => job.Warn(Topic.Input, warning));
+    }
+
+    private void ReadRows(DataFile file, Job job, string table)
+    {
+        int[] found = choice!.Locate(file, [.. examples.Select(column => column.Name)], places);
         RequireSameUnits(file, found);
+        WarnOfGuessedTime(file, found);
 
         List<int> sources = [.. order.Select(n => found[n])];
         if (settings.Has(Dt))
@@ -166,15 +242,65 @@ internal sealed class ImportPlan
             Units = units?.Invoke(job.Point),
         };
         importer.WriteTo(job.Table(table));
-        foreach (string notice in file.Notices)
+    }
+
+    private void DecideMatrix()
+    {
+        string value = choice?.Names[0] ?? "value";
+        Require(
+            Columns,
+            choice is { Names: [not ("i" or "j")], Sources: null },
+            "a matrix has one column besides i and j",
+            "Name it, as in  columns: W"
+        );
+        foreach (Setting setting in new[] { Unit, Units, Dt, Window, Texts })
         {
-            job.Remark(Severity.Notice, notice);
+            Require(setting, false, $"a matrix has no '{setting.Name}'", "Remove it.");
         }
+
+        PlanScales([value], lone: value);
+        Schema = new Schema([
+            new("i", Role.Index, ColumnType.Integer),
+            new("j", Role.Index, ColumnType.Integer),
+            new(value) { AnyCase = true },
+        ]);
+    }
+
+    /// <summary>Null if the factor differs between the points, or gives a unit without a name.</summary>
+    private string? ScaledUnit(string column, string? unit)
+    {
+        if (unit is null || !scales.TryGetValue(column, out Func<SweepPoint, double>? factor))
+        {
+            return unit;
+        }
+
+        return draft.Points.Points.Select(factor).Distinct().ToArray() is [var only]
+            ? PhysicalUnits.Scaled(unit, only)
+            : null;
+    }
+
+    private void WarnOfGuessedTime(DataFile file, int[] found)
+    {
+        int time = Array.IndexOf(columnNames, ColumnNames.Time);
+        if (
+            !guessesTime
+            || time < 0
+            || ColumnNames.Tidy(file.Columns[found[time]].Name) != "T"
+            || (file is TextFile text && text.IsInUnitOfTime(found[time]))
+        )
+        {
+            return;
+        }
+
+        file.Warnings.Add(
+            "the column 'T' is read as the time t, though it may be a temperature. Name the columns in a mapping "
+                + "that says which it is: with  t: T  for a time, or with  T: T  for anything else"
+        );
     }
 
     private static bool IsTimed(IEnumerable<Column> columns) => columns.Any(column => column.Role == Role.Coordinate);
 
-    private TextOptions TextOptionsAt(SweepPoint point)
+    private ReadOptions OptionsAt(SweepPoint point)
     {
         char? delimiter = settings.Text(Delimiter) switch
         {
@@ -192,16 +318,21 @@ internal sealed class ImportPlan
             _ => '.',
         };
         var encoding = settings.Text(Encoding) is { } named ? TextEncodings.Named(named) : null;
-        string[] listed = choice is { Sources: null } ? choice.Names : [];
-        return new TextOptions(
-            delimiter,
-            mark,
-            encoding,
-            (int)skip(point),
-            listed,
-            IsTrains,
-            Counted: IsTrains || settings.Has(Dt)
-        );
+
+        return new ReadOptions
+        {
+            Delimiter = delimiter,
+            Decimal = mark,
+            Encoding = encoding,
+            Skip = settings.Has(Skip) ? (int)skip(point) : null,
+            Names = asked is { Sources: null } && !IsMatrix ? asked.Names : [],
+            Sources = IsMatrix ? [] : asked?.Sources ?? asked?.Names ?? [],
+            Texts = [.. settings.Scalars(Texts).Select(name => name.Text)],
+            Parts = [.. settings.Scalars(ImportSettings.Part).Select(name => name.Text)],
+            Trains = IsTrains,
+            Matrix = IsMatrix,
+            HasDt = settings.Has(Dt),
+        };
     }
 
     /// <summary>Names that an expression can use. In a plain list, the first that means the time becomes t.</summary>
@@ -218,23 +349,22 @@ internal sealed class ImportPlan
         return names;
     }
 
-    private Content ContentOf(List<Column> columns) =>
-        settings.Text(Holds) switch
+    private static Content ContentOf(List<Column> columns)
+    {
+        if (!IsTimed(columns))
         {
-            "spikes" or "trains" => Content.Events,
-            "trace" => Content.Samples,
-            null when IsTimed(columns) => columns.Any(column => column.Role == Role.Value)
-                ? Content.Samples
-                : Content.Events,
-            _ => Content.Other,
-        };
+            return Content.Other;
+        }
+
+        return columns.Any(column => column.Role == Role.Value) ? Content.Samples : Content.Events;
+    }
 
     private void CheckSettings(bool hasOwnTimes)
     {
         bool isTimed = IsTimed(Schema.Columns);
         bool hasTooManyUnits =
             units is not null
-            && draft.Points.Points.Select(units).Any(range => range.Last - range.First >= RowImporter.MostUnits);
+            && draft.Points.Points.Select(units).Any(range => range.Last - range.First >= UnitNumbering.MostUnits);
         Require(
             Dt,
             !hasOwnTimes,
@@ -246,19 +376,26 @@ internal sealed class ImportPlan
         Require(
             Units,
             !hasTooManyUnits,
-            $"these are more than {RowImporter.MostUnits} units",
+            $"these are more than {UnitNumbering.MostUnits} units",
             "Number them without large gaps."
         );
-        Require(Units, settings.Has(Unit), "no column tells the units apart", "Name it under 'unit'.");
+        Require(
+            Units,
+            settings.Has(Unit) || (Schema.Indices.Length > 0 && !IsTrains),
+            "no column tells the units apart",
+            "Name it under 'unit'."
+        );
     }
 
     /// <summary>Where two headers both name a physical unit, it must be the same.</summary>
     private void RequireSameUnits(DataFile file, int[] found)
     {
-        foreach ((int column, string expected) in found.Zip(exampleUnits))
+        static string UnitOf(Column column) => column.PhysicalUnit ?? ColumnNames.UnitOf(column.Name);
+
+        foreach ((int column, string expected) in found.Zip(examples.Select(UnitOf)))
         {
             string header = file.Columns[column].Name;
-            string own = ColumnNames.UnitOf(header);
+            string own = UnitOf(file.Columns[column]);
             if (own.Length > 0 && expected.Length > 0 && !own.Equals(expected, StringComparison.OrdinalIgnoreCase))
             {
                 throw DataFile.Fault(
@@ -270,10 +407,10 @@ internal sealed class ImportPlan
         }
     }
 
-    private void PlanScales(string[] names)
+    /// <param name="lone">The column that a single factor is for.</param>
+    private void PlanScales(string[] names, string lone = ColumnNames.Time)
     {
-        // A single factor is for the time.
-        var time = new Scalar(new Snippet(ColumnNames.Time, settings.PlaceOf(Scale)));
+        var time = new Scalar(new Snippet(lone, settings.PlaceOf(Scale)));
         IEnumerable<Entry> entries = settings.Scalar(Scale) is { } factor
             ? [new Entry(time, factor)]
             : settings.Entries(Scale);

@@ -13,16 +13,24 @@ internal static class ImportSettings
             + "A mapping renames, as in `{t: Time, v: 3}`. The time is `t`."
     );
 
+    public static readonly Setting Part = new(
+        "part",
+        Shape.List(new TextShape("a name within the file")),
+        "The series, variable, channel or sheet to read; `workflow show FILE` lists them. Several stand side by side."
+    );
+
+    public static readonly Setting Texts = new("text", Shape.List(Shape.Column), "The columns that hold text.");
+
     public static readonly Setting Holds = new(
         "holds",
-        Shape.Choice("trace", "spikes", "trains", "table"),
-        "What a row is; `trains` has one train on each line. Without it, times alone are spikes, "
-            + "and times with values a trace."
+        Shape.Choice("trace", "spikes", "trains", "table", "matrix"),
+        "What a row is. `trains` has one train on each line. `matrix` gives `i` (the row), `j` and one column, which "
+            + "`columns` names. Without it, times alone are spikes, and times with values a trace."
     );
     public static readonly Setting Unit = new(
         "unit",
         Shape.Column,
-        "The column that tells neurons or trials apart by whole numbers. It becomes an index."
+        "The column that tells neurons or trials apart by whole numbers, from 1 or as long ids. It becomes an index."
     );
     public static readonly Setting Units = new(
         "units",
@@ -59,11 +67,13 @@ internal static class ImportSettings
     public static readonly Setting Skip = new(
         "skip",
         Shape.Whole(0, 10_000),
-        "Lines at the top to pass over, should titles and comments not be recognised."
+        "Lines at the top to pass over, should titles and comments not be recognised. "
+            + "If it is given, no first row is suspected of being a header."
     )
     {
         Default = "0",
     };
 
-    public static Setting[] All => [Columns, Holds, Unit, Units, Dt, Scale, Window, Delimiter, Decimal, Encoding, Skip];
+    public static Setting[] All =>
+        [Part, Columns, Holds, Unit, Units, Dt, Scale, Window, Delimiter, Decimal, Encoding, Skip, Texts];
 }

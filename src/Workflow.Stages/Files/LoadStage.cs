@@ -13,7 +13,7 @@ public sealed class LoadStage : StageKind
     private static readonly Setting Files = new(
         "file",
         Shape.List(new TextShape("a path")),
-        "A list, or a pattern with `*`, `?` or `**`, makes each file a point."
+        "A list, or a pattern with `*`, `?` or `**`, makes each file a point. For a spike sorter, its folder."
     )
     {
         Required = true,
@@ -24,7 +24,9 @@ public sealed class LoadStage : StageKind
 
     public override int Revision => 2;
 
-    public override string Summary => "Reads a recording or a table from delimited text, Parquet or NumPy's .npy.";
+    public override string Summary =>
+        "Reads a recording or a table: delimited text, Excel, Parquet, NumPy, MATLAB, HDF5, NWB, ABF, EDF, "
+        + "or a spike sorter's output, also packed with gzip.";
 
     public override string Result =>
         "`file`, for a list or a pattern; then the `unit`, `t`, and the file's other columns.";
@@ -36,15 +38,7 @@ public sealed class LoadStage : StageKind
         int before = draft.Mistakes.Reports;
         Scalar[] written = draft.Settings.Scalars(Files);
 
-        // A list of one is still a list, so that its table keeps its columns when a second file comes.
-        bool several =
-            written.Length > 0 && (draft.Settings[Files]!.Place != written[0].Place || Glob.IsPattern(written[0].Text));
-        OrderedDictionary<string, UserFile> files = [];
-        foreach (UserFile file in written.SelectMany(path => UserFile.Find(path, draft, byPath: several)))
-        {
-            files.TryAdd(file.Name, file);
-        }
-
+        (OrderedDictionary<string, Recording> files, bool several) = Recording.Find(Files, draft);
         if (files.Count == 0)
         {
             if (draft.Settings[Files] is Sequence { Items: [] } empty)
@@ -60,7 +54,7 @@ public sealed class LoadStage : StageKind
             draft.RunForEach(Files.Name, files.Keys);
         }
 
-        UserFile FileAt(SweepPoint point) => point.TextOf(Files.Name) is { } name ? files[name] : files.GetAt(0).Value;
+        Recording FileAt(SweepPoint point) => point.TextOf(Files.Name) is { } name ? files[name] : files.GetAt(0).Value;
         var import = new ImportPlan(draft, draft.Settings);
         if (draft.Mistakes.Reports > before)
         {
@@ -73,17 +67,16 @@ public sealed class LoadStage : StageKind
             return null;
         }
 
-        IEnumerable<string> types = import.Schema.Columns.Select(column => $"{column.Name} {(int)column.Type}");
-        var columns = new Ingredient("column names", $"#{string.Join(",", types)}");
+        Ingredient[] reading = [.. import.Ingredients];
         Work work = Work.Each(new Output("", import.Schema), job => Load(FileAt(job.Point), import, job));
-        return work with { Ingredients = point => [FileAt(point).Contents(Files.Name), columns] };
+        return work with { Ingredients = point => [.. FileAt(point).Ingredients, .. reading] };
     }
 
-    private static void Load(UserFile file, ImportPlan import, Job job)
+    private static void Load(Recording file, ImportPlan import, Job job)
     {
         try
         {
-            import.Read(file.FullPath, file.Name, job, table: "");
+            import.Read(file.Open(import, job.Point), job, table: "");
         }
         finally
         {
@@ -94,12 +87,12 @@ public sealed class LoadStage : StageKind
     }
 
     /// <summary>The first file shows the columns of all.</summary>
-    private static bool TryDecideColumns(ImportPlan import, UserFile first, Scalar written, StageDraft draft)
+    private static bool TryDecideColumns(ImportPlan import, Recording first, Scalar written, StageDraft draft)
     {
         try
         {
-            using DataFile example = import.Open(first.FullPath, first.Name, draft.Points.Points[0]);
-            import.DecideColumns(example, []);
+            using DataFile example = first.Open(import, draft.Points.Points[0]);
+            import.DecideColumns(example);
             return true;
         }
         catch (Exception error) when (error is InvalidDataException or IOException or UnauthorizedAccessException)

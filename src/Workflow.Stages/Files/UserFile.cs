@@ -41,6 +41,25 @@ internal sealed class UserFile
         }
 
         UserFile[] files = draft.Mistakes.Try(() => glob.Files(text).Select(Named).ToArray()) ?? [];
+        foreach (
+            UserFile file in files.Where(file =>
+                !Path.Exists(
+                    new FileInfo(file.FullPath).ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? file.FullPath
+                )
+            )
+        )
+        {
+            string target = new FileInfo(file.FullPath).LinkTarget!;
+            bool isAnnexed = target.Contains("annex/objects", StringComparison.Ordinal);
+            draft.Mistakes.Add(
+                written.Place,
+                isAnnexed
+                    ? $"{file.Name} is a placeholder of git-annex, and not the data"
+                    : $"{file.Name} is a link to nothing",
+                isAnnexed ? "Fetch the data with 'git annex get' or 'datalad get'." : $"It points to {target}."
+            );
+        }
+
         if (files.Length == 0)
         {
             ReportMissing(text, glob.PathOf(text), written.Place, draft.Mistakes);
@@ -70,6 +89,16 @@ internal sealed class UserFile
         if (Glob.IsPattern(text))
         {
             message = $"no file matches {text}";
+        }
+
+        if (File.Exists($"{path}.dvc"))
+        {
+            mistakes.Add(
+                place,
+                $"{text} is not here, only DVC's placeholder for it",
+                "Fetch the data with 'dvc pull'."
+            );
+            return;
         }
 
         string folder = Path.GetDirectoryName(path) ?? "";

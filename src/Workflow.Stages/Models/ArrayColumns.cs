@@ -123,6 +123,15 @@ internal static class ArrayColumns
             foreach ((Axis axis, int at) in axes)
             {
                 double index = axis.Land(row[at], Edge.None);
+                if (double.IsNaN(index) && row[at] == 0)
+                {
+                    throw new StageException(
+                        $"'{table.Name}' has a row with {axis.Name} = 0, so it seems to be counted from 0, and a "
+                            + "model counts from 1. Put a 'table' stage between them that adds 1 to each index, as in  "
+                            + $"derive: {{{axis.Name}: {axis.Name} + 1}}"
+                    );
+                }
+
                 if (double.IsNaN(index))
                 {
                     throw new StageException(

@@ -102,7 +102,11 @@ internal sealed class PointSource
     public Output Output(IEnumerable<Column> own, Content content = Content.Other, bool pooled = false)
     {
         Column[] indices = pooled ? [] : Schema.Indices;
-        return new Output("", new Schema([.. indices, .. own], content));
+        string? timeUnit = Schema.Columns.FirstOrDefault(column => column.Name == "t")?.PhysicalUnit;
+        IEnumerable<Column> columns = own.Select(column =>
+            column.Name == "t" ? column with { PhysicalUnit = timeUnit } : column
+        );
+        return new Output("", new Schema([.. indices, .. columns], content));
     }
 
     /// <summary>A column that the kind needs by its name.</summary>

@@ -49,7 +49,12 @@ public sealed class SpikeTriggeredAverageStage : StageKind
         }
 
         bool shared = stimulus.Schema.Indices.Length == 0;
-        if (!shared && !stimulus.Schema.Indices.SequenceEqual(source.Schema.Indices))
+        if (
+            !shared
+            && !stimulus
+                .Schema.Indices.Select(index => index.Name)
+                .SequenceEqual(source.Schema.Indices.Select(index => index.Name))
+        )
         {
             draft.Mistakes.Add(
                 draft.Settings[Stimulus]!.Place,
@@ -85,9 +90,12 @@ public sealed class SpikeTriggeredAverageStage : StageKind
         job.Table().Facts = units.Facts;
         foreach (int unit in units.Observed)
         {
-            if (!isShared && !channels.Facts.Sizes.SequenceEqual(units.Facts.Sizes))
+            bool haveSameUnits =
+                channels.Facts.Sizes.SequenceEqual(units.Facts.Sizes)
+                && (channels.Facts.Ids ?? []).SequenceEqual(units.Facts.Ids ?? []);
+            if (!isShared && !haveSameUnits)
             {
-                throw new StageException("the stimulus and the spikes have different numbers of units");
+                throw new StageException("the stimulus and the spikes have different units");
             }
 
             foreach (double[] row in Average(job, trains[unit], series[isShared ? 0 : unit], window))

@@ -103,7 +103,7 @@ internal static class FilteredFacts
         var units = new Units(input);
         foreach (int unit in units.Observed)
         {
-            units.IndicesOf(unit, row.Numbers.AsSpan(input.Schema.PointColumns));
+            units.Name(unit, row, input.Schema.PointColumns);
             if (wanted(row))
             {
                 yield return unit;

@@ -6,6 +6,10 @@ using Workflow.Stages.Evaluating;
 
 namespace Workflow.Stages.Tables;
 
+/// <summary>How a new column follows from a row, or from a group of rows.</summary>
+/// <param name="Digits">Those of a long integer; null if it never is one.</param>
+internal sealed record ComputedColumn<T>(Column Column, Func<T, double> Value, Func<T, string?>? Digits);
+
 /// <summary>
 /// A table on its way through a <c>table</c> stage: its columns, and how to get its rows. Rows stream wherever they
 /// can.
@@ -15,26 +19,26 @@ internal sealed record Query(Schema Schema, Func<Job, IEnumerable<Row>> Rows)
     public Query Where(Func<Row, bool> wanted) => this with { Rows = job => Rows(job).Where(wanted) };
 
     /// <summary>Adds a column, or replaces the one of that name.</summary>
-    public Query Derive(string name, Func<Row, double> value, bool isFromTime)
+    public Query Derive(ComputedColumn<Row> derived)
     {
         List<Column> columns = [.. Schema.Columns];
-        int column = Schema.IndexOf(name);
+        int column = Schema.IndexOf(derived.Column.Name);
         if (column >= 0)
         {
-            columns[column] = new Column(name, columns[column].Role) { IsFromTime = isFromTime };
+            columns[column] = derived.Column with { Role = columns[column].Role };
         }
         else
         {
             column = columns.Count;
-            columns.Add(new Column(name) { IsFromTime = isFromTime });
+            columns.Add(derived.Column);
         }
 
         void Fill(Row row, Row next)
         {
             row.Numbers.CopyTo(next.Numbers, 0);
             row.Texts.CopyTo(next.Texts, 0);
-            next.Numbers[column] = value(row);
-            next.Texts[column] = null;
+            next.Numbers[column] = derived.Value(row);
+            next.Texts[column] = derived.Digits?.Invoke(row);
         }
 
         return Map(Schema with { Columns = columns }, Fill);
@@ -105,7 +109,7 @@ internal sealed record Query(Schema Schema, Func<Job, IEnumerable<Row>> Rows)
     /// One row for each group, in the order in which they first appear. With no columns to group by, there is always
     /// one.
     /// </summary>
-    public Query Aggregate(int[] by, Aggregates aggregates, (string Name, Func<Group, double> Value)[] results)
+    public Query Aggregate(int[] by, Aggregates aggregates, ComputedColumn<Group>[] results)
     {
         IEnumerable<Row> Summed(Job job)
         {
@@ -133,6 +137,7 @@ internal sealed record Query(Schema Schema, Func<Job, IEnumerable<Row>> Rows)
                 for (int n = 0; n < results.Length; n++)
                 {
                     next.Numbers[by.Length + n] = results[n].Value(group);
+                    next.Texts[by.Length + n] = results[n].Digits?.Invoke(group);
                 }
 
                 yield return next;
@@ -141,7 +146,7 @@ internal sealed record Query(Schema Schema, Func<Job, IEnumerable<Row>> Rows)
 
         IEnumerable<Column> keys = by.Select(column => Schema.Columns[column])
             .Select(column => column.Role == Role.Value ? column with { Role = Role.Label } : column);
-        return new Query(new Schema([.. keys, .. results.Select(result => new Column(result.Name))]), Summed);
+        return new Query(new Schema([.. keys, .. results.Select(result => result.Column)]), Summed);
     }
 
     /// <summary>The first row with the largest score in each group. A group without any score has no row.</summary>

@@ -6,6 +6,7 @@ using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
 using Workflow.Engine.Yaml;
 using Workflow.Expressions.Syntax;
+using Workflow.Numerics;
 using Workflow.Stages.Evaluating;
 using Workflow.Stages.Reading;
 
@@ -215,7 +216,15 @@ public sealed class TableStage : StageKind
                     derivedTimes.Remove(name.Text);
                 }
 
-                query = query.Derive(name.Text, Compile(text) ?? (_ => double.NaN), isFromTime);
+                Func<Row, double> value = Compile(text) ?? (_ => double.NaN);
+                Func<Row, string?>? digits = expression is null ? null : Rows.CompileDigits(expression);
+                var column = new Column(name.Text)
+                {
+                    IsFromTime = isFromTime,
+                    MayBeLong = digits is not null,
+                    PhysicalUnit = Rows.PhysicalUnitOf(expression),
+                };
+                query = query.Derive(new ComputedColumn<Row>(column, value, digits));
             }
         }
 
@@ -251,11 +260,14 @@ public sealed class TableStage : StageKind
         {
             string[] varying = [.. query.Schema.Names.Where((_, column) => !by.Contains(column))];
             var aggregates = new Aggregates(Rows, varying, draft.Mistakes);
-            List<(string, Func<Group, double>)> results = [];
+            List<ComputedColumn<Group>> results = [];
             foreach ((Scalar name, Node text) in settings.Entries(Aggregate))
             {
                 CheckName(name);
-                results.Add((name.Text, aggregates.Define(name.Text, Rows.Parse(text))));
+                Func<Group, double> value = aggregates.Define(name.Text, Rows.Parse(text));
+                Func<Group, string?>? digits = aggregates.DigitsOf(name.Text);
+                var column = new Column(name.Text) { MayBeLong = digits is not null };
+                results.Add(new ComputedColumn<Group>(column, value, digits));
             }
 
             query = query.Aggregate(by, aggregates, [.. results]);
@@ -265,8 +277,19 @@ public sealed class TableStage : StageKind
         {
             if (settings.Has(Sort))
             {
-                query = query.Sort([.. settings.Items(Sort).Select(Compile).OfType<Func<Row, double>>()]);
+                query = query.Sort([
+                    .. settings.Items(Sort).Select(Rows.Parse).OfType<Expression>().SelectMany(SortKeys),
+                ]);
             }
+        }
+
+        /// <summary>Long integers that round to one double are ordered by what they lack.</summary>
+        private Func<Row, double>[] SortKeys(Expression key)
+        {
+            Func<Row, double> value = Rows.Compile(key);
+            return Rows.CompileDigits(key) is { } digits
+                ? [value, row => LongIntegers.Remainder(value(row), digits(row))]
+                : [value];
         }
 
         private void ChooseColumns()

@@ -73,7 +73,7 @@ public class CommandTests
     [InlineData("run @study.yaml --set x1=2", "the pipeline has no param 'x1'")]
     [InlineData("run @study.yaml --set x0", "--set takes a name and a value")]
     [InlineData("run @study.yaml --set x0=1,5", "0.5, not 0,5")]
-    [InlineData("show @study.yaml", "study.yaml cannot be read as Parquet")]
+    [InlineData("show @study.yaml", "study.yaml, line 4: it has 1 cell")]
     [InlineData("describe simulat", "Did you mean 'simulate'?")]
     public void AWrongCallEndsWithTwoAndARemedy(string call, string message)
     {

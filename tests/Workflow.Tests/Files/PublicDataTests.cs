@@ -88,10 +88,7 @@ public class PublicDataTests
             using var study = new Study($"stages: {{d: {{kind: load, file: '{path}'}} }}");
             if (study.Run() is { Code: not 0 } refused)
             {
-                Assert.Matches(
-                    "(byte_stream_split_extended|datapage_v2_empty_datapage).* cannot be read as Parquet",
-                    refused.Messages
-                );
+                Assert.Matches("datapage_v2_empty_datapage.* cannot be read as Parquet", refused.Messages);
                 continue;
             }
 
@@ -105,13 +102,15 @@ public class PublicDataTests
                     .Where(n => shape.GetFieldType(n).IsPrimitive)
                     .Select(shape.GetName),
             ];
-            string[] runLengthFlags = path.EndsWith("datapage_v2.snappy.parquet", StringComparison.Ordinal)
+            string[] leftOut = path.EndsWith("datapage_v2.snappy.parquet", StringComparison.Ordinal)
                 ? ["d"]
-                : [];
-            foreach (string column in numeric.Except(runLengthFlags))
+                : ["float16_byte_stream_split"];
+            foreach (string column in numeric.Except(leftOut))
             {
+                // DuckDB cannot read split integers. The file has the same values in plain columns.
+                string source = column.Replace("_byte_stream_split", "_plain", StringComparison.Ordinal);
                 using DuckDBCommand values = database.CreateCommand();
-                values.CommandText = $"SELECT coalesce(\"{column}\"::DOUBLE, 'NaN') FROM '{path}'";
+                values.CommandText = $"SELECT coalesce(\"{source}\"::DOUBLE, 'NaN') FROM '{path}'";
                 using var rows = values.ExecuteReader();
                 Assert.Equal(
                     rows.Cast<System.Data.IDataRecord>().Select(row => row.GetDouble(0)),

@@ -98,10 +98,10 @@ public class TextFileTests
     [InlineData("t,v\n12:00:01,1\n", "", "'t' holds text", "'dt'")]
     [InlineData("t,v\n0,1\n", "dt: 1", "this file has its own times", "Remove 'dt'")]
     [InlineData("n,t\n0,1\n", "unit: n", "line 2: the unit 0 is no whole number from 1", "units: [0, 99]")]
-    [InlineData("PK\u0003\u0004..", "", "a.csv: it is a zip archive", "Export")]
+    [InlineData("PK\u0003\u0004..", "", "a.csv: it cannot be read", "cut short")]
     [InlineData("{\"a\": 1}\n", "", "a.csv, line 1: no row of numbers", "'columns'")]
     [InlineData("Notes on the cell.\nIt was quiet, mostly.\n", "", "a.csv, line 1: no row of numbers", "'columns'")]
-    [InlineData("ABF2\0\0\u0001\u0002", "", "a.csv: it is neither text", "Export")]
+    [InlineData("SMR2\0\0\u0001\u0002", "", "a.csv: it is neither text", "Export")]
     public void WhatCouldBeMisreadIsRefused(string text, string settings, string cause, string remedy)
     {
         using Study study = Study.Loading(text, settings);

@@ -135,6 +135,26 @@ public sealed class VerifyTests : IDisposable
     }
 
     [Fact]
+    public void APrintOfAnotherPlatformIsJudgedByItsSvg()
+    {
+        using var other = new Paper(
+            Pipeline.Replace("y: x}", "y: x, formats: [png, pdf], dpi: 30}", StringComparison.Ordinal)
+        );
+        other.Archive().Succeeded();
+        other.Forge("results/study/figure.png", "PNG", "png");
+        Assert.Contains("figure.png: made from an identical SVG", other.Verify("--rerun").Succeeded().Output);
+        other.Forge("study/pipeline/study.yaml", "x + 1", "x + 2");
+        Assert.Contains("figure.png: differs", other.Verify("--rerun").Output);
+    }
+
+    [Theory]
+    [InlineData("cc-by-4.0", "https://spdx.org/licenses/CC-BY-4.0")]
+    [InlineData("CC-BY", null)]
+    [InlineData("proprietary", null)]
+    public void OnlyARealSpdxIdGetsAnAddress(string license, string? address) =>
+        Assert.Equal(address, Spdx.AddressOf(license));
+
+    [Fact]
     public void ANewerFormatIsRefused()
     {
         paper.Forge("workflow.json", "\"format\": 1", "\"format\": 2");
