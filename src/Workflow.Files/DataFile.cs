@@ -94,6 +94,10 @@ internal abstract class DataFile(string name) : IDisposable
     /// </summary>
     public virtual IReadOnlyList<Int128>? UnitsIn(int column) => null;
 
+    /// <summary>Whether the finite values of a column never fall.</summary>
+    public virtual bool Ascends(int column, CancellationToken cancellation) =>
+        NeverFall(Rows([column]).Select(row => row[column]), cancellation);
+
     /// <summary>Tells a reader that guesses types what the table needs.</summary>
     public virtual void Expect(int column, ColumnType type) { }
 
@@ -115,6 +119,23 @@ internal abstract class DataFile(string name) : IDisposable
     }
 
     public void Dispose() => resources.ForEach(resource => resource.Dispose());
+
+    protected static bool NeverFall(IEnumerable<double> values, CancellationToken cancellation)
+    {
+        double latest = double.NegativeInfinity;
+        foreach (double value in values)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (value < latest)
+            {
+                return false;
+            }
+
+            latest = double.IsFinite(value) ? value : latest;
+        }
+
+        return true;
+    }
 }
 
 /// <param name="Gaps">The stretches within it in which a unit was not observed.</param>

@@ -22,8 +22,9 @@ internal sealed class RowImporter(
 
     private readonly int t = schema.IndexOf(ColumnNames.Time);
     private readonly bool indexed = schema.Indices.Length > 0;
+    private readonly bool[] isScaled = [.. factors.Select(factor => factor.Times(1) != 1)];
     private readonly bool[] isText = [.. schema.Columns.Select(column => column.Type == ColumnType.Text)];
-    private readonly Dictionary<Int128, UnitHistory> histories = [];
+
     private readonly Dictionary<int, WholeNumberRange> longColumns = [];
     private UnitNumbering? numbering;
     private string? firstBackwards;
@@ -79,7 +80,7 @@ internal sealed class RowImporter(
         }
 
         (double Start, double End)? observed = ObservedTime(earliest, latest);
-        Facts units = numbering?.Facts(Gaps()) ?? Facts.None;
+        Facts units = numbering?.Facts(HoldsSpikes ? Gaps() : UnrecordedEnds(observed)) ?? Facts.None;
         writer.Facts = units with { Start = observed?.Start, End = observed?.End };
         foreach ((int column, _) in longColumns.Where(entry => entry.Value.LongType is null))
         {
@@ -94,11 +95,38 @@ internal sealed class RowImporter(
         row.Texts[0] is null ? (long)row[0] : LongIntegers.Exact(row[0], row.Texts[0]);
 
     private IEnumerable<(Int128, double, double)> Gaps() =>
-        HoldsSpikes && Window is null
+        Window is null
             ? (file.Observed?.Gaps ?? []).Select(gap =>
                 (gap.Unit, factors[t].TimesTyped(gap.Start), factors[t].TimesTyped(gap.End))
             )
             : [];
+
+    /// <summary>
+    /// A sweep that is shorter than the others was not silent for the rest. In a plain table, units may differ by a few
+    /// samples.
+    /// </summary>
+    private IEnumerable<(Int128, double, double)> UnrecordedEnds((double Start, double End)? observed)
+    {
+        if (observed is not var (start, end) || schema.Content != Content.Samples)
+        {
+            yield break;
+        }
+
+        double slack = file.Columns[sources[0]].Role == Role.Index ? 0.5 : 4.5;
+        foreach ((Int128 unit, UnitHistory history) in numbering!.Histories.Where(entry => entry.History.Samples > 1))
+        {
+            double step = (history.Latest - history.First) / (history.Samples - 1);
+            if (history.First - start > slack * step)
+            {
+                yield return (unit, start, history.First);
+            }
+
+            if (end - history.Latest > slack * step)
+            {
+                yield return (unit, history.Latest, end);
+            }
+        }
+    }
 
     private void RequireMatchingTypes()
     {
@@ -153,7 +181,7 @@ internal sealed class RowImporter(
     /// </summary>
     private IEnumerable<Row> CleanSpikes()
     {
-        bool isInOrder = TimesAscend();
+        bool isInOrder = sources[t] == RowCounter ? !indexed : file.Ascends(sources[t], cancellation);
         IEnumerable<Row> sorted = isInOrder ? WithTiesSorted(Rows()) : Rows().Select(row => row.Copy()).OrderBy(KeyOf);
         (double, Int128)? previous = null;
         long duplicates = 0;
@@ -182,29 +210,6 @@ internal sealed class RowImporter(
     }
 
     private (double Time, Int128 Unit) KeyOf(Row row) => (row[t], indexed ? UnitOf(row) : 0);
-
-    private bool TimesAscend()
-    {
-        if (sources[t] == RowCounter)
-        {
-            return !indexed;
-        }
-
-        double latest = double.NegativeInfinity;
-        foreach (Row row in file.Rows([sources[t]]))
-        {
-            cancellation.ThrowIfCancellationRequested();
-            double time = row[sources[t]];
-            if (time < latest)
-            {
-                return false;
-            }
-
-            latest = double.IsFinite(time) ? time : latest;
-        }
-
-        return true;
-    }
 
     /// <summary>Only the spikes of one instant are held.</summary>
     private IEnumerable<Row> WithTiesSorted(IEnumerable<Row> rows)
@@ -252,7 +257,7 @@ internal sealed class RowImporter(
     private IEnumerable<Row> Rows()
     {
         numbering = indexed ? new UnitNumbering(file, sources[0], Units) : null;
-        histories.Clear();
+
         firstBackwards = null;
         untimed = 0;
         var next = new Row(sources.Length);
@@ -265,7 +270,7 @@ internal sealed class RowImporter(
             UnitHistory history = alone;
             if (numbering is not null)
             {
-                history = HistoryOf(numbering.Take(row, next));
+                history = numbering.Take(row, next);
             }
 
             CopyCells(row, next, history);
@@ -288,6 +293,8 @@ internal sealed class RowImporter(
                     firstBackwards ??= file.Position;
                 }
 
+                history.First = history.Samples == 0 ? next[t] : history.First;
+                history.Samples++;
                 history.Latest = next[t];
                 yield return next;
             }
@@ -311,15 +318,28 @@ internal sealed class RowImporter(
             }
             else
             {
-                to.Numbers[column] =
-                    column == t ? factors[column].TimesTyped(from[source]) : factors[column].Times(from[source]);
-                to.Texts[column] = from.Texts[source] is { } digits ? KeptDigits(column, digits) : null;
+                to.Numbers[column] = Scaled(column, from[source]);
+                if ((from.Texts[source] ?? to.Texts[column]) is not null)
+                {
+                    to.Texts[column] = from.Texts[source] is { } digits ? KeptDigits(column, digits) : null;
+                }
+
                 if (longColumns.Count > 0)
                 {
                     longColumns.GetValueOrDefault(column)?.Add(to[column], to.Texts[column]);
                 }
             }
         }
+    }
+
+    private double Scaled(int column, double value)
+    {
+        if (!isScaled[column])
+        {
+            return value;
+        }
+
+        return column == t ? factors[column].TimesTyped(value) : factors[column].Times(value);
     }
 
     /// <summary>A time or a scaled value is a measurement, and is rounded as any other.</summary>
@@ -332,23 +352,5 @@ internal sealed class RowImporter(
 
         longColumns.TryAdd(column, new WholeNumberRange());
         return digits;
-    }
-
-    private UnitHistory HistoryOf(Int128 unit)
-    {
-        if (!histories.TryGetValue(unit, out UnitHistory? history))
-        {
-            history = new UnitHistory();
-            histories[unit] = history;
-        }
-
-        return history;
-    }
-
-    private sealed class UnitHistory
-    {
-        public long Rows { get; set; }
-
-        public double Latest { get; set; } = double.NegativeInfinity;
     }
 }

@@ -1,7 +1,20 @@
+using System.Runtime.InteropServices;
 using Workflow.Engine.Tables;
 using Workflow.Numerics;
 
 namespace Workflow.Files;
+
+/// <summary>What has been read of one unit so far.</summary>
+internal sealed class UnitHistory
+{
+    public long Rows { get; set; }
+
+    public long Samples { get; set; }
+
+    public double First { get; set; }
+
+    public double Latest { get; set; } = double.NegativeInfinity;
+}
 
 /// <summary>
 /// The units of one file. Their numbers stay as they are, unless the user gives a range: then they count from 1.
@@ -12,11 +25,17 @@ internal sealed class UnitNumbering(DataFile file, int column, (double First, do
     public const int MostUnits = 10_000_000;
 
     private readonly IReadOnlyList<Int128>? listed = file.UnitsIn(column);
-    private readonly HashSet<Int128> seen = [];
+    private readonly Dictionary<long, UnitHistory> seen = [];
+    private readonly Dictionary<string, UnitHistory> seenLong = [];
     private InvalidDataException? belowOne;
 
+    /// <summary>By the numbers that the file gives the units.</summary>
+    public IEnumerable<(Int128 Unit, UnitHistory History)> Histories =>
+        seen.Select(entry => ((Int128)entry.Key + (long)(range?.First - 1 ?? 0), entry.Value))
+            .Concat(seenLong.Select(entry => (LongIntegers.Exact(0, entry.Key), entry.Value)));
+
     /// <summary>Gives a row's unit, and writes it into the first cell of the next.</summary>
-    public Int128 Take(Row row, Row next)
+    public UnitHistory Take(Row row, Row next)
     {
         double written = row[column];
         (double first, double last) = range ?? (long.MinValue, ulong.MaxValue);
@@ -48,9 +67,11 @@ internal sealed class UnitNumbering(DataFile file, int column, (double First, do
 
         next.Numbers[0] = range is null ? written : written - first + 1;
         next.Texts[0] = row.Texts[column];
-        Int128 unit = next.Texts[0] is null ? (long)next[0] : LongIntegers.Exact(next[0], next.Texts[0]);
-        seen.Add(unit);
-        return unit;
+        ref UnitHistory? history = ref next.Texts[0] is { } id
+            ? ref CollectionsMarshal.GetValueRefOrAddDefault(seenLong, id, out _)
+            : ref CollectionsMarshal.GetValueRefOrAddDefault(seen, (long)next[0], out _);
+        history ??= new UnitHistory();
+        return history;
     }
 
     /// <summary>To be asked after the last row. Only the units that the file or the user names were observed.</summary>
@@ -66,7 +87,7 @@ internal sealed class UnitNumbering(DataFile file, int column, (double First, do
             };
         }
 
-        Int128[] units = [.. seen.Union(listed ?? []).Order()];
+        Int128[] units = [.. Histories.Select(entry => entry.Unit).Union(listed ?? []).Order()];
         bool areIds = units.Any(unit => Int128.Abs(unit) > MostUnits);
 
         // Small numbers from 0 in a plain table are more likely an index with silent units than a list of ids.

@@ -49,7 +49,8 @@ internal static class Corrections
             SimulateStage
             or SectionExponentStage when stage.Points.Points.Any(point => stage.Work.Noise?.GenerationAt(point) > 0) =>
                 "a continued run draws fresh noise",
-            LoadStage when Has("scale") => "scaled times are exact",
+            LoadStage or CommandStage =>
+                "scaled times and long ids are exact, and headers and rows are told apart anew",
             TableStage when Has("join") || Has("where") =>
                 "rounding no longer parts joined times, and a filter on time narrows the observed time",
             PopulationRateStage or FanoStage or PsthStage or CoherenceStage =>

@@ -45,6 +45,35 @@ internal static class Files
     }
 
     /// <summary>
+    /// Each file is written by another program's library. The table holds doubles, whatever the file does.
+    /// </summary>
+    public static void LoadRecordings(Bench bench)
+    {
+        (string File, string Work, string Settings)[] formats =
+        [
+            ("doubles.npy", "NumPy, 4 series of doubles", "dt: 1, columns: [a, b, c, d]"),
+            ("doubles.mat", "MATLAB 5, the same", "dt: 1"),
+            ("doubles.h5", "HDF5, the same", "dt: 1"),
+            ("counts.nwb", "NWB, 16 channels of 16 bits", "part: trace"),
+            ("units.nwb", "NWB, the spikes of 500 units", "part: units"),
+        ];
+        foreach ((string file, string work, string settings) in formats)
+        {
+            foreach (int megabytes in new[] { 100, 1000 })
+            {
+                bench.Run(Brian.Python, Bench.Beside("Peers/recordings.py"), file, $"{megabytes}");
+                Cost cost = bench.Cold($"stages: {{d: {{kind: load, file: {file}, {settings}, keep: false}} }}");
+                File.Delete(Path.Combine(bench.Folder, file));
+                Bench.Report(
+                    $"{work}: {megabytes} MB, one core",
+                    $"{megabytes / cost.Seconds:F0} MB/s in {cost.Mebibytes:F0} MiB",
+                    megabytes < 1000 ? "" : "100 MB/s and 500 MiB"
+                );
+            }
+        }
+    }
+
+    /// <summary>
     /// Random numbers do not compress, so the archive is as large as its one table. It takes 16 GB of disk.
     /// </summary>
     public static void Archive(Bench bench)

@@ -21,6 +21,7 @@ Dictionary<string, (Action<Bench> Run, string Packages)> parts = new()
     ["scaling"] = (Networks.Scaling, ""),
     ["stdp"] = (Networks.Plasticity, ""),
     ["load"] = (Files.LoadCsv, ""),
+    ["recordings"] = (Files.LoadRecordings, "python3-h5py python3-scipy"),
     ["archive"] = (Files.Archive, ""),
     ["installed"] = (Studies.Installed, ""),
     ["studies"] = (Studies.Cold, ""),
@@ -38,6 +39,7 @@ static bool IsInstalled(string package) =>
         package switch
         {
             "python3-brian" => "/usr/lib/python3/dist-packages/brian2",
+            "python3-h5py" or "python3-scipy" => $"/usr/lib/python3/dist-packages/{package["python3-".Length..]}",
             "libgsl-dev" => "/usr/include/gsl/gsl_odeiv2.h",
             _ => $"/usr/bin/{package}",
         }

@@ -1,4 +1,3 @@
-using Microsoft.Win32.SafeHandles;
 using Workflow.Engine.Storage;
 
 namespace Workflow.Engine.Cluster;

@@ -16,27 +16,45 @@ internal sealed class MergedTrains(string name, Train[] trains, string? timeUnit
     /// <summary>The times that are held for all the trains together: 64 MB.</summary>
     private const int MostHeld = 1 << 23;
 
+    private const int LongestPiece = 1 << 16;
+
     public override IReadOnlyList<Column> Columns { get; } =
     [SampleTimes.Seconds with { PhysicalUnit = timeUnit }, Unit];
 
     public override IReadOnlyList<Int128>? UnitsIn(int column) => [.. trains.Select(train => train.Unit)];
 
+    /// <summary>The merged times ascend if those of each train do.</summary>
+    public override bool Ascends(int column, CancellationToken cancellation)
+    {
+        static IEnumerable<double> TimesOf(Cursor cursor)
+        {
+            while (cursor.MoveNext())
+            {
+                yield return cursor.Time;
+            }
+        }
+
+        return trains.All(train => NeverFall(TimesOf(new Cursor(Name, train, LongestPiece)), cancellation));
+    }
+
     public override IEnumerable<Row> Rows(int[] wanted)
     {
-        int piece = Math.Clamp(MostHeld / Math.Max(trains.Length, 1), 16, 1 << 16);
-        PriorityQueue<Cursor, double> next = new();
-        foreach (Cursor cursor in trains.Select(train => new Cursor(Name, train, piece)))
+        int piece = Math.Clamp(MostHeld / Math.Max(trains.Length, 1), 16, LongestPiece);
+        Cursor[] cursors = [.. trains.Select(train => new Cursor(Name, train, piece))];
+        PriorityQueue<int, double> next = new();
+        for (int n = 0; n < cursors.Length; n++)
         {
-            if (cursor.MoveNext())
+            if (cursors[n].MoveNext())
             {
-                next.Enqueue(cursor, cursor.Time);
+                next.Enqueue(n, cursors[n].Time);
             }
         }
 
         var row = new Row(Columns.Count);
         RowNumber = 0;
-        while (next.TryPeek(out Cursor? earliest, out double time))
+        while (next.TryPeek(out int number, out double time))
         {
+            Cursor earliest = cursors[number];
             row.Numbers[0] = time;
             row.Numbers[1] = earliest.Unit;
             row.Texts[1] = earliest.Digits;
@@ -44,7 +62,7 @@ internal sealed class MergedTrains(string name, Train[] trains, string? timeUnit
             yield return row;
             if (earliest.MoveNext())
             {
-                next.DequeueEnqueue(earliest, earliest.Time);
+                next.DequeueEnqueue(number, earliest.Time);
             }
             else
             {

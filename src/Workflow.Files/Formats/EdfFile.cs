@@ -122,12 +122,13 @@ internal sealed class EdfFile
             Series values = new SignalSeries(this, signal, length)
                 .Measured(signal.Unit)
                 .Scaled(signal.Gain, signal.Zero);
-            if (!times.ContainsKey(signal.Samples))
+            if (!times.TryGetValue(signal.Samples, out Series? time))
             {
-                times[signal.Samples] = TimesAt(signal.Samples);
+                time = TimesAt(signal.Samples);
+                times[signal.Samples] = time;
             }
 
-            return new SeriesTable(name, [times[signal.Samples], values]);
+            return new SeriesTable(name, [time, values]);
         }
 
         string unit = signal.Unit.Length > 0 ? $", in {signal.Unit}" : "";

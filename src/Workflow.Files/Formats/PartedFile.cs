@@ -55,9 +55,9 @@ internal sealed class PartedFile(string name, IReadOnlyList<FilePart> parts) : I
 
     public void Dispose() => Resources.ForEach(resource => resource.Dispose());
 
-    private static string List(IReadOnlyCollection<string> names)
+    private static string List(string[] names)
     {
-        string more = names.Count > MostListed ? $" and {names.Count - MostListed} more" : "";
+        string more = names.Length > MostListed ? $" and {names.Length - MostListed} more" : "";
         return string.Join(", ", names.Take(MostListed)) + more;
     }
 

@@ -15,8 +15,8 @@ internal sealed class Hdf5Dataset(NativeDataset dataset, WatchedStream stream, s
     private const int HighestPacking = 1100;
 
     private const long SmallDataset = 16 << 20;
-    private const int ChunkCacheSlots = 4096;
-    private const long ChunkCacheBytes = 96 << 20;
+
+    private const long LargestChunkCache = 256 << 20;
 
     public long[] Shape { get; } = [.. dataset.Space.Dimensions.Select(size => checked((long)size))];
 
@@ -57,7 +57,7 @@ internal sealed class Hdf5Dataset(NativeDataset dataset, WatchedStream stream, s
     }
 
     /// <summary>Of one or two dimensions, or none.</summary>
-    public StoredArray Array()
+    public StoredArray Stored()
     {
         RequireStored();
         return new DatasetArray(dataset, stream, Shape);
@@ -79,12 +79,12 @@ internal sealed class Hdf5Dataset(NativeDataset dataset, WatchedStream stream, s
 
         bool isOneSeries = Shape.Length == 0 || (Shape.Length <= 2 && IsVector);
         DataFile.Require(Number is not null && isOneSeries, file, $"its '{dataset.Name}' is no vector of numbers");
-        return Shape is [1, _] ? Array().Along(name, Number!, row: 0) : Array().Down(name, Number!);
+        return Shape is [1, _] ? Stored().Along(name, Number!, row: 0) : Stored().Down(name, Number!);
     }
 
     public SeriesTable Records()
     {
-        StoredArray records = Array();
+        StoredArray records = Stored();
         ILookup<bool, CompoundMember> members = dataset.Type.Compound.Members.ToLookup(member =>
             NumberTypeOf(member.Type) is not null
         );
@@ -118,19 +118,31 @@ internal sealed class Hdf5Dataset(NativeDataset dataset, WatchedStream stream, s
             ? dataset.Layout.Chunks.Take(Shape.Length).Aggregate(1.0, (count, size) => count * size)
             : 0;
         double bytes = Math.Max(Count, chunk) * dataset.Type.Size;
-        DataFile.Require(
-            bytes <= (isChunked ? most : stream.Length),
-            file,
-            $"'{dataset.Name}' announces more values than the file can hold"
-        );
+        bool fits = isChunked ? bytes <= most && Count / chunk <= stream.Length : bytes <= stream.Length;
+        DataFile.Require(fits, file, $"'{dataset.Name}' announces more values than the file can hold");
+    }
+
+    /// <summary>
+    /// Room for two chunks of every series, so that none is unpacked twice. The series run along the longer side.
+    /// </summary>
+    private static double ChunkCacheFor(NativeDataset dataset, long[] shape)
+    {
+        if (dataset.Layout.Class != H5DataLayoutClass.Chunked)
+        {
+            return 0;
+        }
+
+        double[] chunk = [.. dataset.Layout.Chunks.Take(shape.Length).Select(size => (double)size)];
+        double bytes = chunk.Aggregate((double)dataset.Type.Size, (product, size) => product * size);
+        int across = Array.IndexOf(shape, shape.Min());
+        double chunks = shape.Length == 2 ? Math.Ceiling(shape[across] / chunk[across]) : 1;
+        return Math.Max(bytes, Math.Clamp(2 * chunks * bytes, SmallDataset, LargestChunkCache));
     }
 
     private sealed class DatasetArray(NativeDataset dataset, WatchedStream stream, long[] shape)
         : StoredArray(shape.Length > 0 ? shape[0] : 1, shape.Length > 1 ? shape[1] : 1, dataset.Type.Size)
     {
-        private readonly H5DatasetAccess access = new(
-            ChunkCache: new SimpleReadingChunkCache(ChunkCacheSlots, ChunkCacheBytes)
-        );
+        private readonly H5DatasetAccess access = new(ChunkCache: new ChunkQueue((long)ChunkCacheFor(dataset, shape)));
 
         protected override void Fill(long row, int count, long column, int columns, Span<byte> bytes)
         {

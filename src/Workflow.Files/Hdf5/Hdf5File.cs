@@ -189,7 +189,7 @@ internal sealed class Hdf5File
             );
 
         DataFile Matrix(ReadOptions options) =>
-            ArrayLayout.Table(Name, variable, dataset.Array(), dataset.Number!, isByColumn, options);
+            ArrayLayout.Table(Name, variable, dataset.Stored(), dataset.Number!, isByColumn, options);
 
         return dataset switch
         {

@@ -163,7 +163,7 @@ internal sealed class NwbFile(Hdf5File file)
     private Series[] Channels(IH5Group group)
     {
         Hdf5Dataset data = Needed(group, "data");
-        StoredArray array = data.Array();
+        StoredArray array = data.Stored();
         DataFile.Require(
             data.Number is not null && array.Width is > 0 and <= ArrayLayout.MostColumns,
             file.Name,
@@ -212,7 +212,7 @@ internal sealed class NwbFile(Hdf5File file)
             return null;
         }
 
-        StoredArray pairs = intervals.Array();
+        StoredArray pairs = intervals.Stored();
         double[] starts = [.. pairs.Down("", type).ReadAll().Numbers];
         double[] ends = [.. pairs.Down("", type, type.Size).ReadAll().Numbers];
         long[] bounds = Bounds(units, "obs_intervals", ids.Length, count);

@@ -18,7 +18,7 @@ internal static partial class Punctuation
     }
 
     /// <summary>
-    /// Whether a line that begins like a comment has a label such as #1 there, and numbers in all the right places.
+    /// Whether a line that begins like a comment has a label such as #1 there, and the cells of a row.
     /// </summary>
     public static bool CouldBeRow(string line, char delimiter, Column[] columns)
     {
@@ -28,7 +28,10 @@ internal static partial class Punctuation
         }
 
         var cells = new Line(0, Split(line, delimiter));
-        bool Fits(int column) => columns[column].Type == ColumnType.Text || cells.CouldBeNumber(column);
+
+        // Between spaces, any remark may have the right number of words.
+        bool Fits(int column) =>
+            delimiter != Spaces || columns[column].Type == ColumnType.Text || cells.CouldBeNumber(column);
 
         return cells.HasNumber
             && cells.Cells.Length >= columns.Length

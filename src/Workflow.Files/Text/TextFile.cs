@@ -357,7 +357,8 @@ internal sealed class TextFile : DataFile
 
     private string? DigitsOf(ReadOnlySpan<char> cell, double value, int column)
     {
-        string? digits = LongIntegers.DigitsOf(cell);
+        bool endsInZeros = cell.TrimEnd('0').EndsWith(layout.Decimal);
+        string? digits = LongIntegers.DigitsOf(endsInZeros ? cell.TrimEnd('0')[..^1] : cell);
         if (digits is null && !rounded.Contains(column) && Cell.LosesDigits(cell, value))
         {
             rounded.Add(column);

@@ -1,4 +1,3 @@
-using Workflow.Engine;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
@@ -122,7 +121,7 @@ internal sealed class ImportPlan
 
     public DataFile Open(string path, string name, SweepPoint point)
     {
-        DataFile file = FileFormats.Open(path, name, OptionsAt(point));
+        DataFile file = FileFormats.Open(path, name, OptionsOf(settings, IsMatrix ? null : asked, (int)skip(point)));
         if (IsTrains && file is not TextFile)
         {
             file.Dispose();
@@ -299,41 +298,6 @@ internal sealed class ImportPlan
     }
 
     private static bool IsTimed(IEnumerable<Column> columns) => columns.Any(column => column.Role == Role.Coordinate);
-
-    private ReadOptions OptionsAt(SweepPoint point)
-    {
-        char? delimiter = settings.Text(Delimiter) switch
-        {
-            null => null,
-            "comma" => ',',
-            "semicolon" => ';',
-            "tab" => '\t',
-            "bar" => '|',
-            _ => Punctuation.Spaces,
-        };
-        char? mark = settings.Text(ImportSettings.Decimal) switch
-        {
-            null => null,
-            "comma" => ',',
-            _ => '.',
-        };
-        var encoding = settings.Text(Encoding) is { } named ? TextEncodings.Named(named) : null;
-
-        return new ReadOptions
-        {
-            Delimiter = delimiter,
-            Decimal = mark,
-            Encoding = encoding,
-            Skip = settings.Has(Skip) ? (int)skip(point) : null,
-            Names = asked is { Sources: null } && !IsMatrix ? asked.Names : [],
-            Sources = IsMatrix ? [] : asked?.Sources ?? asked?.Names ?? [],
-            Texts = [.. settings.Scalars(Texts).Select(name => name.Text)],
-            Parts = [.. settings.Scalars(ImportSettings.Part).Select(name => name.Text)],
-            Trains = IsTrains,
-            Matrix = IsMatrix,
-            HasDt = settings.Has(Dt),
-        };
-    }
 
     /// <summary>Names that an expression can use. In a plain list, the first that means the time becomes t.</summary>
     private string[] NamesOf(ColumnChoice chosen)

@@ -1,5 +1,7 @@
 using Workflow.Engine;
 using Workflow.Engine.Settings;
+using Workflow.Files;
+using Workflow.Files.Text;
 
 namespace Workflow.Stages.Files;
 
@@ -76,4 +78,34 @@ internal static class ImportSettings
 
     public static Setting[] All =>
         [Part, Columns, Holds, Unit, Units, Dt, Scale, Window, Delimiter, Decimal, Encoding, Skip, Texts];
+
+    /// <summary>What the readers need to know of a stage's settings.</summary>
+    public static ReadOptions OptionsOf(Section settings, ColumnChoice? asked, int skip) =>
+        new()
+        {
+            Delimiter = settings.Text(Delimiter) switch
+            {
+                null => null,
+                "comma" => ',',
+                "semicolon" => ';',
+                "tab" => '\t',
+                "bar" => '|',
+                _ => Punctuation.Spaces,
+            },
+            Decimal = settings.Text(Decimal) switch
+            {
+                null => null,
+                "comma" => ',',
+                _ => '.',
+            },
+            Encoding = settings.Text(Encoding) is { } named ? TextEncodings.Named(named) : null,
+            Skip = settings.Has(Skip) ? skip : null,
+            Names = asked is { Sources: null } ? asked.Names : [],
+            Sources = asked?.Sources ?? asked?.Names ?? [],
+            Texts = [.. settings.Scalars(Texts).Select(name => name.Text)],
+            Parts = [.. settings.Scalars(Part).Select(name => name.Text)],
+            Trains = settings.Text(Holds) == "trains",
+            Matrix = settings.Text(Holds) == "matrix",
+            HasDt = settings.Has(Dt),
+        };
 }

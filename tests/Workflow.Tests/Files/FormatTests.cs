@@ -121,6 +121,18 @@ public class FormatTests
     }
 
     [Fact]
+    public void AShortSweepIsNotSilentAfterItsEnd()
+    {
+        using Study study = Loading(
+            "session.nwb",
+            "part: CurrentClampSeries}, s: {kind: spikes, from: d, variable: data, threshold: 0.02}, "
+                + "i: {kind: intervals, from: s"
+        );
+        study.Run().Succeeded();
+        Assert.Equal([10, 0], study.Column("i", "rate"));
+    }
+
+    [Fact]
     public void PhysicalUnitsReachTheDescriptionAndTheAxes()
     {
         using Study study = Loading("version1.abf", "scale: {t: 1000, Im: 3}}, f: {kind: plot, from: d, x: t, y: Vm");
