@@ -13,6 +13,9 @@ internal static class Counts
     /// <summary>Below this mean, the search starts at 0, whose probability is cheaper.</summary>
     private const double SmallMean = 30;
 
+    /// <summary>The steps of a uniform draw are 2e-16, so nothing less likely than this can be hit.</summary>
+    private const double Negligible = 1e-20;
+
     public static double Poisson(double uniform, double mean)
     {
         if (mean is not (>= 0 and <= Largest))
@@ -28,6 +31,23 @@ internal static class Counts
         double mode = Math.Floor(mean);
         double probability = Function.Exp.Of(-StirlingError(mode) - Deviance(mode, mean)) / Math.Sqrt(Math.Tau * mode);
         return Search(uniform, mode, probability, mean, double.PositiveInfinity);
+    }
+
+    /// <summary>What <see cref="Poisson"/> takes off a draw, in turn, where it starts at 0; otherwise none.</summary>
+    public static double[] PoissonProbabilities(double mean)
+    {
+        if (mean is not (>= 0 and < SmallMean))
+        {
+            return [];
+        }
+
+        List<double> probabilities = [Function.Exp.Of(-mean)];
+        while (probabilities[^1] > Negligible)
+        {
+            probabilities.Add(probabilities[^1] * (mean / probabilities.Count));
+        }
+
+        return [.. probabilities];
     }
 
     public static double Binomial(double uniform, double trials, double p)
@@ -63,8 +83,6 @@ internal static class Counts
     /// </summary>
     private static double Search(double uniform, double start, double probability, double factor, double trials)
     {
-        // The steps of a uniform draw are 2e-16, so nothing less likely than this can be hit.
-        const double Negligible = 1e-20;
         double Ratio(double k) => factor * (double.IsFinite(trials) ? trials - k : 1) / (k + 1);
         double left = uniform - probability;
         double above = probability;

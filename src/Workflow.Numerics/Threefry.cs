@@ -18,7 +18,7 @@ public static class Threefry
     public static (T, T) Block<T>((T, T) key, (T, T) counter)
         where T : IReal<T>
     {
-        T[] schedule = [key.Item1, key.Item2, key.Item1 ^ key.Item2 ^ Bits<T>(KeyParity)];
+        ReadOnlySpan<T> schedule = [key.Item1, key.Item2, key.Item1 ^ key.Item2 ^ Bits<T>(KeyParity)];
         T a = T.AddBits(counter.Item1, schedule[0]);
         T b = T.AddBits(counter.Item2, schedule[1]);
         for (int round = 1; round <= Rounds; round++)

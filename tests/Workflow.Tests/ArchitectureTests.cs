@@ -8,7 +8,8 @@ public class ArchitectureTests
     /// <summary>The folders of each project, lowest first. A folder uses only those before it.</summary>
     private static readonly Dictionary<string, string> Layers = new()
     {
-        ["Dynamics"] = "Terms Integration Interpreting Models Kernels Runtime Events Stepping Running Lyapunov",
+        ["Dynamics"] =
+            "Terms Integration Interpreting Models Connections Kernels Runtime Events Stepping Running Lyapunov",
         ["Engine"] = "Yaml Settings Sweeps Tables Storage Planning Execution Streaming Scheduling Results Cluster",
         ["Stages"] = "Evaluating Reading Tables Models Files Commands Orbits Series Spikes Figures",
         ["Publishing"] = "Reports Archives",

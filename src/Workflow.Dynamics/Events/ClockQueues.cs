@@ -43,6 +43,8 @@ internal sealed class AgendaQueue(Event timed, Clock clock, Interpreter interpre
 {
     private readonly PriorityQueue<double, double>?[] agendas = new PriorityQueue<double, double>?[timed.Space.Size];
 
+    private readonly List<long> following = [];
+
     public override void Refresh(long element, Instant now)
     {
         if (timed.Schedule is ListedSchedule listed)
@@ -60,13 +62,22 @@ internal sealed class AgendaQueue(Event timed, Clock clock, Interpreter interpre
     public void Follow(Space source, long fired, double position)
     {
         Term delay = ((DelayedSchedule)timed.Schedule!).Delay;
+        following.Clear();
+        ListFollowing(source, fired, following);
+        foreach (long element in following)
+        {
+            Add(element, position + clock.Steps(ScheduledTime.Of(delay, timed, element, interpreter)));
+        }
+    }
+
+    public void ListFollowing(Space source, long fired, List<long> elements)
+    {
         Space others = source.Equals(timed.Space) ? Space.Scalar : new Space(timed.Space.Axes.Except(source.Axes));
         for (long other = 0; other < others.Size; other++)
         {
             source.Locate(fired, interpreter.Indices);
             others.Locate(other, interpreter.Indices);
-            long element = timed.Space.ElementAt(interpreter.Indices);
-            Add(element, position + clock.Steps(ScheduledTime.Of(delay, timed, element, interpreter)));
+            elements.Add(timed.Space.ElementAt(interpreter.Indices));
         }
     }
 

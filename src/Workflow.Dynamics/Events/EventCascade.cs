@@ -2,6 +2,8 @@ using System.Runtime.InteropServices;
 using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Runtime;
+using Workflow.Expressions.Diagnostics;
+using Workflow.Numerics;
 
 namespace Workflow.Dynamics.Events;
 
@@ -18,8 +20,12 @@ internal sealed class EventCascade
     private readonly EventTracker[][] followers;
     private readonly ActionRunner actions;
     private readonly IFiringListener? listener;
-    private readonly Routine detectInLane;
+    private readonly ConditionReader reader;
     private readonly bool locates;
+    private readonly bool isMap;
+
+    /// <summary>Whether the conditions can be read again at the touched elements alone.</summary>
+    private readonly bool rechecksSparsely;
     private readonly long mostRounds;
     private readonly List<long> accepted = [];
     private readonly List<Firing> mayHaveBounced = [];
@@ -29,8 +35,15 @@ internal sealed class EventCascade
     private long rounds;
     private double latestDue;
 
-    public EventCascade(Kernel kernel, BatchState batch, EventTracker[] trackers, IFiringListener? listener)
+    public EventCascade(
+        Kernel kernel,
+        BatchState batch,
+        EventTracker[] trackers,
+        ConditionReader reader,
+        IFiringListener? listener
+    )
     {
+        this.reader = reader;
         this.batch = batch;
         this.trackers = trackers;
         this.listener = listener;
@@ -39,11 +52,13 @@ internal sealed class EventCascade
         bool Follows(EventTracker follower, EventTracker source) =>
             (follower.Event.Schedule as DelayedSchedule)?.Source == source.Event.Name;
         followers = [.. trackers.Select(source => Array.FindAll(trackers, other => Follows(other, source)))];
-        actions = new ActionRunner(kernel, batch, trackers);
-        detectInLane = new Routine(kernel.Events.DetectInLane, batch);
+        actions = new ActionRunner(kernel, batch, trackers, followers);
+        isMap = kernel.System.IsMap;
+        rechecksSparsely = !locates && batch.Count == 1 && !trackers.Any(tracker => tracker.Event.RepeatsEachStep);
 
         // In one step, every element may fire a few times. Far more rounds than that will never end.
-        mostRounds = 1000 + 4 * trackers.Sum(tracker => tracker.Event.Space.Size);
+        mostRounds =
+            1000 + 4 * trackers.Where(tracker => !tracker.Event.IsSynaptic).Sum(tracker => tracker.Event.Space.Size);
     }
 
     public double NextDue(int lane)
@@ -51,7 +66,7 @@ internal sealed class EventCascade
         double next = double.PositiveInfinity;
         foreach (EventTracker tracker in trackers)
         {
-            next = Math.Min(next, tracker.Queues?[lane].Next ?? next);
+            next = Math.Min(next, tracker.NextDue(lane));
         }
 
         return next;
@@ -60,6 +75,8 @@ internal sealed class EventCascade
     /// <summary>Fills a lane's queues, and fires what is due at t = 0.</summary>
     public void Start(int lane)
     {
+        Connect(lane);
+
         // A step without length: nothing has crossed, and a condition with a draw has had no trial.
         BeginStep(lane, new StepSpan(0, 0));
         actions.Begin(lane, 0);
@@ -79,7 +96,7 @@ internal sealed class EventCascade
 
         if (isAnyArmed || NextDue(lane) <= 0)
         {
-            batch.RunInLane(detectInLane, lane, 0);
+            reader.ReadInLane(lane, 0);
             Collect(0);
             Fire(0, 0);
         }
@@ -101,14 +118,12 @@ internal sealed class EventCascade
     public bool Collect(double part)
     {
         double now = step.PositionAt(part);
-        bool hasAny = false;
         foreach (EventTracker tracker in trackers)
         {
             tracker.Collect(lane, now, isStepEnd: part == 1);
-            hasAny |= tracker.Collected.Count > 0 || tracker.Queues?[lane].Next <= now;
         }
 
-        return hasAny;
+        return HasAny(now);
     }
 
     /// <summary>Fires what was collected between two parts of the step, and all that follows from it.</summary>
@@ -133,8 +148,8 @@ internal sealed class EventCascade
                 break;
             }
 
-            batch.RunInLane(detectInLane, lane, now);
-            if (!Collect(to))
+            actions.EndRound();
+            if (!Recheck(to))
             {
                 break;
             }
@@ -155,6 +170,70 @@ internal sealed class EventCascade
         }
     }
 
+    /// <summary>Readies the synaptic events and the statements. All rounded delays get one warning.</summary>
+    private void Connect(int lane)
+    {
+        foreach ((EventTracker source, EventTracker[] after) in trackers.Zip(followers))
+        {
+            foreach (EventTracker follower in after.Where(follower => follower.Event.IsSynaptic))
+            {
+                follower.Arrivals = new SynapseQueue(
+                    follower.Event,
+                    batch.Interpreter,
+                    canRunAway: source.IsWatched && !source.Event.RepeatsEachStep && !isMap
+                );
+            }
+        }
+
+        actions.Prepare();
+        (double written, double rounded) = trackers
+            .Select(tracker => tracker.Arrivals?.Delays.LargestChange ?? default)
+            .MaxBy(delay => Math.Abs(delay.Rounded - delay.Written));
+        if (written != rounded)
+        {
+            string change = Numbers.Format(Math.Abs(rounded - written), 3);
+            batch.Warn(
+                lane,
+                Topic.Delay,
+                $"synaptic delays are rounded to whole steps, by at most {change}: {Numbers.Format(written, 6)} "
+                    + $"becomes {Numbers.Format(rounded)}. Take a smaller dt, or round them yourself, as in  "
+                    + "dt*round(delay/dt)"
+            );
+        }
+    }
+
+    private bool HasAny(double now)
+    {
+        foreach (EventTracker tracker in trackers)
+        {
+            if (tracker.Collected.Count > 0 || tracker.NextDue(lane) <= now)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Reads the conditions again after some actions, and collects.</summary>
+    private bool Recheck(double part)
+    {
+        double now = step.PositionAt(part);
+        if (rechecksSparsely && Array.TrueForAll(trackers, tracker => tracker.HasFewTouched))
+        {
+            foreach (EventTracker tracker in trackers)
+            {
+                tracker.CollectTouched(lane, now);
+            }
+
+            return HasAny(now);
+        }
+
+        Array.ForEach(trackers, tracker => tracker.ForgetTouched());
+        reader.ReadInLane(lane, now);
+        return Collect(part);
+    }
+
     /// <summary>Times the collected firings, before any action changes the state.</summary>
     private void Place(double from, double to, bool haveCrossed)
     {
@@ -162,6 +241,13 @@ internal sealed class EventCascade
         foreach (EventTracker tracker in trackers)
         {
             tracker.Positions.Clear();
+            tracker.Arrivals?.Take(step.PositionAt(to));
+            if (tracker.Arrivals?.Arrived is { } volley)
+            {
+                first ??= tracker;
+                NoteDue(volley.Position);
+            }
+
             foreach (long element in tracker.Collected)
             {
                 first ??= tracker;
@@ -214,7 +300,7 @@ internal sealed class EventCascade
             NoteDue(due);
             CountRound(tracker);
             bool counts = Report(tracker, element, locates ? due : now);
-            if (counts && tracker.Event.Actions.Count > 0)
+            if (counts && tracker.Event.NeedsState)
             {
                 actions.Act(tracker, [element], due, isConsequence: false);
                 needsRecheck |= tracker.NeedsRecheck;
@@ -243,6 +329,20 @@ internal sealed class EventCascade
     /// <summary>True if the conditions must be read again.</summary>
     private bool FireCollected(EventTracker tracker, double now, bool isConsequence)
     {
+        if (tracker.Arrivals is { Arrived: { } volley } arrivals)
+        {
+            bool isHeard =
+                tracker.Event.IsReported || followers[tracker.Index].Length > 0 || !tracker.Event.DeadSteps.Is(0);
+            if (!isHeard)
+            {
+                actions.Deliver(tracker);
+                return tracker.NeedsRecheck;
+            }
+
+            arrivals.ListArrived(tracker.Collected);
+            tracker.Positions.AddRange(Enumerable.Repeat(volley.Position, tracker.Collected.Count));
+        }
+
         accepted.Clear();
         for (int n = 0; n < tracker.Collected.Count; n++)
         {
@@ -253,21 +353,21 @@ internal sealed class EventCascade
             }
         }
 
-        if (accepted.Count == 0 || tracker.Event.Actions.Count == 0)
+        if (accepted.Count == 0 || !tracker.Event.NeedsState)
         {
             return false;
         }
 
         foreach (long element in accepted)
         {
-            if (!isConsequence && tracker.MayBounce(element))
+            if (!isConsequence && tracker.Event.Actions.Count > 0 && tracker.MayBounce(element))
             {
                 mayHaveBounced.Add(new Firing(tracker, element));
             }
         }
 
         actions.Act(tracker, CollectionsMarshal.AsSpan(accepted), now, isConsequence);
-        bool needsRecheck = tracker.NeedsRecheck;
+        bool needsRecheck = tracker.NeedsRecheck && tracker.Event.Actions.Count > 0;
         if (tracker.FiresWhileItHolds)
         {
             foreach (long element in accepted)
@@ -314,7 +414,8 @@ internal sealed class EventCascade
         listener?.Fired(lane, tracker.Index, element, position, actions.Record(tracker.Event, element));
         foreach (EventTracker follower in followers[tracker.Index])
         {
-            ((AgendaQueue)follower.Queues![lane]).Follow(tracker.Event.Space, element, position);
+            follower.Arrivals?.Add((int)element, position);
+            (follower.Queues?[lane] as AgendaQueue)?.Follow(tracker.Event.Space, element, position);
         }
 
         return true;

@@ -90,10 +90,7 @@ internal sealed class EventLocator(
         double upper = 1;
         foreach (EventTracker tracker in cutting)
         {
-            if (tracker.Queues is { } queues)
-            {
-                upper = Math.Clamp(step.PartAt(queues[lane].Next), from, upper);
-            }
+            upper = Math.Clamp(step.PartAt(tracker.NextDue(lane)), from, upper);
         }
 
         return upper;

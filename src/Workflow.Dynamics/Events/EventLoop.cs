@@ -17,17 +17,20 @@ internal sealed class EventLoop
     private readonly EventTracker[] trackers;
     private readonly EventLocator locator;
     private readonly EventCascade cascade;
-    private readonly Routine detectInLane;
+    private readonly Action<int> handleFirings;
+    private readonly ConditionReader reader;
 
     public EventLoop(Kernel kernel, BatchState batch, IStepInterior stepper, IFiringListener? listener)
     {
         this.batch = batch;
         this.stepper = stepper;
         routines = kernel.Events;
+        handleFirings = HandleFirings;
         trackers = [.. kernel.System.Events.Select((e, index) => new EventTracker(e, index, routines, batch))];
         locator = new EventLocator(routines, batch, stepper, trackers);
-        cascade = new EventCascade(kernel, batch, trackers, listener);
-        detectInLane = new Routine(routines.DetectInLane, batch);
+        reader = new ConditionReader(routines, batch, trackers);
+        cascade = new EventCascade(kernel, batch, trackers, reader, listener);
+        reader.ReadAtStart();
         if (trackers.Length > 0)
         {
             ForEachLane(cascade.Start);
@@ -35,10 +38,19 @@ internal sealed class EventLoop
     }
 
     /// <summary>The position at which the next queued event of any point is due.</summary>
-    public double NextDue { get; private set; } = double.PositiveInfinity;
+    private double NextDue { get; set; } = double.PositiveInfinity;
 
-    /// <summary>Locates and carries out what fired in each lane's last step.</summary>
-    public void HandleFirings() => ForEachLane(HandleFirings);
+    /// <summary>
+    /// Locates and carries out what fired in the step that has just brought every lane to a position.
+    /// </summary>
+    public void AfterStep(double position)
+    {
+        bool hasFired = reader.ReadAfterStep();
+        if (hasFired || position >= NextDue)
+        {
+            ForEachLane(handleFirings);
+        }
+    }
 
     private void ForEachLane(Action<int> work)
     {
@@ -85,7 +97,7 @@ internal sealed class EventLoop
 
             batch.Cancellation.ThrowIfCancellationRequested();
             stepper.Restart(lane, to);
-            batch.RunInLane(detectInLane, lane, step.End);
+            reader.ReadInLane(lane, step.End);
             from = to;
         }
     }

@@ -21,8 +21,7 @@ internal sealed class EventTracker
     private const double DeadTimeSlack = 1e-7;
 
     private readonly BatchState batch;
-    private readonly Buffer? fired;
-    private readonly Buffer? holds;
+
     private readonly Buffer? value;
     private readonly Buffer? earlierValue;
     private readonly double[]?[] deadUntil;
@@ -36,7 +35,10 @@ internal sealed class EventTracker
     /// <summary>Of an event that repeats at each step: the elements that have had this step's turn.</summary>
     private readonly HashSet<long>? done;
 
-    private List<long>[]? foundInPiece;
+    /// <summary>The elements whose condition may have changed since it was last read.</summary>
+    private readonly List<long> touched = [];
+    private readonly Func<double> condition;
+    private bool isAllTouched;
 
     public EventTracker(Event watched, int index, EventRoutines routines, BatchState batch)
     {
@@ -54,6 +56,12 @@ internal sealed class EventTracker
         HasJumps = watched.HasJumps;
         FiresWhileItHolds = isReset && !isTrial;
         QueuedBy = routines.DueTimes.GetValueOrDefault(watched.Name) ?? (watched.Schedule as PoissonSchedule)?.Rate;
+        condition = batch.Interpreter.Prepare(watched.Condition);
+        if (watched.IsSynaptic)
+        {
+            return;
+        }
+
         if (QueuedBy is not null || watched.Schedule is not null)
         {
             Queues = [.. batch.Points.Select(point => NewQueue(point.Clock))];
@@ -62,8 +70,7 @@ internal sealed class EventTracker
 
         Layout layout = batch.Memory.Layout;
         EventDetector detector = routines.Detectors.First(detector => ReferenceEquals(detector.Event, watched));
-        fired = layout[detector.Fired];
-        holds = layout[detector.Holds];
+        Readings = detector.IsPacked ? new BitReadings(detector, batch) : new MaskReadings(detector, batch);
         interpolated = detector.Interpolated;
         if (routines.Locates && detector.EventFunction is not null)
         {
@@ -83,6 +90,17 @@ internal sealed class EventTracker
 
     /// <summary>A queue for each lane, unless its condition is watched.</summary>
     public FiringQueue[]? Queues { get; }
+
+    /// <summary>Of a synaptic event, once its point has started.</summary>
+    public SynapseQueue? Arrivals { get; set; }
+
+    /// <summary>Null unless it fires by a condition that is read at every step.</summary>
+    public IConditionReadings? Readings { get; }
+
+    public bool IsWatched => Readings is not null;
+
+    /// <summary>Whether reading the touched elements one by one is quicker than a pass over all.</summary>
+    public bool HasFewTouched => !isAllTouched && 32 * touched.Count <= Event.Space.Size;
 
     public bool IsPoisson { get; }
 
@@ -110,7 +128,52 @@ internal sealed class EventTracker
     /// <summary>Whether the motion carries it over its threshold, so that an action may turn it round.</summary>
     public bool MayBounce(long element) => HasEventFunction && !isReset && !repeats && Evaluate(slope!, element) > 0;
 
-    public void BeginStep() => done?.Clear();
+    public double NextDue(int lane) => Queues?[lane].Next ?? Arrivals?.Next ?? double.PositiveInfinity;
+
+    public void BeginStep()
+    {
+        done?.Clear();
+        ForgetTouched();
+    }
+
+    public void Touch(long element) => touched.Add(element);
+
+    public void TouchAll() => isAllTouched = true;
+
+    public void ForgetTouched()
+    {
+        touched.Clear();
+        isAllTouched = false;
+    }
+
+    /// <summary>Takes a new reading of the touched elements alone, and collects as after a whole one.</summary>
+    public void CollectTouched(int lane, double now)
+    {
+        if (!IsWatched)
+        {
+            Collect(lane, now, isStepEnd: true);
+            return;
+        }
+
+        Collected.Clear();
+        foreach (long element in touched)
+        {
+            bool holds = HoldsNow(element);
+            if (holds && !Holds(lane, element))
+            {
+                Collected.Add(element);
+            }
+
+            Readings!.SetHolds(lane, element, holds);
+        }
+
+        if (Collected.Count > 1)
+        {
+            Collected.Sort();
+        }
+
+        touched.Clear();
+    }
 
     /// <summary>Poisson events are left in their queue, to be taken one by one.</summary>
     public void Collect(int lane, double now, bool isStepEnd)
@@ -118,10 +181,10 @@ internal sealed class EventTracker
         Collected.Clear();
         if (repeats && isStepEnd)
         {
-            batch.Memory.FindSet(holds!, lane, 0, Event.Space.Size, Collected);
+            Readings!.FindHolding(lane, Collected);
             DropRepeats(lane);
         }
-        else if (!isTrial && !IsPoisson)
+        else if (!isTrial && !IsPoisson && Arrivals is null)
         {
             FindFired(lane, now, Collected);
         }
@@ -145,7 +208,7 @@ internal sealed class EventTracker
         }
         else
         {
-            batch.Memory.FindSet(holds!, lane, 0, Event.Space.Size, elements);
+            Readings?.FindHolding(lane, elements);
         }
 
         return elements;
@@ -160,12 +223,17 @@ internal sealed class EventTracker
         }
         else
         {
-            batch.Memory[holds!, lane, element] = 0;
+            Readings!.SetHolds(lane, element, false);
+            Touch(element);
         }
     }
 
     /// <summary>The condition in the present state, not by the latest reading.</summary>
-    public bool HoldsNow(long element) => Evaluate(Event.Condition, element) != 0;
+    public bool HoldsNow(long element)
+    {
+        Event.Space.Locate(element, batch.Interpreter.Indices);
+        return condition() != 0;
+    }
 
     /// <summary>How far the present state is beyond the threshold; NaN for a condition that has none.</summary>
     public double Excess(long element) => eventFunction is null ? double.NaN : Evaluate(eventFunction, element);
@@ -173,21 +241,17 @@ internal sealed class EventTracker
     public void FindFired(int lane, double now, List<long> elements)
     {
         elements.Clear();
-        if (fired is null)
+        if (Readings is null)
         {
             Queues![lane].FindDue(now, elements);
         }
-        else if (batch.Threads is { } threads && fired.Space.Size >= IWorkSharing.SmallestShared)
-        {
-            FindInParallel(threads, fired, lane, elements);
-        }
         else
         {
-            batch.Memory.FindSet(fired, lane, 0, fired.Space.Size, elements);
+            Readings.FindTurned(lane, elements);
         }
     }
 
-    public bool Holds(int lane, long element) => batch.Memory[holds!, lane, element] != 0;
+    public bool Holds(int lane, long element) => Readings!.Holds(lane, element);
 
     /// <summary>The event function at the latest reading.</summary>
     public double Value(int lane, long element) => batch.Memory[value!, lane, element];
@@ -219,7 +283,7 @@ internal sealed class EventTracker
             return Queues[lane].DueAt(element);
         }
 
-        if (interpolated is not null && batch.Memory[fired!, lane, element] != 0)
+        if (interpolated is not null && Readings!.HasTurned(lane, element))
         {
             return step.PositionAt(Bisect(lane, element, step, from, to));
         }
@@ -272,7 +336,7 @@ internal sealed class EventTracker
             return mayFire;
         }
 
-        batch.Memory[holds!, lane, element] = 0;
+        Readings!.SetHolds(lane, element, false);
         return false;
     }
 
@@ -284,7 +348,7 @@ internal sealed class EventTracker
     {
         if (Holds(lane, element) && batch.Interpreter.Evaluate(slope!, Event.Space, element) < 0)
         {
-            batch.Memory[holds!, lane, element] = 0;
+            Readings!.SetHolds(lane, element, false);
             batch.Memory[value!, lane, element] = double.NaN;
         }
     }
@@ -300,9 +364,7 @@ internal sealed class EventTracker
 
     /// <summary>One that has had its turn in this step fires again only if it has been armed again.</summary>
     private void DropRepeats(int lane) =>
-        Collected.RemoveAll(element =>
-            done!.Contains(element) && (isTrial || batch.Memory[fired!, lane, element] == 0)
-        );
+        Collected.RemoveAll(element => done!.Contains(element) && (isTrial || !Readings!.HasTurned(lane, element)));
 
     private double Evaluate(Term term, long element) => batch.Interpreter.Evaluate(term, Event.Space, element);
 
@@ -338,22 +400,5 @@ internal sealed class EventTracker
         }
 
         return high;
-    }
-
-    /// <summary>Each thread searches what it has just written, which saves moving it between their caches.</summary>
-    private void FindInParallel(IWorkSharing threads, Buffer mask, int lane, List<long> elements)
-    {
-        foundInPiece ??= [.. Enumerable.Range(0, IWorkSharing.Pieces).Select(_ => new List<long>())];
-        threads.Share(piece =>
-        {
-            (long first, long end) = IWorkSharing.RangeOf(piece, mask.Space.Size);
-            foundInPiece[piece].Clear();
-            batch.Memory.FindSet(mask, lane, first, end, foundInPiece[piece]);
-            return 0;
-        });
-        foreach (List<long> found in foundInPiece)
-        {
-            elements.AddRange(found);
-        }
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Workflow.Dynamics.Events;
 
 /// <summary>A moment of one lane, in steps.</summary>
@@ -6,43 +8,67 @@ namespace Workflow.Dynamics.Events;
 internal readonly record struct Instant(double Position, double Exact);
 
 /// <summary>
-/// When each element of an event fires next, for one point. A tournament tree gives the earliest, so that an element
-/// costs a logarithm for each of its firings and nothing for a step.
+/// When each element of an event fires next, for one point. An element costs a logarithm for each of its firings, and
+/// nothing for a step. Times that come in order, as the ends of refractory periods do, wait in a plain line and cost
+/// less.
 /// </summary>
 internal abstract class FiringQueue(long size)
 {
     protected const double Never = double.PositiveInfinity;
 
-    // Node n is the lesser of nodes 2n and 2n + 1, and the elements are the last half.
-    private readonly double[] tree = [.. Enumerable.Repeat(Never, 2 * (int)size)];
+    private readonly double[] due = [.. Enumerable.Repeat(Never, (int)size)];
+    private readonly TournamentTree tree = new(size);
+    private readonly Queue<long> line = [];
+    private readonly Standing[] standings = new Standing[size];
+    private double lastInLine;
 
-    public double Next => tree[1];
+    private enum Standing : byte
+    {
+        NotInLine,
+        InLine,
+
+        /// <summary>
+        /// Its time has changed, so its place in the line means nothing. The first in line is never such a one.
+        /// </summary>
+        HasLeft,
+    }
+
+    public double Next { get; private set; } = Never;
 
     /// <summary>An element that is due at <see cref="Next"/>.</summary>
-    public long First
-    {
-        get
-        {
-            long node = 1;
-            while (node < Size)
-            {
-                node = tree[2 * node] == tree[node] ? 2 * node : 2 * node + 1;
-            }
-
-            return node - Size;
-        }
-    }
+    public long First => tree.Least == Next ? tree.First : line.Peek();
 
     protected long Size { get; } = size;
 
-    public double DueAt(long element) => tree[Size + element];
+    public double DueAt(long element) => due[element];
 
+    /// <summary>In ascending order.</summary>
     public void FindDue(double now, List<long> elements)
     {
-        if (Next <= now)
+        if (Next > now)
         {
-            Descend(1, now, elements);
-            elements.Sort();
+            return;
+        }
+
+        tree.FindUpTo(now, elements);
+        foreach (long element in line)
+        {
+            if (standings[element] == Standing.HasLeft)
+            {
+                continue;
+            }
+
+            if (due[element] > now)
+            {
+                break;
+            }
+
+            elements.Add(element);
+        }
+
+        if (elements.Count > 1)
+        {
+            CollectionsMarshal.AsSpan(elements).Sort();
         }
     }
 
@@ -62,30 +88,35 @@ internal abstract class FiringQueue(long size)
 
     protected void Set(long element, double position)
     {
-        long node = Size + element;
-        tree[node] = position;
-        while (node > 1)
+        if (position == due[element])
         {
-            long sibling = node ^ 1;
-            tree[node / 2] = Math.Min(tree[node], tree[sibling]);
-            node /= 2;
+            return;
         }
+
+        due[element] = position;
+        if (standings[element] == Standing.InLine)
+        {
+            Leave(element);
+        }
+
+        bool isInOrder = position < Never && (line.Count == 0 || position >= lastInLine);
+        if (isInOrder && standings[element] == Standing.NotInLine)
+        {
+            line.Enqueue(element);
+            standings[element] = Standing.InLine;
+            lastInLine = position;
+        }
+
+        tree.Set(element, standings[element] == Standing.InLine ? Never : position);
+        Next = line.Count > 0 && due[line.Peek()] < tree.Least ? due[line.Peek()] : tree.Least;
     }
 
-    private void Descend(long node, double now, List<long> elements)
+    private void Leave(long element)
     {
-        if (tree[node] > now)
+        standings[element] = Standing.HasLeft;
+        while (line.Count > 0 && standings[line.Peek()] == Standing.HasLeft)
         {
-            return;
+            standings[line.Dequeue()] = Standing.NotInLine;
         }
-
-        if (node >= Size)
-        {
-            elements.Add(node - Size);
-            return;
-        }
-
-        Descend(2 * node, now, elements);
-        Descend(2 * node + 1, now, elements);
     }
 }

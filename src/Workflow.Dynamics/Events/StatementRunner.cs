@@ -1,4 +1,5 @@
 using Workflow.Dynamics.Interpreting;
+using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Runtime;
 using Workflow.Dynamics.Terms;
@@ -21,7 +22,20 @@ internal sealed class StatementRunner
     private readonly Interpreter interpreter;
     private readonly Buffer buffer;
     private readonly Buffer? sharedCount;
-    private readonly Term[] subscripts;
+    private readonly (Func<double> Position, int Size)[] subscripts;
+    private readonly Func<double> newValue;
+    private readonly Func<double>? unless;
+    private readonly bool isOwnElement;
+
+    /// <summary>
+    /// The conditions that read its variable, and whether each element of theirs reads only the same one.
+    /// </summary>
+    private readonly (EventTracker Tracker, bool IsElementwise)[] watchers;
+
+    // Quicker ways to the same result, where the statement allows one.
+    private readonly Routine? onWholeArray;
+    private readonly SparseAddend? sparse;
+    private SynapseLoop? loop;
     private readonly Term accumulated;
     private readonly (FiringQueue[] Queues, bool IsElementwise)[] movedQueues;
     private readonly List<(long Element, double Value)> pending = [];
@@ -29,7 +43,13 @@ internal sealed class StatementRunner
     /// <summary>For each element, one more than its place among the pending. Null if no target can repeat.</summary>
     private readonly int[]? slots;
 
-    public StatementRunner(Event owner, Assignment action, BatchState batch, EventTracker[] trackers)
+    public StatementRunner(
+        Event owner,
+        Assignment action,
+        BatchState batch,
+        EventTracker[] trackers,
+        List<Operation>? vectorCode
+    )
     {
         this.owner = owner;
         this.action = action;
@@ -37,19 +57,79 @@ internal sealed class StatementRunner
         interpreter = batch.Interpreter;
         buffer = batch.Memory.Layout[action.Variable];
         sharedCount = owner.SharedCount is null ? null : batch.Memory.Layout[owner.SharedCount];
-        subscripts = [.. action.Subscripts.OrderBy(subscript => subscript.Axis!.Order)];
+        subscripts =
+        [
+            .. action
+                .Subscripts.OrderBy(subscript => subscript.Axis!.Order)
+                .Select(subscript => (interpreter.Prepare(subscript), subscript.Axis!.Size)),
+        ];
+        newValue = interpreter.Prepare(action.Value);
+        unless = action.Unless is null ? null : interpreter.Prepare(action.Unless);
+        watchers =
+        [
+            .. trackers
+                .Where(tracker => tracker.IsWatched && tracker.Event.Condition.StoredValues().Contains(action.Variable))
+                .Select(tracker =>
+                    (
+                        tracker,
+                        tracker.Event.Space.Equals(action.Variable.Space)
+                            && tracker.Event.Condition.ReadsInPlace(action.Variable)
+                    )
+                ),
+        ];
         accumulated = Accumulated(action);
         movedQueues = [.. QueuesMovedBy(action.Variable, trackers)];
         bool isOneToOne =
-            action.Variable.Space.Equals(owner.Space.Union(action.Free)) && subscripts.All(Term.IsIdentity);
+            action.Variable.Space.Equals(owner.Space.Union(action.Free)) && action.Subscripts.All(Term.IsIdentity);
         slots = isOneToOne ? null : new int[action.Variable.Space.Size];
+        isOwnElement = isOneToOne && action.Free.IsScalar;
+        if (movedQueues.Length == 0)
+        {
+            onWholeArray = vectorCode is null ? null : new Routine(vectorCode, batch);
+            sparse = SparseAddend.For(owner, action, batch);
+        }
     }
 
     public Assignment Action => action;
 
+    /// <summary>Makes its lists and its code, before the first step.</summary>
+    /// <param name="arrivals">The queue of its event, if that is synaptic.</param>
+    public void Prepare(SynapseQueue? arrivals)
+    {
+        sparse?.Prepare();
+        bool goesOn = !accumulated.Equals(action.Value) && !accumulated.StoredValues().Contains(action.Variable);
+        bool isInPlace = isOwnElement ? action.Value.ReadsInPlace(action.Variable) : goesOn;
+        if (arrivals is not null && isInPlace && action.Free.IsScalar && movedQueues.Length == 0)
+        {
+            loop = SynapseLoop.Compile(action, owner.Space.Inner!, arrivals, batch);
+        }
+    }
+
+    /// <summary>Carries it out for the volley that has arrived. False if that needs <see cref="Run"/>.</summary>
+    public bool TryDeliver(int lane, Instant now)
+    {
+        if (loop is not null)
+        {
+            EndInBulk(loop.Run(), lane, now);
+        }
+
+        return loop is not null;
+    }
+
     /// <param name="number">How many firings the point has seen before these. It picks their random numbers.</param>
     public void Run(int lane, ReadOnlySpan<long> fired, double number, Instant now, UndoLog? undo)
     {
+        if (undo is null && (sparse is not null || onWholeArray is not null))
+        {
+            if (sharedCount is not null)
+            {
+                batch.Memory[sharedCount, lane] = number + fired.Length;
+            }
+
+            EndInBulk(sparse?.Run(fired) ?? !onWholeArray!.Run(), lane, now);
+            return;
+        }
+
         Evaluate(lane, fired, number);
         foreach ((long element, double value) in pending)
         {
@@ -60,6 +140,20 @@ internal sealed class StatementRunner
         }
 
         Write(lane, undo);
+        foreach ((EventTracker watcher, bool isElementwise) in watchers)
+        {
+            if (!isElementwise)
+            {
+                watcher.TouchAll();
+                continue;
+            }
+
+            foreach ((long element, _) in pending)
+            {
+                watcher.Touch(element);
+            }
+        }
+
         foreach ((FiringQueue[] queues, bool isElementwise) in movedQueues)
         {
             if (!isElementwise)
@@ -116,6 +210,22 @@ internal sealed class StatementRunner
         )[0];
     }
 
+    private void EndInBulk(bool isWell, int lane, Instant now)
+    {
+        for (long element = 0; !isWell && element < buffer.Space.Size; element++)
+        {
+            if (double.IsNaN(batch.Memory[buffer, lane, element]))
+            {
+                throw NotANumber(lane, element, now);
+            }
+        }
+
+        foreach ((EventTracker watcher, _) in watchers)
+        {
+            watcher.TouchAll();
+        }
+    }
+
     private void Evaluate(int lane, ReadOnlySpan<long> fired, double number)
     {
         pending.Clear();
@@ -128,26 +238,33 @@ internal sealed class StatementRunner
             }
 
             owner.Space.Locate(unit, interpreter.Indices);
+            if (isOwnElement)
+            {
+                Add(lane, unit);
+                continue;
+            }
+
             long count = action.Elements.CountAt(interpreter.Indices);
             for (long n = 0; n < count; n++)
             {
                 action.Elements.Locate(n, interpreter.Indices);
-                long target = Target();
-                if (target >= 0 && (action.Unless is null || interpreter.Evaluate(action.Unless) == 0))
-                {
-                    Add(lane, target);
-                }
+                Add(lane, Target());
             }
         }
     }
 
     private void Add(int lane, long target)
     {
+        if (target < 0 || (unless is not null && unless() != 0))
+        {
+            return;
+        }
+
         // A slot that an earlier run left behind points past the list, or at another element.
         int slot = slots is null ? -1 : slots[target] - 1;
         if (slot < 0 || slot >= pending.Count || pending[slot].Element != target)
         {
-            pending.Add((target, interpreter.Evaluate(action.Value)));
+            pending.Add((target, newValue()));
             if (slots is not null)
             {
                 slots[target] = pending.Count;
@@ -193,15 +310,15 @@ internal sealed class StatementRunner
     private long Target()
     {
         long element = 0;
-        foreach (Term subscript in subscripts)
+        foreach ((Func<double> subscript, int size) in subscripts)
         {
-            long position = (long)interpreter.Evaluate(subscript);
+            long position = (long)subscript();
             if (position == 0)
             {
                 return -1;
             }
 
-            element = element * subscript.Axis!.Size + position - 1;
+            element = element * size + position - 1;
         }
 
         return element;

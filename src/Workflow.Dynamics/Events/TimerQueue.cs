@@ -11,6 +11,7 @@ internal sealed class TimerQueue(Event timed, Term due, Clock clock, Interpreter
 {
     // False while the condition holds, since that alone does not fire.
     private readonly bool[] armed = new bool[timed.Space.Size];
+    private readonly Func<double> dueTime = interpreter.Prepare(due);
     private readonly bool isInSteps = timed.Condition.Args[1].Equals(Clock.Position);
 
     public bool IsArmed(long element) => armed[element];
@@ -30,7 +31,8 @@ internal sealed class TimerQueue(Event timed, Term due, Clock clock, Interpreter
 
     public override void Refresh(long element, Instant now)
     {
-        double position = PositionOf(interpreter.Evaluate(due, timed.Space, element));
+        timed.Space.Locate(element, interpreter.Indices);
+        double position = PositionOf(dueTime());
         armed[element] |= position > now.Position;
         Set(element, armed[element] ? Math.Max(position, now.Position) : Never);
     }

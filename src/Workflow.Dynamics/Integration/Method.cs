@@ -46,6 +46,20 @@ public sealed class Method
         order: 4
     );
 
+    /// <summary>
+    /// x + h f exprel(h df/dx), for each element with all the others held. It is exact for a linear decay, as of a gate
+    /// or a conductance (MacGregor, "Neural and Brain Modeling"). It reads noise as Ito does.
+    /// </summary>
+    internal static readonly Method Exponential = new(
+        "exponential",
+        a:
+        [
+            [],
+        ],
+        b: [1],
+        order: 1
+    );
+
     private readonly double[][] a;
     private readonly double[] b;
 
@@ -57,7 +71,7 @@ public sealed class Method
         this.b = b;
     }
 
-    public static IReadOnlyList<Method> All => [Euler, Heun, Rk4];
+    public static IReadOnlyList<Method> All => [Euler, Heun, Rk4, Exponential];
 
     public string Name { get; }
 
@@ -80,6 +94,16 @@ public sealed class Method
     {
         Term h = length * Clock.Dt;
         List<Term[]> slopes = [];
+        if (this == Exponential)
+        {
+            rates =
+            [
+                .. rates.Select(
+                    (rate, n) => n < variables.Length ? rate * ExponentialFactor.Of(rate, variables[n], h) : rate
+                ),
+            ];
+        }
+
         Term[] Advance(double[] weights)
         {
             Term[] state = [.. start];

@@ -8,7 +8,7 @@ namespace Workflow.Dynamics.Interpreting;
 /// </summary>
 internal readonly record struct Bounds(double Low, double High)
 {
-    private static readonly Bounds Any = new(double.NegativeInfinity, double.PositiveInfinity);
+    public static readonly Bounds Any = new(double.NegativeInfinity, double.PositiveInfinity);
 
     public bool IsOneValue => Low == High;
 
@@ -25,6 +25,11 @@ internal readonly record struct Bounds(double Low, double High)
             Op.Add => Hull(a.Low + b.Low, a.High + b.High),
             Op.Subtract => Hull(a.Low - b.High, a.High - b.Low),
             Op.Negate => Hull(-a.High, -a.Low),
+            Op.Multiply when term.Args[0].Equals(term.Args[1]) && a.Low < 0 && a.High > 0 => Hull(
+                0,
+                a.Low * a.Low,
+                a.High * a.High
+            ),
             Op.Multiply => Hull(a.Low * b.Low, a.Low * b.High, a.High * b.Low, a.High * b.High),
             Op.Divide when b.Low > 0 || b.High < 0 => Hull(
                 a.Low / b.Low,

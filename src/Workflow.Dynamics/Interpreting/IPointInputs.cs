@@ -1,4 +1,5 @@
 using Workflow.Dynamics.Integration;
+using Workflow.Dynamics.Terms;
 
 namespace Workflow.Dynamics.Interpreting;
 
@@ -9,4 +10,6 @@ internal interface IPointInputs
 
     /// <summary>An input by its name. A scalar one ignores the element.</summary>
     double ValueOf(string name, long element);
+
+    Synapses SynapsesOf(Axis connection);
 }

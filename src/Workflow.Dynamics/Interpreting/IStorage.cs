@@ -10,5 +10,11 @@ internal interface IStorage
 
 internal interface IStoredValue
 {
+    ArrayPlace PlaceInFirstLane { get; }
+
     double Read(int lane, ReadOnlySpan<int> indices);
 }
+
+/// <summary>Where an array of doubles lies.</summary>
+/// <param name="Strides">For each axis, by its order, the doubles from one of its elements to the next.</param>
+internal sealed record ArrayPlace(nint Start, IReadOnlyList<(int Order, long Stride)> Strides);

@@ -4,24 +4,34 @@ using Workflow.Numerics;
 namespace Workflow.Dynamics.Interpreting;
 
 /// <summary>
-/// Computes one element of a term for one lane. It does what happens once or rarely, and so is not worth compiling:
-/// constants, initial values, and the actions of events.
+/// Computes one element of a term for one lane: constants, initial values, and the actions of events. Most of that
+/// happens once or rarely. For a single point, a term that is asked for often goes to the <see cref="ScalarCompiler"/>.
 /// </summary>
 internal sealed class Interpreter(int axes, IReadOnlyList<IPointInputs> points, IStorage? storage)
 {
     /// <summary>In elements. A constant sum with more is computed whenever it is read.</summary>
     private const long LargestCachedSum = 1 << 22;
 
+    /// <summary>Compiling a term takes about as long as interpreting it so many times.</summary>
+    private const int RunsBeforeCompiling = 4000;
+
     private readonly Dictionary<Term, Tape> tapes = [];
 
     public int Lane { get; set; }
 
     /// <summary>The value of each index, at its axis's order.</summary>
-    public int[] Indices { get; } = new int[axes];
+    public int[] Indices { get; } = GC.AllocateArray<int>(axes, pinned: true);
 
-    /// <summary>Every element of a term that is made of numbers and indices.</summary>
+    /// <summary>The constant arrays that compiled code reads.</summary>
+    public Dictionary<Term, double[]?> Tables { get; } = [];
+
+    public IPointInputs Point => points[Lane];
+
+    public IStorage? Storage => storage;
+
     private int LaneCount => Math.Max(points.Count, 1);
 
+    /// <summary>Every element of a term that is made of numbers and indices.</summary>
     public static IEnumerable<double> Tabulate(Term literal)
     {
         int axes = Walk.PostOrder([literal])
@@ -45,6 +55,17 @@ internal sealed class Interpreter(int axes, IReadOnlyList<IPointInputs> points, 
         return Evaluate(term);
     }
 
+    /// <summary>As <see cref="Evaluate(Term)"/>, without looking the term up each time.</summary>
+    public Func<double> Prepare(Term term)
+    {
+        Tape tape = TapeOf(term);
+        double value = term.Value;
+        return term.Op == Op.Number ? () => value : () => Run(tape);
+    }
+
+    /// <summary>At the present <see cref="Indices"/>, and never by compiled code.</summary>
+    public double Interpret(Term term) => Interpret(TapeOf(term));
+
     private Tape TapeOf(Term root)
     {
         if (!tapes.TryGetValue(root, out Tape? tape))
@@ -60,7 +81,7 @@ internal sealed class Interpreter(int axes, IReadOnlyList<IPointInputs> points, 
     {
         // The source of an element and the body of a sum are computed at other indices, so they have tapes of their
         // own.
-        static bool IsPlain(Term term) => term.Op is not (Op.At or Op.Sum or Op.WeightedSum);
+        static bool IsPlain(Term term) => term.Op is not (Op.At or Op.Sum or Op.WeightedSum or Op.SynapseSum);
         static bool IsComputedOnce(Term term) => term.IsConstant && term.Space.IsScalar;
 
         Term[] order = [.. Walk.PostOrder([root], IsPlain).OrderBy(term => !IsComputedOnce(term))];
@@ -71,11 +92,27 @@ internal sealed class Interpreter(int axes, IReadOnlyList<IPointInputs> points, 
                 Stored = term.Op == Op.Stored ? storage!.Find(term) : null,
                 Nested = IsPlain(term) ? [] : [.. term.Args.Select(TapeOf)],
             };
-        return new Tape([.. order.Select(EntryOf)], order.Count(IsComputedOnce), new double[LaneCount][]);
+        return new Tape(root, [.. order.Select(EntryOf)], order.Count(IsComputedOnce), new double[LaneCount][]);
+    }
+
+    private double Run(Tape tape)
+    {
+        if (tape.Compiled is { } compiled)
+        {
+            return compiled();
+        }
+
+        tape.Runs++;
+        if (tape.Runs == RunsBeforeCompiling && points.Count == 1)
+        {
+            tape.Compiled = ScalarCompiler.Function(tape.Root, this);
+        }
+
+        return Interpret(tape);
     }
 
     /// <summary>Entry i puts its value into register i, from the registers of its arguments.</summary>
-    private double Run(Tape tape)
+    private double Interpret(Tape tape)
     {
         double[]? known = tape.Registers[Lane];
         double[] r = known ?? new double[tape.Code.Length];
@@ -100,6 +137,7 @@ internal sealed class Interpreter(int axes, IReadOnlyList<IPointInputs> points, 
                 Op.Sum when term.IsConstant && term.Space.Size <= LargestCachedSum => CachedSum(entry),
                 Op.Sum => Sum(entry),
                 Op.WeightedSum => WeightedSum(entry),
+                Op.SynapseSum => SynapseSum(entry),
                 Op.Shuffle => Shuffle(entry, (r[a[0]], r[a[1]])),
                 _ => Primitives.Apply(term.Op, term.Detail, r[a[0]], r[a[Math.Min(1, a.Length - 1)]], r[a[^1]]).Value,
             };
@@ -109,7 +147,7 @@ internal sealed class Interpreter(int axes, IReadOnlyList<IPointInputs> points, 
         return r[^1];
     }
 
-    private static double ApplyEdge(Term subscript, double position)
+    public static double ApplyEdge(Term subscript, double position)
     {
         Axis axis = subscript.Axis!;
         double element = axis.Land(position, (Edge)subscript.Detail);
@@ -210,9 +248,33 @@ internal sealed class Interpreter(int axes, IReadOnlyList<IPointInputs> points, 
         return total;
     }
 
+    private double SynapseSum(Entry sum)
+    {
+        Axis connection = sum.Term.Axis!;
+        var at = (End)sum.Term.Detail;
+        int before = Indices[connection.Order];
+        (int[]? order, int first, int end) = Point
+            .SynapsesOf(connection)
+            .Of(at, Indices[Term.AxisAt(connection, at).Order] - 1);
+        double total = 0;
+        for (int n = first; n < end; n++)
+        {
+            Indices[connection.Order] = (order?[n] ?? n) + 1;
+            total += Run(sum.Nested[0]);
+        }
+
+        Indices[connection.Order] = before;
+        return total;
+    }
+
     /// <summary>The terms of an expression, arguments first.</summary>
     /// <param name="ConstantPrefix">So many entries are run once for each lane.</param>
-    private sealed record Tape(Entry[] Code, int ConstantPrefix, double[]?[] Registers);
+    private sealed record Tape(Term Root, Entry[] Code, int ConstantPrefix, double[]?[] Registers)
+    {
+        public long Runs { get; set; }
+
+        public Func<double>? Compiled { get; set; }
+    }
 
     private sealed record Entry(Term Term, int[] Arguments)
     {

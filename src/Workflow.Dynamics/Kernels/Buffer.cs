@@ -23,6 +23,11 @@ internal sealed class Buffer(Space space, bool shared = false)
     /// <summary>Whether a row of zeros follows the last, for subscripts beyond a zero edge.</summary>
     public bool HasZeroRow { get; set; }
 
+    /// <summary>
+    /// Whether a pass stores a mask here as one byte for each vector, with a bit for each lane. No pass reads it.
+    /// </summary>
+    public bool HoldsBits { get; set; }
+
     /// <summary>The offset of the first element.</summary>
     public long Start { get; private set; }
 
@@ -31,9 +36,12 @@ internal sealed class Buffer(Space space, bool shared = false)
     /// <summary>The doubles from an element to the next: its lanes.</summary>
     public int Pitch { get; private set; }
 
-    public int Columns => Space.Inner?.Size ?? 1;
+    public int Columns { get; } = space.Inner?.Size ?? 1;
 
-    public long Rows => Space.Size / Columns;
+    public long Rows => Space.Size / Math.Max(Columns, 1);
+
+    /// <summary>For each axis, by its order, the doubles from one of its elements to the next.</summary>
+    public IReadOnlyList<(int Order, long Stride)> Strides => strides;
 
     /// <summary>Takes its place at an offset and gives its length.</summary>
     public double Place(long offset, int pitch)

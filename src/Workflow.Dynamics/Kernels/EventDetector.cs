@@ -7,7 +7,7 @@ namespace Workflow.Dynamics.Kernels;
 /// The stored values through which a kernel watches an event: its condition and its event function, as they are now and
 /// as they were at the last commit.
 /// </summary>
-internal sealed class EventDetector(Event watched, DynamicalSystem system)
+internal sealed class EventDetector(Event watched, DynamicalSystem system, bool isPacked)
 {
     public static readonly Term Share = Term.Stored("(share)", Space.Scalar);
 
@@ -27,6 +27,14 @@ internal sealed class EventDetector(Event watched, DynamicalSystem system)
             )
             : null;
 
+    /// <summary>Whether <see cref="Holds"/> is kept as bits, and is all that the kernel keeps.</summary>
+    public bool IsPacked => isPacked;
+
+    /// <summary>
+    /// Whether the step itself can take the reading, from each element's new values before it stores them.
+    /// </summary>
+    public bool IsReadInStep { get; } = isPacked && ReadsOwnElements(watched, system);
+
     public Term Holds { get; } = Part(watched, "holds");
 
     public Term Held { get; } = Part(watched, "held");
@@ -43,6 +51,11 @@ internal sealed class EventDetector(Event watched, DynamicalSystem system)
     public IEnumerable<(Term Target, Term Value)> Read(bool commit, bool locates, bool withTrials)
     {
         yield return (Holds, Event.Condition);
+        if (isPacked)
+        {
+            yield break;
+        }
+
         yield return (Fired, Event.Condition & ~(commit ? Holds : Held));
         if (commit && withTrials)
         {
@@ -57,6 +70,13 @@ internal sealed class EventDetector(Event watched, DynamicalSystem system)
                 yield return (EarlierValue, Value);
             }
         }
+    }
+
+    private static bool ReadsOwnElements(Event e, DynamicalSystem system)
+    {
+        Term[] read = [.. system.Evolving.Select(variable => variable.Symbol).Intersect(e.Condition.StoredValues())];
+        return read.Length > 0
+            && read.All(variable => variable.Space.Equals(e.Space) && e.Condition.ReadsInPlace(variable));
     }
 
     private static Term Between(Term variable)

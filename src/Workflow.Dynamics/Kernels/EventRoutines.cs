@@ -6,6 +6,9 @@ namespace Workflow.Dynamics.Kernels;
 /// <summary>How a kernel finds its events, whichever way it steps.</summary>
 internal sealed class EventRoutines
 {
+    /// <summary>With fewer elements, the readings of a condition are not worth packing into bits.</summary>
+    private const int FewestPacked = 64;
+
     public EventRoutines(DynamicalSystem system, bool locates, bool cutsSteps, RoutineCompiler compiler)
     {
         Locates = locates;
@@ -18,21 +21,38 @@ internal sealed class EventRoutines
             }
             else if (e.Schedule is null)
             {
-                Detectors.Add(new EventDetector(e, system));
+                bool isPacked = !locates && compiler.Target.Lanes == Lanes.Units && e.Space.Size >= FewestPacked;
+                Detectors.Add(new EventDetector(e, system, isPacked));
             }
         }
 
         // On the grid, a plain reset needs no second look.
         bool alwaysRecheck = Detectors.Count > 0 && (locates || DueTimes.Count > 0);
         NeedRecheck = [.. system.Events.Where(e => alwaysRecheck || !e.AffectsOnlyItself(system)).Select(e => e.Name)];
+        foreach (EventDetector detector in Detectors.Where(detector => detector.IsPacked))
+        {
+            compiler.Layout[detector.Holds].HoldsBits = true;
+        }
+
         (Term Target, Term Value)[] committed = Readings(commit: true);
         Term Fires(EventDetector detector)
         {
             Term reading = detector.Event.RepeatsEachStep ? detector.Holds : detector.Fired;
-            return committed.First(store => store.Target.Equals(reading)).Value & compiler.Live(detector.Event.Space);
+            return compiler.WhereLive(
+                committed.First(store => store.Target.Equals(reading)).Value,
+                detector.Event.Space
+            );
         }
 
-        Detect = compiler.ForAllLanes(committed, alarms: Detectors.Select(Fires));
+        Term[] alarms = [.. Detectors.Where(detector => !detector.IsPacked).Select(Fires)];
+        Detect = compiler.ForAllLanes(committed, alarms: alarms);
+        InStep =
+        [
+            .. Detectors
+                .Where(detector => detector.IsReadInStep)
+                .Select(detector => (detector.Holds, detector.Event.Condition)),
+        ];
+        DetectAfterStep = InStep.Length == 0 ? Detect : compiler.ForAllLanes(committed.Except(InStep), alarms: alarms);
         DetectInLane = compiler.AtLanePosition(committed);
         if (cutsSteps)
         {
@@ -56,6 +76,12 @@ internal sealed class EventRoutines
 
     /// <summary>Commits the last reading and takes a new one. It raises its alarm where an event fired.</summary>
     public List<Operation> Detect { get; }
+
+    /// <summary>The readings that a step takes itself, as terms of the state and the position at its end.</summary>
+    public (Term Target, Term Value)[] InStep { get; }
+
+    /// <summary>As <see cref="Detect"/>, without those.</summary>
+    public List<Operation> DetectAfterStep { get; }
 
     /// <summary>As <see cref="Detect"/>, for the active lanes.</summary>
     public List<Operation> DetectInLane { get; }

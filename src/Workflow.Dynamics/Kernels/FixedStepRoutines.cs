@@ -13,16 +13,16 @@ internal sealed class FixedStepRoutines
 
     public static readonly Term PartLength = Term.Stored("(part length)", Space.Scalar);
 
-    /// <param name="cutsSteps">Whether parts of a step will be taken again, to locate events.</param>
     /// <param name="isAnchored">Whether the system has <see cref="ItoAnchors"/>.</param>
     public FixedStepRoutines(
         DynamicalSystem system,
         Method method,
-        bool cutsSteps,
+        EventRoutines events,
         bool isAnchored,
         RoutineCompiler compiler
     )
     {
+        bool cutsSteps = events.CutsSteps;
         Term[] state = [.. system.Evolving.Select(variable => variable.Symbol)];
         Term[] rates = system.IsMap ? [.. system.RightHandSides] : Lowering.Contract([.. system.RightHandSides]);
         (List<Term[]> slopes, Term[] next) = system.IsMap
@@ -36,6 +36,10 @@ internal sealed class FixedStepRoutines
         {
             stores.AddRange(state.Select(symbol => (ItoAnchors.Of(symbol), symbol)));
         }
+
+        Dictionary<Term, Term> atEnd = state.Zip(next).ToDictionary();
+        atEnd[Clock.Position] = Clock.Position + 1.0;
+        stores.AddRange(events.InStep.Select(reading => (reading.Target, reading.Value.Substitute(atEnd))));
 
         Term[] alarms = [.. Alarms(system, next, stores, compiler)];
         Step = compiler.ForAllLanes(stores, slopes, alarms);
@@ -82,7 +86,7 @@ internal sealed class FixedStepRoutines
     }
 
     /// <summary>
-    /// A mask for each space. With s the sum of its new values, s - s is 0 unless one of them is infinite or NaN.
+    /// An alarm for each space. With s the sum of its new values, s - s is 0 unless one of them is infinite or NaN.
     /// For the scalars of a flow, one comparison of their change with its record serves both purposes.
     /// </summary>
     /// <param name="stores">Gets the store of that change.</param>
@@ -97,7 +101,7 @@ internal sealed class FixedStepRoutines
         foreach (var group in system.Evolving.Zip(next).GroupBy(pair => pair.First.Symbol.Space))
         {
             Term sum = Term.Total(group.Select(pair => pair.Second));
-            Term isWell = Term.Equal(sum - sum, 0.0);
+            Term alarm = sum - sum;
             if (group.Key.IsScalar && !system.IsMap && !system.HasResets)
             {
                 (Variable Variable, Term Next)[] own = [.. group.Where(pair => !pair.First.IsHidden)];
@@ -106,12 +110,12 @@ internal sealed class FixedStepRoutines
                 if (!change.IsConstant)
                 {
                     stores.Add((ProbeRoutines.Change, change));
-                    Term isUsual = Term.LessOrEqual(Floats.Abs(change), ProbeRoutines.RecordChange);
-                    isWell = own.Length == group.Count() ? isUsual : isUsual & isWell;
+                    Term isUnusual = ~Term.LessOrEqual(Floats.Abs(change), ProbeRoutines.RecordChange);
+                    alarm = own.Length == group.Count() ? isUnusual : isUnusual | alarm;
                 }
             }
 
-            alarms.Add(~isWell & compiler.Live(group.Key));
+            alarms.Add(compiler.WhereLive(alarm, group.Key));
         }
 
         return alarms;

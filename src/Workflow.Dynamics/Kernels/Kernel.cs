@@ -23,18 +23,24 @@ public sealed class Kernel
 
         bool locates = options.LocateEvents && !system.IsMap;
         bool cutsSteps = locates && system.Events.Any(e => e.NeedsState || e.HasJumps);
-        bool isAnchored = cutsSteps && options.Method == Method.Euler && ItoAnchors.AreNeeded(system);
+        bool isAnchored = cutsSteps && options.Method.Order == 1 && ItoAnchors.AreNeeded(system);
         if (isAnchored)
         {
             system = ItoAnchors.Extend(system);
         }
 
+        if (options.Lanes == Lanes.Units)
+        {
+            system = WholeArrayEvents.Merge(system);
+        }
+
         System = system;
         Pulses = Models.Pulses.Of(system);
         Probe = system.IsMap ? null : new ProbeRoutines(system, options.Method, Compiler);
-        Stepping = new FixedStepRoutines(system, options.Method, cutsSteps, isAnchored, Compiler);
         Events = new EventRoutines(system, locates, cutsSteps, Compiler);
+        Stepping = new FixedStepRoutines(system, options.Method, Events, isAnchored, Compiler);
 
+        WholeArrayStatements = options.Lanes == Lanes.Units ? WholeArrayEvents.Compile(system, Compiler) : [];
         Observed = [.. system.Observables.Select(StorageFor)];
         var observations = Observed.Zip(system.Observables, (stored, observable) => (Target: stored, observable.Value));
         Observe = Compiler.ForAllLanes(observations.Where(store => !store.Target.Equals(store.Value)));
@@ -106,6 +112,9 @@ public sealed class Kernel
 
     internal EventRoutines Events { get; }
 
+    /// <summary>The statements that run as vector code, by their identity.</summary>
+    internal Dictionary<Assignment, List<Operation>> WholeArrayStatements { get; }
+
     /// <summary>Null for a map, which has no error of the step.</summary>
     internal ProbeRoutines? Probe { get; }
 
@@ -122,7 +131,7 @@ public sealed class Kernel
     /// <summary>For the active lanes.</summary>
     internal List<Operation> SlideTangents { get; } = [];
 
-    private IEnumerable<Operation> EveryStep => [.. Stepping.Step, .. Events.Detect, .. Stepping.DrawPair];
+    private IEnumerable<Operation> EveryStep => [.. Stepping.Step, .. Events.DetectAfterStep, .. Stepping.DrawPair];
 
     private IEnumerable<Operation> Operations =>
         [.. EveryStep, .. Observe, .. Stepping.PartStep, .. Orthonormalise, .. SlideTangents];
@@ -132,6 +141,12 @@ public sealed class Kernel
     /// </summary>
     public static Lanes BestLanes(DynamicalSystem system, int points)
     {
+        // Each point has synapses of its own.
+        if (system.Connections.Count > 0)
+        {
+            return Lanes.Units;
+        }
+
         IEnumerable<Space> spaces = Walk.PostOrder(system.RightHandSides, term => !term.IsConstant)
             .Select(term => term.Space);
         Space largest = spaces.MaxBy(space => space.Size) ?? Space.Scalar;

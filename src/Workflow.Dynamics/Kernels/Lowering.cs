@@ -38,6 +38,7 @@ internal static class Lowering
     private static Term ContractOne(Term term, Term[] args) =>
         (term.Op, args) switch
         {
+            (Op.Divide, [{ Op: Op.Negate } a, { IsConstant: true } b]) => a.Args[0] * -(1.0 / b),
             (Op.Divide, [var a, { IsConstant: true } b]) => a * (1.0 / b),
             (Op.Add, [var a, var b]) when IsProduct(b) => Term.Fma(b.Args[0], b.Args[1], a),
             (Op.Add, [var a, var b]) when IsProduct(a) => Term.Fma(a.Args[0], a.Args[1], b),

@@ -37,7 +37,7 @@ internal sealed record Operand(Buffer Buffer, IReadOnlyList<Term>? Subscripts, b
 
 /// <summary>One loop of elementwise arithmetic over a space: the part that is compiled.</summary>
 /// <param name="Space">Its rows run along <paramref name="Along"/>.</param>
-/// <param name="Alarm">A mask. The pass tells whether it was set anywhere.</param>
+/// <param name="Alarm">The pass tells whether any bit of it was set anywhere.</param>
 internal sealed record Pass(
     Space Space,
     Axis? Along,
@@ -96,6 +96,9 @@ internal sealed record Clear(Buffer Target) : Move(Target, Target);
 internal sealed record FillHalo(Buffer Target, Edge Edge) : Move(Target, Target);
 
 internal sealed record Reduce(Buffer Source, Axis Axis, Buffer Target) : Move(Source, Target);
+
+/// <summary>Adds the value at each synapse to the neuron at one of its ends.</summary>
+internal sealed record AddToNeurons(Buffer Source, Axis Connection, End End, Buffer Target) : Move(Source, Target);
 
 /// <summary>Copies element by element, for subscripts that no pass can follow.</summary>
 internal sealed record Gather(Buffer Source, IReadOnlyList<Term> Subscripts, Buffer Target) : Move(Source, Target);

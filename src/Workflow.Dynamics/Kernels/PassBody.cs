@@ -117,8 +117,14 @@ internal sealed class PassBody
             return IsLoadedOnce(term);
         }
 
-        // A comparison stays within its expression, where the JIT can leave it in a mask register.
-        return uses[term] > 1 || (height >= TallestTree && !term.Op.IsComparison());
+        // A comparison stays within its expression, where the JIT can leave it in a mask register. One of two operands
+        // is cheaper to repeat than to move out of there.
+        if (term.Op.IsComparison())
+        {
+            return uses[term] > (term.Args.Any(IsComputed) ? 1 : 2);
+        }
+
+        return uses[term] > 1 || height >= TallestTree;
     }
 
     private bool IsComputed(Term term) => !pass.Operands.ContainsKey(term) && !term.Equals(Pass.Weight);
@@ -175,7 +181,14 @@ internal sealed class PassBody
         {
             loop.Address(target, turn);
             Push(value, turn);
-            vector.Store();
+            if (target.Buffer.HoldsBits)
+            {
+                vector.StoreBits();
+            }
+            else
+            {
+                vector.Store();
+            }
         }
     }
 

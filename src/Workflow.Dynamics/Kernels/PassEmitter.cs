@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Reflection.Emit;
 
 namespace Workflow.Dynamics.Kernels;
@@ -98,6 +99,12 @@ internal sealed class PassEmitter : IInnerLoop
 
     public void Address(Operand? operand, int turn)
     {
+        if (operand is { Buffer.HoldsBits: true })
+        {
+            AddressOfBits(operand, turn);
+            return;
+        }
+
         if (operand is { Buffer.IsShared: true })
         {
             il.Emit(OpCodes.Ldarg_1);
@@ -121,6 +128,20 @@ internal sealed class PassEmitter : IInnerLoop
         long start = operand is null ? 0 : operand.Buffer.Start + (long)operand.Shift * operand.Buffer.Pitch;
         long ahead = moves ? turn * Stride : 0;
         Constant(start * sizeof(double) + ahead);
+        il.Emit(OpCodes.Add);
+    }
+
+    /// <summary>frame + start + (pointer + column - frame) / the bytes of a vector</summary>
+    private void AddressOfBits(Operand operand, int turn)
+    {
+        il.Emit(OpCodes.Ldloc, pointers[operand.RowKey]);
+        il.Emit(OpCodes.Ldloc, column);
+        il.Emit(OpCodes.Add);
+        il.Emit(OpCodes.Ldloc, frame);
+        il.Emit(OpCodes.Sub);
+        il.Emit(OpCodes.Ldc_I4, BitOperations.Log2((ulong)Stride));
+        il.Emit(OpCodes.Shr);
+        LoadPlus(frame, operand.Buffer.Start * sizeof(double) + turn);
         il.Emit(OpCodes.Add);
     }
 

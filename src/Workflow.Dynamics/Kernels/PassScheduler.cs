@@ -84,7 +84,7 @@ internal sealed partial class PassScheduler(Layout layout, Func<Term, bool> isSh
         HashSet<Term> stillRead = [.. groups.SelectMany(ReadAcrossElements)];
         foreach (StoreGroup group in groups.Where(IsTooLarge))
         {
-            stillRead.UnionWith(group.Stores.Select(store => store.Target));
+            stillRead.UnionWith(group.Stores.Select(store => store.Target).Where(target => !layout[target].HoldsBits));
         }
 
         foreach (StoreGroup group in groups)
@@ -199,7 +199,7 @@ internal sealed partial class PassScheduler(Layout layout, Func<Term, bool> isSh
     private bool FitsPlainPass(Term term) =>
         term.Op switch
         {
-            Op.Sum or Op.WeightedSum or Op.Poisson or Op.Binomial => false,
+            Op.Sum or Op.WeightedSum or Op.SynapseSum or Op.Poisson or Op.Binomial => false,
             Op.At => CanReadInPlace(term, term.Space.Inner),
             _ => true,
         };
@@ -226,6 +226,10 @@ internal sealed partial class PassScheduler(Layout layout, Func<Term, bool> isSh
         {
             case Op.Sum:
                 operations.Add(new Reduce(BufferOf(term.Args[0]), term.Axis!, buffer));
+                break;
+            case Op.SynapseSum:
+                operations.Add(new Clear(buffer));
+                operations.Add(new AddToNeurons(BufferOf(term.Args[0]), term.Axis!, (End)term.Detail, buffer));
                 break;
             case Op.Poisson or Op.Binomial:
                 operations.Add(new DrawCounts(term.Op, [.. term.Args.Select(BufferOf)], buffer));

@@ -36,15 +36,21 @@ internal sealed class RoutineCompiler
 
     public Layout Layout { get; }
 
-    /// <summary>The masks that <see cref="Live"/> has given out. They must be cleared in a lane that stops.</summary>
+    /// <summary>The masks that <see cref="WhereLive"/> has used. They must be cleared in a lane that stops.</summary>
     public IReadOnlyCollection<Term> LiveMasks => liveMasks;
 
-    /// <summary>Set in the real elements of the lanes that are still running: padding may hold anything.</summary>
-    public Term Live(Space space)
+    /// <summary>An alarm in the real elements of the lanes that are still running: padding may hold anything.</summary>
+    public Term WhereLive(Term alarm, Space space)
     {
+        // One point without padding needs no mask, since its machine ends with it.
+        if (Target.Lanes == Lanes.Units && space.Inner?.Size % Layout.VectorLength == 0 && alarm.Space.Equals(space))
+        {
+            return alarm;
+        }
+
         Term mask = Term.Stored($"(live) {space}", space);
         liveMasks.Add(mask);
-        return mask;
+        return alarm & mask;
     }
 
     /// <inheritdoc cref="PassScheduler.Assign"/>
@@ -60,7 +66,10 @@ internal sealed class RoutineCompiler
         IReadOnlyList<Term[]>? stages = null
     )
     {
-        var masked = stores.Select(store => (store.Target, Term.Select(Active, store.Value, store.Target)));
+        // Bits belong to a machine with one lane.
+        var masked = stores.Select(store =>
+            Layout[store.Target].HoldsBits ? store : (store.Target, Term.Select(Active, store.Value, store.Target))
+        );
         return NewScheduler(isOneVector: true).Assign(masked, stages);
     }
 

@@ -52,13 +52,22 @@ internal sealed class VectorInstructions(ILGenerator il, int bits)
     /// <summary>An address, then a vector, on the stack.</summary>
     public void Store() => il.Emit(OpCodes.Stobj, Vector);
 
-    public void AsIntegers() => Call("AsUInt64", Vector);
-
-    /// <summary>Leaves a number that is 0 only if no lane of the mask on the stack is set.</summary>
-    public void AnySet()
+    /// <summary>An address, then a mask, on the stack. It stores one byte.</summary>
+    public void StoreBits()
     {
         Call("ExtractMostSignificantBits", Vector);
         il.Emit(OpCodes.Conv_I4);
+        il.Emit(OpCodes.Stind_I1);
+    }
+
+    public void AsIntegers() => Call("AsUInt64", Vector);
+
+    /// <summary>Leaves 1 if any bit of the vector on the stack is set, and else 0.</summary>
+    public void AnySet()
+    {
+        AsIntegers();
+        il.Emit(OpCodes.Call, integers.GetProperty("Zero")!.GetMethod!);
+        Call("op_Inequality", integers, integers);
     }
 
     public void Apply(Op op, int detail)

@@ -42,7 +42,7 @@ internal sealed class Tangents : ITangents
         Growth = [.. Enumerable.Range(1, count).Select(k => Term.Stored($"(growth {k})", Space.Scalar))];
         Delays = [.. Enumerable.Range(1, count).Select(k => Term.Stored($"(delay {k})", Space.Scalar))];
         Interval = system.IsMap ? 1 : FlowInterval;
-        Event[] jumps = system.IsMap ? [] : [.. system.Events.Where(e => e.Actions.Count > 0)];
+        Event[] jumps = system.IsMap ? [] : [.. system.Events.Where(e => e.Actions.Count > 0 || e.IsFollowed)];
         Slide = jumps.Length == 0 ? [] : [.. vectors.Zip(Delays, SlideAlongFlow).SelectMany(stores => stores)];
         foreach (Event jump in jumps)
         {

@@ -65,13 +65,22 @@ internal sealed partial class Binder
                 );
             }
 
-            if (context.BoundIndices.Contains(axis) || summed.Contains(axis))
+            if (
+                context.BoundIndices.Contains(axis)
+                || summed.Contains(axis)
+                || EndAt(axis, context.BoundIndices) is not null
+            )
             {
                 return Report(
                     name.Place,
                     $"the index '{name}' already has a value here",
                     "Sum over a second index of the same size."
                 );
+            }
+
+            if (axis.Ends is not null)
+            {
+                return BindSynapseSum(call, axis, context);
             }
 
             summed.Insert(0, axis);

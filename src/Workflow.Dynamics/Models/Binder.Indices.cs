@@ -34,9 +34,12 @@ internal sealed partial class Binder
                 return new Space([AxisOf(index)]);
             case Call { Function.Text: "sum", Arguments.Count: >= 2 } sum:
                 IEnumerable<Axis> summed = sum.Arguments.SkipLast(1).SelectMany(index => FreeIndices(index).Axes);
-                return new Space(FreeIndices(sum.Arguments[^1]).Axes.Except(summed));
+                IEnumerable<Axis> ends = summed.SelectMany(axis =>
+                    axis.Ends is var (from, to) ? new[] { from, to } : []
+                );
+                return new Space(FreeIndices(sum.Arguments[^1]).Axes.Except(summed).Except(ends));
             default:
-                return new Space(expression.Children.SelectMany(child => FreeIndices(child).Axes));
+                return new Space(expression.Children.SelectMany(child => FreeIndices(child).Axes)).WithoutEnds();
         }
     }
 
@@ -106,7 +109,14 @@ internal sealed partial class Binder
 
         // The edge is that of the first index in the subscript that has one, or else the array's own.
         Edge edge = position.Space.Axes.Select(a => a.Edge).Append(axis.Edge).FirstOrDefault(e => e != Edge.None);
-        if (subscript is Name && position is { Op: Op.Index, Axis: { } index } && index.Size != axis.Size)
+        if (mistakes.Reports > before || !CheckConnectionSubscript(subscript, position, axis, array))
+        {
+            return null;
+        }
+
+        Axis? index = position.AsEnd is { } end ? Term.AxisAt(position.Space.Inner!, end) : null;
+        index ??= position.Op == Op.Index ? position.Axis : null;
+        if (subscript is Name && index is not null && index.Size != axis.Size)
         {
             Report(
                 subscript.Place,
@@ -115,7 +125,7 @@ internal sealed partial class Binder
                 $"Give both indices one size. To take a part of {array.Name} on purpose, write {index.Name} + 0."
             );
         }
-        else if (position.Variability == Variability.Literal)
+        else if (position.Variability == Variability.Literal && axis.Ends is null)
         {
             CheckRange(subscript.Place, position, array, axis, edge);
         }
@@ -169,11 +179,12 @@ internal sealed partial class Binder
             return Term.Index(axis);
         }
 
-        return Report(
-            name.Place,
-            $"the index '{name}' is free on the right side only, in {context.Owner}",
-            $"Put it on the left side too, or sum over it: sum({name}, ...)."
-        );
+        return EndAt(axis, context.BoundIndices)
+            ?? Report(
+                name.Place,
+                $"the index '{name}' is free on the right side only, in {context.Owner}",
+                $"Put it on the left side too, or sum over it: sum({name}, ...)."
+            );
     }
 
     private Axis[] AxesOf(Declaration declaration)
@@ -188,7 +199,17 @@ internal sealed partial class Binder
             );
         }
 
-        return [.. declaration.Indices.Select(FindAxis).OfType<Axis>().Distinct()];
+        Axis[] found = [.. declaration.Indices.Select(FindAxis).OfType<Axis>().Distinct()];
+        if (found.Count(axis => axis.Ends is not null) > 1 || new Space(found).WithoutEnds().Axes.Count < found.Length)
+        {
+            Report(
+                declaration.Name.Place,
+                $"'{declaration.Name}' has a connection beside one of its ends, or beside another",
+                "A synapse has its source and its target by itself: keep the one connection."
+            );
+        }
+
+        return found;
     }
 
     private Axis? FindAxis(Name name)
@@ -206,6 +227,11 @@ internal sealed partial class Binder
     private Axis AxisOf(Declaration index)
     {
         string name = index.Name.Text;
+        if (!axes.ContainsKey(name) && index.Connection is not null)
+        {
+            axes[name] = ConnectionAxis(index);
+        }
+
         if (!axes.TryGetValue(name, out Axis? axis))
         {
             int size = SizeOf(index);
@@ -266,6 +292,16 @@ internal sealed partial class Binder
     private double[] Arrange(WrittenArray written, Declaration array)
     {
         Axis[] declared = AxesOf(array);
+        if (declared.Any(axis => axis.Ends is not null))
+        {
+            Report(
+                written.Place,
+                "the values of synapses cannot be listed",
+                "Give the connection a 'table' that has them."
+            );
+            return [];
+        }
+
         if (!written.Shape.SequenceEqual(declared.Select(axis => axis.Size)))
         {
             string needed =

@@ -26,6 +26,9 @@ internal sealed record Declaration(NameKind Kind, Name Name, IReadOnlyList<Name>
 
     /// <summary>For a parameter that is a plain number at each point: that number.</summary>
     public Func<Scope, double>? Number { get; init; }
+
+    /// <summary>For an index whose elements are synapses.</summary>
+    public ConnectionText? Connection { get; init; }
 }
 
 internal sealed record EventDeclaration(EventText Text, Expression? When, List<Statement> Actions, Expression? DeadTime)

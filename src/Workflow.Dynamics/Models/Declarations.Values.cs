@@ -1,5 +1,6 @@
 using Workflow.Expressions;
 using Workflow.Expressions.Diagnostics;
+using Workflow.Expressions.Syntax;
 
 namespace Workflow.Dynamics.Models;
 
@@ -41,6 +42,53 @@ internal sealed partial class Declarations
             mistakes.Add(place, $"the model has no parameter '{name}'", Wording.Suggest(name, known, "parameters"));
         }
     }
+
+    /// <summary>
+    /// The columns of a connection's table give the arrays over it, and declare those that the model does not.
+    /// </summary>
+    private void ReadConnectionColumns()
+    {
+        (Name Name, Name[] Indices)[] initial =
+        [
+            .. Text.Initial.Select(value => ReadTarget(value.Target)).OfType<(Name, Name[])>(),
+        ];
+        foreach (Declaration connection in OfKind(NameKind.Index).Where(index => index.Connection is not null).ToList())
+        {
+            foreach (string column in connection.Connection!.Columns.Where(Lexer.IsName))
+            {
+                bool IsOverIt(IReadOnlyList<Name> indices) =>
+                    indices is [var only] && only.Text == connection.Name.Text;
+
+                Declaration? own = Names.GetValueOrDefault(column);
+                bool isTaken =
+                    column is "t" or "dt"
+                    || initial.Any(value => value.Name.Text == column && !IsOverIt(value.Indices));
+                if (own is null && !isTaken)
+                {
+                    Names[column] = new Declaration(
+                        NameKind.Parameter,
+                        new Name(column, connection.Name.Place),
+                        [connection.Name],
+                        Body: null
+                    )
+                    {
+                        FromTable = true,
+                    };
+                }
+                else if (own is { Kind: NameKind.Parameter, FromStage: false } && IsOverIt(own.Indices))
+                {
+                    Names[column] = own with { FromTable = true, Written = null, Body = null, Number = null };
+                }
+            }
+        }
+    }
+
+    private bool IsColumn(Declaration variable) =>
+        Surroundings.Columns.Contains(variable.Name.Text)
+        || (
+            variable.Indices is [var index]
+            && Names.GetValueOrDefault(index.Text)?.Connection?.Columns.Contains(variable.Name.Text) == true
+        );
 
     /// <summary>A swept value wins over 'set', unless 'set' is computed from it.</summary>
     private bool IsSetBySweep(Declaration parameter)
@@ -155,7 +203,7 @@ internal sealed partial class Declarations
         foreach (Declaration variable in OfKind(NameKind.Variable))
         {
             (string name, Place place) = variable.Name;
-            if (Surroundings.Columns.Contains(name) && Initial.GetValueOrDefault(name)?.FromStage != true)
+            if (IsColumn(variable) && Initial.GetValueOrDefault(name)?.FromStage != true)
             {
                 Initial[name] = variable with { FromTable = true, Body = null };
             }

@@ -29,6 +29,7 @@ internal sealed partial class Declarations
 
         // A stage's event replaces the model's event of the same name.
         Events = [.. text.Events.GroupBy(e => e.Name.Text).Select(versions => ReadEvent(versions.Last()))];
+        ReadConnectionColumns();
         ReadInitial(complete: mistakes.Reports == before);
     }
 
@@ -94,6 +95,19 @@ internal sealed partial class Declarations
             if (ReadTarget(index.Name) is { } target)
             {
                 Declare(new Declaration(NameKind.Index, target.Name, [], ReadOptional(index.Size)));
+            }
+        }
+
+        foreach (ConnectionText connection in Text.Connections)
+        {
+            if (ReadTarget(connection.Name) is { } target)
+            {
+                Declare(
+                    new Declaration(NameKind.Index, target.Name, [], ReadOptional(connection.Where))
+                    {
+                        Connection = connection,
+                    }
+                );
             }
         }
     }

@@ -94,7 +94,7 @@ internal static class Draws
 
     private static (Term, Term) FreshKeyOf(string stream) => (Key.Item1 ^ Generation, KeyOf(stream).Item2);
 
-    private static (Term, Term) KeyOf(string stream)
+    public static (Term, Term) KeyOf(string stream)
     {
         byte[] hash = SHA256.HashData(Encoding.UTF8.GetBytes(stream));
         return (Key.Item1, Key.Item2 ^ BinaryPrimitives.ReadDoubleBigEndian(hash));

@@ -47,6 +47,8 @@ public sealed record DynamicalSystem(
     /// <summary>The names of the inputs that make a difference.</summary>
     public IEnumerable<string> InputNames => Walk.Leaves(AllTerms, Op.Input).Select(input => input.Name);
 
+    internal IReadOnlyList<Connection> Connections { get; init; } = [];
+
     /// <summary>The divisions in its equations that could be 0/0, inner ones first.</summary>
     internal IReadOnlyList<Quotient> Quotients { get; init; } = [];
 
@@ -76,6 +78,7 @@ public sealed record DynamicalSystem(
             .. Variables.Select(v => v.Initial),
             .. Events.SelectMany(e => e.Terms),
             .. Observables.Select(o => o.Value),
+            .. Connections.SelectMany(connection => connection.Terms),
         ];
 
     /// <summary>The parts that decide the numbers, each under a name that a user knows.</summary>
@@ -89,6 +92,11 @@ public sealed record DynamicalSystem(
                 $"#{form}{variable.Symbol.Fingerprint} {variable.Law?.Fingerprint}"
             );
             yield return ($"initial {variable.Name}", variable.Initial.Fingerprint);
+        }
+
+        foreach (Connection connection in Connections)
+        {
+            yield return ($"connection {connection.Name}", connection.Fingerprint);
         }
 
         // Events that fire together act in the order in which they are written.

@@ -88,6 +88,12 @@ public sealed record Event(string Name, Space Space, Term Condition, Term DeadSt
     /// <summary>Whether an event that needs the state is scheduled by its firings.</summary>
     internal bool IsFollowed { get; init; }
 
+    /// <summary>False if nobody listens to its single firings.</summary>
+    internal bool IsReported { get; init; } = true;
+
+    /// <summary>Whether its elements are the synapses of a neuron that fired.</summary>
+    internal bool IsSynaptic => Schedule is DelayedSchedule { SynapseEnd: not null };
+
     /// <summary>Whether it only serves another event.</summary>
     internal bool IsHidden { get; init; }
 
@@ -128,7 +134,7 @@ public sealed record Event(string Name, Space Space, Term Condition, Term DeadSt
                 PeriodicSchedule => "every",
                 ListedSchedule => "at",
                 PoissonSchedule => "rate",
-                DelayedSchedule delayed => $"after {delayed.Source}",
+                DelayedSchedule delayed => $"after {delayed.Source}{delayed.SynapseEnd}",
                 _ => $"when {(int)Trigger}",
             };
             string timing = List([Term.ElementOf(Space), Condition, DeadSteps, .. Schedule?.Terms ?? []]);

@@ -52,7 +52,7 @@ internal sealed class EventActions(Declarations model, Binder binder, Mistakes m
             return new Observable(column, Broadcast(binder.ValueOf(declared), binder.SpaceOf(declared)));
         }
 
-        Space space = boundIndices.Union(binder.FreeIndices(expression));
+        Space space = boundIndices.Union(binder.FreeIndices(expression)).WithoutEnds();
         var context = new BindingContext($"the recorded {column}", space, DrawFrequency.EachStep)
         {
             PipelineShadows = NameKind.Parameter,
@@ -88,7 +88,18 @@ internal sealed class EventActions(Declarations model, Binder binder, Mistakes m
             return null;
         }
 
-        var free = new Space(binder.FreeIndices(statement.Left).Axes.Except(context.BoundIndices.Axes));
+        Space all = binder.FreeIndices(statement.Left).Union(context.BoundIndices).WithoutEnds();
+        var free = new Space(all.Axes.Except(context.BoundIndices.Axes));
+        if (!all.Includes(context.BoundIndices))
+        {
+            mistakes.Add(
+                statement.Left.Place,
+                $"'{statement.Left}' would be every synapse of its connection, and not those of the unit that fired",
+                "Put it into an event with 'after' and 'along' or 'against'."
+            );
+            return null;
+        }
+
         context = context with { BoundIndices = context.BoundIndices.Union(free) };
         Element target = statement.Left as Element ?? new Element(name, [], name.Place);
         Term[]? subscripts = binder.BindSubscripts(target, variable, context);

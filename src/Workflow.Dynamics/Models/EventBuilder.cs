@@ -73,11 +73,20 @@ internal sealed class EventBuilder(Declarations model, Binder binder, EventActio
             Records = actions.BindRecords(declared.Text, space),
             Trigger = declared.Text.Trigger,
             SharedCount = isWatched ? count : null,
+            IsReported = declared.Text.Via is null,
         };
         if (!isWatched && (acting.HasDrawn || declared.Text.Kind == TriggerKind.Rate))
         {
             hidden.Add(new Variable(count, 0.0, null) { IsHidden = true });
-            built = built with { OwnCount = count };
+            built = declared.Text.Via is null
+                ? built with
+                {
+                    OwnCount = count,
+                }
+                : built with
+                {
+                    Actions = [Assignment.ToOwnElement(count, count + 1.0), .. built.Actions],
+                };
         }
 
         return WithDeadTime(WithTrigger(built, declared, system), declared);
@@ -103,7 +112,13 @@ internal sealed class EventBuilder(Declarations model, Binder binder, EventActio
                 };
             case TriggerKind.After:
                 Term delay = declared.Delay is null ? 0.0 : Time(declared.Delay, context, "a delay");
-                return built with { Schedule = new DelayedSchedule(declared.Text.When.Text, delay) };
+                return built with
+                {
+                    Schedule = new DelayedSchedule(declared.Text.When.Text, delay)
+                    {
+                        SynapseEnd = declared.Text.Via?.End,
+                    },
+                };
             case TriggerKind.Rate:
                 return WithRate(built, declared, system);
             default:
@@ -293,12 +308,43 @@ internal sealed class EventBuilder(Declarations model, Binder binder, EventActio
 
         if (declared.Text.Kind == TriggerKind.After && SourceOf(declared) is { } source)
         {
-            axes.AddRange(SpaceOf(source).Axes);
+            Space fired = SpaceOf(source);
+            axes = declared.Text.Via is null ? [.. axes, .. fired.Axes] : SynapsesAfter(declared, fired);
         }
 
-        var space = new Space(axes);
+        Space space = new Space(axes).WithoutEnds();
         spaces[name] = space;
         return space;
+    }
+
+    private List<Axis> SynapsesAfter(EventDeclaration declared, Space fired)
+    {
+        (Snippet name, End end) = declared.Text.Via!.Value;
+        if (model.Names.GetValueOrDefault(name.Text) is not { Connection: not null } found)
+        {
+            mistakes.Add(
+                name.Place,
+                $"the model has no connection '{name.Text}'",
+                Wording.Suggest(name.Text, model.Text.Connections.Select(known => known.Name.Text), "connections")
+            );
+            return [];
+        }
+
+        Axis connection = binder.FreeIndices(found.Name).Inner!;
+        Axis neurons = Term.AxisAt(connection, end);
+        if (fired.Axes is not [{ Ends: null } only] || only.Size != neurons.Size)
+        {
+            string side = end == End.Source ? "sources" : "targets";
+            mistakes.Add(
+                name.Place,
+                $"the {side} of {connection.Name} are the {neurons.Size} of {neurons.Name}, but "
+                    + $"'{declared.Text.When.Text}' fires over [{fired}], which has {fired.Size}",
+                "Follow an event with one index of that size. "
+                    + "'along' starts at the sources, and 'against' at the targets."
+            );
+        }
+
+        return [connection];
     }
 
     private EventDeclaration? SourceOf(EventDeclaration follower)

@@ -30,6 +30,20 @@ public sealed class Model(ModelText text, Surroundings surroundings, Mistakes mi
 
         return model;
     }
+
+    /// <summary>
+    /// The model of a point that has drawn its synapses. Only one thread at a time may call this, or use what it gives.
+    /// </summary>
+    internal SizedModel At(Scope point, IReadOnlyDictionary<string, int> synapseCounts)
+    {
+        // Planning has reported them all.
+        var repeated = new Mistakes();
+        return new SizedModel(
+            declarations,
+            new Binder(declarations, point, repeated) { SynapseCounts = synapseCounts },
+            repeated
+        );
+    }
 }
 
 /// <summary>A model for all points that agree on its sizes and subscripts.</summary>

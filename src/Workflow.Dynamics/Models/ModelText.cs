@@ -13,6 +13,8 @@ public sealed record ModelText(Snippet Equations)
     public IReadOnlyList<ValueText> Initial { get; init; } = [];
 
     public IReadOnlyList<EventText> Events { get; init; } = [];
+
+    internal IReadOnlyList<ConnectionText> Connections { get; init; } = [];
 }
 
 /// <summary>An entry of <c>indices</c>, as it was written.</summary>
@@ -65,6 +67,9 @@ public sealed record EventText(Snippet Name, Snippet When, Snippet? Do, Snippet?
     internal Snippet? Delay { get; init; }
 
     internal Snippet? Refractory { get; init; }
+
+    /// <summary>The connection whose synapses follow the event, and the end at which they meet it.</summary>
+    internal (Snippet Connection, End End)? Via { get; init; }
 
     /// <summary>Null for the variables that the event resets.</summary>
     internal IReadOnlyList<Snippet>? Hold { get; init; }

@@ -29,5 +29,7 @@ internal sealed record PoissonSchedule(Term Rate, Term Wait) : Schedule
 /// <summary>Some time after each firing of another event.</summary>
 internal sealed record DelayedSchedule(string Source, Term Delay) : Schedule
 {
+    /// <summary>If the elements are synapses: the end at which they have the neuron that fired.</summary>
+    public End? SynapseEnd { get; init; }
     public override IEnumerable<Term> Terms => [Delay];
 }

@@ -32,7 +32,11 @@ internal sealed class SystemBuilder(Declarations model, Binder binder, Mistakes 
                 .Select(binder.Quotients.GetValueOrDefault)
                 .OfType<Quotient>(),
         ];
-        var system = new DynamicalSystem(binder.Axes, model.IsMap, variables, []) { Quotients = quotients };
+        var system = new DynamicalSystem(binder.Axes, model.IsMap, variables, [])
+        {
+            Quotients = quotients,
+            Connections = binder.BindConnections(),
+        };
         return new EventBuilder(model, binder, Actions, mistakes).AddEventsTo(system);
     }
 

@@ -17,24 +17,30 @@ public sealed class Crew(Action<Action> invite) : IWorkSharing
 
     private Func<int, int>? work;
     private bool invited;
+    private volatile bool isHelped;
 
     // The next piece from the front in the low byte, and one past the next from the back in the byte above.
     private int unclaimed;
     private int unfinished;
     private int alarm;
 
-    int IWorkSharing.Share(Func<int, int> piece)
+    bool IWorkSharing.HasHelpers()
     {
         if (!invited)
         {
             invited = true;
-            invite(() => TakeOne(fromBack: true));
+            invite(Help);
         }
 
+        return isHelped;
+    }
+
+    int IWorkSharing.Share(Func<int, int> piece, int pieces)
+    {
         work = piece;
         alarm = 0;
-        unfinished = IWorkSharing.Pieces;
-        Volatile.Write(ref unclaimed, IWorkSharing.Pieces << BackShift);
+        unfinished = pieces;
+        Volatile.Write(ref unclaimed, pieces << BackShift);
         var wait = default(SpinWait);
         while (Volatile.Read(ref unfinished) > 0)
         {
@@ -46,6 +52,17 @@ public sealed class Crew(Action<Action> invite) : IWorkSharing
         }
 
         return alarm;
+    }
+
+    private void Help()
+    {
+        // Writing it every time would take its cache line from the other threads.
+        if (!isHelped)
+        {
+            isHelped = true;
+        }
+
+        TakeOne(fromBack: true);
     }
 
     private bool TakeOne(bool fromBack)

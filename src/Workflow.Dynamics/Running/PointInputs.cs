@@ -10,6 +10,7 @@ public sealed class PointInputs : IPointInputs
 {
     private readonly Dictionary<string, double> numbers;
     private readonly Dictionary<string, Func<long, double>> arrays = [];
+    private readonly Dictionary<string, Synapses> connections = [];
 
     /// <param name="randomKey">Decides every random number of the point.</param>
     public PointInputs(IEnumerable<KeyValuePair<string, double>> numbers, Clock clock, UInt128 randomKey)
@@ -31,6 +32,7 @@ public sealed class PointInputs : IPointInputs
     {
         numbers = scalars.numbers;
         Clock = scalars.Clock;
+        connections = new(scalars.connections);
         this.arrays = arrays;
     }
 
@@ -46,6 +48,23 @@ public sealed class PointInputs : IPointInputs
     /// <summary>With the inputs that are given element by element, by name.</summary>
     public PointInputs With(Dictionary<string, Func<long, double>> arrays) =>
         new(this, this.arrays.Concat(arrays).ToDictionary());
+
+    internal bool Has(string number) => numbers.ContainsKey(number);
+
+    internal PointInputs With(Axis connection, Synapses synapses)
+    {
+        PointInputs connected = With(
+            new()
+            {
+                [Term.EndOf(connection, End.Source).Name] = synapse => synapses.Sources[synapse] + 1,
+                [Term.EndOf(connection, End.Target).Name] = synapse => synapses.Targets[synapse] + 1,
+            }
+        );
+        connected.connections[connection.Name] = synapses;
+        return connected;
+    }
+
+    Synapses IPointInputs.SynapsesOf(Axis connection) => connections[connection.Name];
 
     double IPointInputs.ValueOf(string name, long element) =>
         arrays.TryGetValue(name, out Func<long, double>? array) ? array(element) : numbers[name];

@@ -167,6 +167,12 @@ internal sealed unsafe class BatchState : IDisposable
 
     private void Fill(Buffer buffer, Term value, int lanes)
     {
+        // Memory begins as zeros.
+        if (value.Op == Op.Number && BitConverter.DoubleToInt64Bits(value.Value) == 0)
+        {
+            return;
+        }
+
         for (int lane = 0; lane < lanes; lane++)
         {
             for (long element = 0; element < buffer.Space.Size; element++)

@@ -9,6 +9,7 @@ internal sealed unsafe class CompiledPass : Instruction
     private readonly PassCode code;
     private readonly RowTable rows;
     private readonly bool isShared;
+
     private readonly double* memory;
 
     /// <summary>Null unless the pass is shared between threads.</summary>
@@ -32,9 +33,9 @@ internal sealed unsafe class CompiledPass : Instruction
 
     public override int Run(int firstLane, int endLane)
     {
-        if (runPiece is not null)
+        if (runPiece is not null && batch.Threads!.HasHelpers())
         {
-            return batch.Threads!.Share(runPiece);
+            return batch.Threads.Share(runPiece);
         }
 
         if (rows.Start == rows.End)

@@ -13,7 +13,10 @@ internal interface IWorkSharing
     static (long First, long End) RangeOf(int piece, long count) =>
         (count * piece / Pieces, count * (piece + 1) / Pieces);
 
+    /// <summary>Asks for help, and tells whether any has come. Without it, work is quicker in one piece.</summary>
+    bool HasHelpers();
+
     /// <summary>Runs every piece, and gives 0 unless one raised its alarm.</summary>
     /// <param name="piece">Is given a piece's number, and gives its alarm.</param>
-    int Share(Func<int, int> piece);
+    int Share(Func<int, int> piece, int pieces = Pieces);
 }

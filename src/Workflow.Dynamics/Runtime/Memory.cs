@@ -77,6 +77,7 @@ internal sealed unsafe class Memory : IStorage, IDisposable
     {
         nuint bytes = (nuint)(Math.Max(count, 1) * sizeof(T));
         void* block = NativeMemory.AlignedAlloc(bytes, Layout.VectorLength * sizeof(double));
+        LargePages.Advise(block, bytes);
         NativeMemory.Clear(block, bytes);
         blocks.Add((nint)block);
         return (T*)block;
@@ -103,5 +104,7 @@ internal sealed unsafe class Memory : IStorage, IDisposable
     private sealed class StoredValue(Memory memory, Buffer buffer) : IStoredValue
     {
         public double Read(int lane, ReadOnlySpan<int> indices) => memory.Lane(lane)[buffer.OffsetAt(indices)];
+
+        public ArrayPlace PlaceInFirstLane => new((nint)(memory.Start + buffer.Start), buffer.Strides);
     }
 }

@@ -48,7 +48,9 @@ internal sealed class Routine(List<Operation> operations, BatchState batch)
             Reduce reduce => new Reduction(reduce, batch),
             FillHalo halo => new HaloFill(halo, batch.Memory),
             DrawCounts draw => new Counting(draw, batch),
+            Gather gather when SynapseGathering.Suits(gather) => new SynapseGathering(gather, batch),
             Gather gather => new Gathering(gather, batch),
+            AddToNeurons sum => new SynapseAdding(sum, batch),
             _ => new Clearing((Clear)operation, batch.Memory),
         };
 }

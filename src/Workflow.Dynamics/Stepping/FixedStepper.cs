@@ -23,7 +23,7 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
     private readonly Routine step;
     private readonly Routine partStep;
     private readonly Routine moveOrigin;
-    private readonly Routine detect;
+
     private readonly Routine drawPair;
     private readonly Routine drawSpare;
     private readonly Routine orthonormalise;
@@ -53,7 +53,7 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
         step = new Routine(kernel.Stepping.Step, batch);
         partStep = new Routine(kernel.Stepping.PartStep, batch);
         moveOrigin = new Routine(kernel.Stepping.MoveOrigin, batch);
-        detect = new Routine(kernel.Events.Detect, batch);
+
         drawPair = new Routine(kernel.Stepping.DrawPair, batch);
         drawSpare = new Routine(kernel.Stepping.DrawSpare, batch);
         orthonormalise = new Routine(kernel.Orthonormalise, batch);
@@ -66,8 +66,6 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
         CheckPulses(observed);
         drawPair.Run();
 
-        // A condition that holds from the start has not turned true.
-        detect.Run();
         events = new EventLoop(kernel, batch, this, listener);
         if (monitor?.NextDue == 0)
         {
@@ -95,11 +93,7 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
                 StopDiverged();
             }
 
-            bool hasFired = !detect.IsEmpty && detect.Run();
-            if (hasFired || StepsTaken >= events.NextDue)
-            {
-                events.HandleFirings();
-            }
+            events.AfterStep(StepsTaken);
 
             if (!drawPair.IsEmpty)
             {

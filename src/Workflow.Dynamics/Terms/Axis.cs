@@ -19,6 +19,11 @@ public enum Edge
 /// <summary>An index of a model, running from 1 to its size. Order is its place among the model's indices.</summary>
 public sealed record Axis(string Name, int Size, int Order, Edge Edge)
 {
+    /// <summary>
+    /// For a connection, whose elements are synapses: the indices of their sources and their targets.
+    /// </summary>
+    internal (Axis From, Axis To)? Ends { get; init; }
+
     /// <summary>What stands for it in the hash of a term.</summary>
     internal string Label { get; } = $" {Name}:{Size}:{Order}";
 

@@ -27,8 +27,9 @@ internal static class Derivative
         Term[] a = term.Args;
         return term.Op switch
         {
-            Op.Add or Op.Subtract or Op.Negate or Op.Sum => term.With(d),
+            Op.Add or Op.Subtract or Op.Negate or Op.Sum or Op.SynapseSum => term.With(d),
             Op.Multiply => d[0] * a[1] + a[0] * d[1],
+            Op.Fma => d[0] * a[1] + a[0] * d[1] + d[2],
             Op.Divide when d[1].Is(0) => d[0] / a[1],
 
             Op.Divide => OfQuotient(term, a[1], d[0], d[1]),

@@ -50,6 +50,9 @@ internal enum Op
     // A count from a uniform draw and the distribution's parameters.
     Poisson = 31,
     Binomial = 32,
+
+    /// <summary>For each neuron, the sum over its synapses of one connection, in their order.</summary>
+    SynapseSum = 33,
 }
 
 /// <summary>The families of operations. Nothing may depend on the order of their numbers.</summary>
@@ -57,7 +60,7 @@ internal static class OpFamilies
 {
     /// <summary>Whether it reaches from one element of an array to others.</summary>
     public static bool IsArrayOperation(this Op op) =>
-        op is Op.Subscript or Op.At or Op.Sum or Op.WeightedSum or Op.Shuffle;
+        op is Op.Subscript or Op.At or Op.Sum or Op.WeightedSum or Op.Shuffle or Op.SynapseSum;
 
     /// <summary>Whether each element of its result is computed from the same element of its arguments.</summary>
     public static bool IsElementwise(this Op op) =>

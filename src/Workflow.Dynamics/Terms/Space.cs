@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Workflow.Dynamics.Terms;
 
 /// <summary>
@@ -17,6 +19,7 @@ public sealed class Space : IEquatable<Space>, IIndexSet
     public Space(IEnumerable<Axis> axes)
     {
         this.axes = [.. axes.Distinct().OrderBy(axis => axis.Order)];
+        Inner = this.axes.LastOrDefault();
         Size = (long)Math.Min(this.axes.Aggregate(1.0, (size, axis) => size * axis.Size), LargestSize);
         Label = $"[{string.Concat(this.axes.Select(axis => axis.Label))}]";
     }
@@ -28,7 +31,7 @@ public sealed class Space : IEquatable<Space>, IIndexSet
     public bool IsScalar => axes.Length == 0;
 
     /// <summary>The axis along which neighbouring elements are neighbours in memory.</summary>
-    public Axis? Inner => IsScalar ? null : axes[^1];
+    public Axis? Inner { get; }
 
     internal string Label { get; }
 
@@ -46,15 +49,38 @@ public sealed class Space : IEquatable<Space>, IIndexSet
         return IsScalar ? other : new Space(axes.Concat(other.axes));
     }
 
+    /// <summary>Without the indices at the ends of its connections, which each synapse has by itself.</summary>
+    internal Space WithoutEnds() =>
+        new(axes.Except(axes.SelectMany(axis => axis.Ends is var (from, to) ? new[] { from, to } : [])));
+
     public Space Without(Axis? axis) => new(axes.Where(a => a != axis));
 
     /// <summary>Writes an element's index values, counted from 1, at each axis's order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Locate(long element, Span<int> indices)
     {
-        for (int i = axes.Length - 1; i >= 0; i--)
+        if (axes.Length == 1)
         {
-            (element, long rest) = Math.DivRem(element, axes[i].Size);
+            indices[Inner!.Order] = (int)element + 1;
+        }
+        else
+        {
+            LocateOnEachAxis(element, indices);
+        }
+    }
+
+    private void LocateOnEachAxis(long element, Span<int> indices)
+    {
+        for (int i = axes.Length - 1; i > 0; i--)
+        {
+            // A connection may have no synapse.
+            (element, long rest) = Math.DivRem(element, Math.Max(axes[i].Size, 1));
             indices[axes[i].Order] = (int)rest + 1;
+        }
+
+        if (axes.Length > 0)
+        {
+            indices[axes[0].Order] = (int)element + 1;
         }
     }
 

@@ -95,6 +95,7 @@ public sealed partial class Term : IEquatable<Term>
             Op.At => At(args[0], args[1..]),
             Op.Sum => Reduction(Axis!, args[0]),
             Op.WeightedSum => WeightedSum(Axis!, args[0], args[1]),
+            Op.SynapseSum => SynapseSum(Axis!, (End)Detail, args[0]),
             _ => Make(Op, Detail, args),
         };
     }

@@ -11,6 +11,7 @@ internal sealed record Topic(string Name, string Summary)
         "event",
         "An event may never fire, or its result depends on the numbering of the units."
     );
+    public static readonly Topic Delay = new("delay", "A synaptic delay is no multiple of the step, and is rounded.");
     public static readonly Topic Noise = new(
         "noise",
         "Random numbers are drawn only once, or are shared by two models."
@@ -23,7 +24,7 @@ internal sealed record Topic(string Name, string Summary)
     public static readonly Topic Measure = new("measure", "The data do not support a measure as it was asked for.");
     public static readonly Topic Cost = new("cost", "The stage takes far more time or disk than it needs to.");
 
-    public static IReadOnlyList<Topic> All => [Step, Pulse, Event, Noise, Exponent, Input, Measure, Cost];
+    public static IReadOnlyList<Topic> All => [Step, Pulse, Event, Delay, Noise, Exponent, Input, Measure, Cost];
 
     public string Tag(string text) => $"{text} [{Name}]";
 

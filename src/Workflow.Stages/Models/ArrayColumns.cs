@@ -20,6 +20,20 @@ internal static class ArrayColumns
 
     public static void Check(Input[] tables, SizedModel model, StageDraft draft)
     {
+        foreach (Term array in model.Arrays.Keys)
+        {
+            Connection? connection = model.System.Connections.FirstOrDefault(known => array.Space.Contains(known.Axis));
+            if (connection is not null && !connection.Text.Columns.Contains(array.Name))
+            {
+                draft.Mistakes.Add(
+                    draft.Settings.PlaceOf(ModelPoints.From),
+                    $"'from' cannot give {array.Name}, whose synapses may be others here",
+                    $"Make the connection from that table, as in  {connection.Name}: {{from: {connection.From.Name}, "
+                        + $"to: {connection.To.Name}, table: STAGE.{connection.Name}}}"
+                );
+            }
+        }
+
         foreach (Input table in tables)
         {
             Place place = Array
@@ -92,7 +106,7 @@ internal static class ArrayColumns
     public static Dictionary<string, Func<long, double>> Read(Input[] tables, SizedModel model, Job job)
     {
         Dictionary<string, Func<long, double>> arrays = [];
-        foreach ((Term array, double[]? written) in model.Arrays)
+        foreach ((Term array, double[]? written) in model.Arrays.Where(array => array.Key.Space.Inner?.Ends is null))
         {
             if (written is not null)
             {
@@ -109,8 +123,32 @@ internal static class ArrayColumns
         return arrays;
     }
 
+    /// <summary>A table's cell as the value of an index.</summary>
+    public static int IndexIn(string table, Axis axis, double cell)
+    {
+        if (cell == 0)
+        {
+            throw new StageException(
+                $"'{table}' has a row with {axis.Name} = 0, so it seems to be counted from 0, and a model "
+                    + "counts from 1. Put a 'table' stage between them that adds 1 to each index, as in  "
+                    + $"derive: {{{axis.Name}: {axis.Name} + 1}}"
+            );
+        }
+
+        double index = axis.Land(cell, Edge.None);
+        return double.IsNaN(index)
+            ? throw new StageException(
+                $"'{table}' has a row with {axis.Name} = {Numbers.Format(cell)}, "
+                    + $"but in the model {axis.Name} runs from 1 to {axis.Size}. Make the sizes agree"
+            )
+            : (int)index;
+    }
+
+    /// <summary>Those over a connection come from that connection's own table.</summary>
     private static IEnumerable<Term> ArraysFromTables(SizedModel model) =>
-        model.Arrays.Where(array => array.Value is null).Select(array => array.Key);
+        model
+            .Arrays.Where(array => array.Value is null && array.Key.Space.Inner?.Ends is null)
+            .Select(array => array.Key);
 
     private static Dictionary<long, double> ReadElements(Input table, Term array, SizedModel model, Job job)
     {
@@ -122,25 +160,7 @@ internal static class ArrayColumns
         {
             foreach ((Axis axis, int at) in axes)
             {
-                double index = axis.Land(row[at], Edge.None);
-                if (double.IsNaN(index) && row[at] == 0)
-                {
-                    throw new StageException(
-                        $"'{table.Name}' has a row with {axis.Name} = 0, so it seems to be counted from 0, and a "
-                            + "model counts from 1. Put a 'table' stage between them that adds 1 to each index, as in  "
-                            + $"derive: {{{axis.Name}: {axis.Name} + 1}}"
-                    );
-                }
-
-                if (double.IsNaN(index))
-                {
-                    throw new StageException(
-                        $"'{table.Name}' has a row with {axis.Name} = {Numbers.Format(row[at])}, "
-                            + $"but in the model {axis.Name} runs from 1 to {axis.Size}. Make the sizes agree"
-                    );
-                }
-
-                indices[axis.Order] = (int)index;
+                indices[axis.Order] = IndexIn(table.Name, axis, row[at]);
             }
 
             long element = array.Space.ElementAt(indices);

@@ -1,4 +1,5 @@
 using Workflow.Dynamics.Models;
+using Workflow.Dynamics.Terms;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Yaml;
 using Workflow.Expressions.Diagnostics;
@@ -11,7 +12,7 @@ internal static class EventSettings
     public static readonly Setting Table = new(
         "table",
         Shape.Flag,
-        "Whether the firings are written to the table `STAGE.EVENT`."
+        "Whether the firings are written to the table `STAGE.EVENT`. Those of synapses are written only if it is given."
     )
     {
         Default = "true",
@@ -45,6 +46,12 @@ internal static class EventSettings
         Shape.Text,
         "For `after`: how much later. Without it, at once."
     );
+    private static readonly Setting Along = new(
+        "along",
+        Shape.Text,
+        "For `after`: a connection. The event then fires at each synapse that leaves the neuron that fired."
+    );
+    private static readonly Setting Against = new("against", Shape.Text, "Or at each synapse that reaches it.");
     private static readonly Setting TriggerSetting = new(
         "trigger",
         Shape.Choice("edge", "level"),
@@ -93,6 +100,8 @@ internal static class EventSettings
     [
         (Start, Every),
         (Delay, After),
+        (Along, After),
+        (Against, After),
         (TriggerSetting, When),
         (Hold, Refractory),
     ];
@@ -106,6 +115,8 @@ internal static class EventSettings
             After,
             Start,
             Delay,
+            Along,
+            Against,
             TriggerSetting,
             For,
             Do,
@@ -115,6 +126,9 @@ internal static class EventSettings
             Record,
             Table
         );
+
+    public static bool HasTable(Section settings) =>
+        settings.Flag(Table) && (settings.Has(Table) || !(settings.Has(Along) || settings.Has(Against)));
 
     /// <summary>Null if it has no trigger that can be read.</summary>
     public static EventText? Read(WrittenEvent written, Mistakes mistakes)
@@ -144,6 +158,9 @@ internal static class EventSettings
             Delay = One(Delay),
             Refractory = One(Refractory),
             Hold = settings.Has(Hold) ? All(Hold) : null,
+            Via = (One(Along) ?? One(Against)) is { } connection
+                ? (connection, settings.Has(Along) ? End.Source : End.Target)
+                : null,
         };
     }
 
@@ -177,6 +194,16 @@ internal static class EventSettings
                     $"Remove it, or add '{needed.Name}'."
                 );
             }
+        }
+
+        Setting[] ofSynapses = Array.FindAll([Along, Against, For], settings.Has);
+        if (ofSynapses.Length > 1)
+        {
+            mistakes.Add(
+                settings.PlaceOf(ofSynapses[1]),
+                $"'{written.Name}' has both '{ofSynapses[0].Name}' and '{ofSynapses[1].Name}'",
+                "An event fires for the synapses of one connection, at one of their ends. Write two events."
+            );
         }
 
         if (settings.Has(DeadTime) && settings.Has(Refractory))

@@ -1,3 +1,5 @@
+using Workflow.Numerics;
+
 namespace Workflow.Stages.Models;
 
 /// <summary>Makes large networks take turns where they would not fit into memory side by side.</summary>
@@ -10,6 +12,8 @@ internal static class MemoryGate
     /// What the models of this process may take together, in bytes. A fifth is left for the tables and the runtime.
     /// </summary>
     public static double Room { get; } = 0.8 * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    public static string Gibibytes(double bytes) => Numbers.Format(bytes / (1 << 30), 3);
 
     public static T Run<T>(double bytes, Func<T> work)
     {

@@ -37,6 +37,11 @@ public static class ModelFile
         Shape.Map(Shape.Either(Shape.Group(Size, EdgeSetting), Shape.Text with { Description = "a size" })),
         "The indices of a network."
     );
+    private static readonly Setting Connections = new(
+        "connections",
+        Shape.Map(ConnectionSettings.OfOne),
+        "Sets of synapses. Each is an index whose elements have a source and a target."
+    );
     private static readonly Setting Initial = new("initial", Values, "The value of each variable at t = 0.");
     private static readonly Setting Equations = new(
         "equations",
@@ -46,7 +51,7 @@ public static class ModelFile
     private static readonly Setting Events = new("events", EventsShape, "Thresholds and resets, each under its name.");
 
     public static GroupShape ModelShape { get; } =
-        new([Title, Parameters, Indices, Initial, Equations, Events]) { Description = "a model" };
+        new([Title, Parameters, Indices, Connections, Initial, Equations, Events]) { Description = "a model" };
 
     public static IEnumerable<string> ShippedNames =>
         typeof(ModelFile)
@@ -126,6 +131,9 @@ public static class ModelFile
             ],
         };
     }
+
+    internal static ConnectionText[] ConnectionsOf(Section model, StageDraft draft) =>
+        [.. model.Entries(Connections).Select(entry => ConnectionSettings.Read(entry, draft)).OfType<ConnectionText>()];
 
     /// <summary>The model's events, and then the stage's.</summary>
     internal static IEnumerable<WrittenEvent> EventsOf(Section model, StageDraft draft)

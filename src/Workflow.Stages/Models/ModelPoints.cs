@@ -1,6 +1,8 @@
+using Workflow.Dynamics.Connections;
 using Workflow.Dynamics.Integration;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Running;
+using Workflow.Dynamics.Terms;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
@@ -60,12 +62,16 @@ internal sealed class ModelPoints
     private readonly StageDraft draft;
     private readonly Input[] tables;
     private readonly ModelNoise noise;
+
+    /// <summary>The tables of the connections that have one.</summary>
+    private readonly Dictionary<string, Input> edges;
     private readonly Dictionary<SweepPoint, SizedModel> sized;
     private readonly Dictionary<SizedModel, PreparedModel> prepared = [];
 
-    private ModelPoints(StageDraft draft, Section section, Model model, Input[] tables)
+    private ModelPoints(StageDraft draft, Section section, Model model, Input[] tables, Dictionary<string, Input> edges)
     {
         this.draft = draft;
+        this.edges = edges;
         Section = section;
         Model = model;
         this.tables = tables;
@@ -91,19 +97,30 @@ internal sealed class ModelPoints
     public static ModelPoints? Plan(StageDraft draft)
     {
         Input[] tables = [.. draft.Settings.Scalars(From).Select(draft.Input).OfType<Input>()];
-        draft.RunForEachPoint(tables);
+        Section? section = ModelFile.Find(draft.Settings[ModelSetting], draft);
+        ConnectionText[] connections = section is null ? [] : ModelFile.ConnectionsOf(section, draft);
+        Dictionary<string, Input> edges = [];
+        foreach (ConnectionText connection in connections.Where(connection => connection.Rule == WiringRule.Table))
+        {
+            if (draft.Input(new Scalar(connection.Amount!)) is { } table)
+            {
+                edges[connection.Name.Text] = table;
+            }
+        }
+
+        draft.RunForEachPoint(tables.Concat(edges.Values.Except(tables)));
         var surroundings = new Surroundings(draft.Names, draft.Points.Names)
         {
             Columns = [.. tables.SelectMany(ArrayColumns.ColumnsOf)],
         };
-        Section? section = ModelFile.Find(draft.Settings[ModelSetting], draft);
         ModelText? text = section is null ? null : ModelFile.Read(section, draft);
         if (text is null || !draft.InputsAreKnown)
         {
             return null;
         }
 
-        return new ModelPoints(draft, section!, new Model(text, surroundings, draft.Mistakes), tables);
+        var model = new Model(text with { Connections = connections }, surroundings, draft.Mistakes);
+        return new ModelPoints(draft, section!, model, tables, edges);
     }
 
     /// <summary>
@@ -161,8 +178,7 @@ internal sealed class ModelPoints
         foreach (IGrouping<SizedModel, Job> ofOneSize in jobs.GroupBy(job => sized[job.Point]))
         {
             SizedModel model = ofOneSize.Key;
-            string[] switches = [.. model.System.Switches().Where(model.Inputs.ContainsKey)];
-            string[] OffAt(Job job) => Array.FindAll(switches, name => model.Inputs[name](ScopeAt(job.Point)) == 0);
+            string[] OffAt(Job job) => SwitchedOffAt(job.Point);
             foreach (IGrouping<string, Job> alike in ofOneSize.GroupBy(job => string.Join(",", OffAt(job))))
             {
                 yield return (prepared[model].System.SwitchedOff(OffAt(alike.First())), [.. alike]);
@@ -182,6 +198,45 @@ internal sealed class ModelPoints
     public PointInputs WithArrays(PointInputs inputs, Job job) =>
         inputs.With(ArrayColumns.Read(tables, sized[job.Point], job));
 
+    /// <summary>With connections of a nominal size.</summary>
+    public DynamicalSystem SystemAt(SweepPoint point) => prepared[sized[point]].System;
+
+    /// <summary>The system of a point whose connections have so many synapses.</summary>
+    public DynamicalSystem SystemAt(
+        SweepPoint point,
+        IReadOnlyDictionary<string, int> synapseCounts,
+        IModelComputation computation
+    )
+    {
+        lock (Model)
+        {
+            return computation.SystemFor(Model.At(ScopeAt(point), synapseCounts)).SwitchedOff(SwitchedOffAt(point));
+        }
+    }
+
+    /// <summary>Draws or reads a point's synapses.</summary>
+    public PointInputs WithSynapses(PointInputs inputs, Job job)
+    {
+        DynamicalSystem system = SystemAt(job.Point);
+        foreach (Connection connection in system.Connections)
+        {
+            var wiring = new Wiring(connection, system.Axes.Count, inputs);
+            if (!edges.TryGetValue(connection.Name, out Input? table))
+            {
+                inputs = inputs.With(connection.Axis, wiring.Draw(job.Cancellation));
+                continue;
+            }
+
+            IEnumerable<Term> used = Walk.Leaves(system.AllTerms, Op.Input)
+                .Where(input => input.Space.Contains(connection.Axis));
+            string[] columns = [.. connection.Text.Columns.Intersect(used.Select(input => input.Name))];
+            var (synapses, arrays) = SynapseTable.Read(connection, wiring, job.Read(table), table.Name, columns);
+            inputs = inputs.With(arrays).With(connection.Axis, synapses);
+        }
+
+        return inputs;
+    }
+
     private static PreparedModel Prepare(SizedModel model, IModelComputation computation)
     {
         DynamicalSystem system = computation.SystemFor(model);
@@ -195,7 +250,8 @@ internal sealed class ModelPoints
             system,
             ingredients,
             [.. system.InputNames.Where(model.Inputs.ContainsKey)],
-            system.IsRandom
+            system.IsRandom,
+            new Lazy<string[]>(() => [.. model.System.Switches().Where(model.Inputs.ContainsKey)])
         );
     }
 
@@ -207,6 +263,9 @@ internal sealed class ModelPoints
             : Digest.Of(string.Join(" ", values.Select(value => Numbers.Format(value)))).ToString();
         return new Ingredient($"the array {array}", $"#{contents}");
     }
+
+    private string[] SwitchedOffAt(SweepPoint point) =>
+        Array.FindAll(prepared[sized[point]].Switches.Value, name => sized[point].Inputs[name](ScopeAt(point)) == 0);
 
     private Scope ScopeAt(SweepPoint point) => draft.File.Parameters.At(point);
 
@@ -237,6 +296,13 @@ internal sealed class ModelPoints
         ingredients.AddRange(
             common.Inputs.Select(name => new Ingredient(name, Numbers.Format(model.Inputs[name](scope))))
         );
+        foreach ((string connection, Input table) in edges)
+        {
+            ingredients.Add(
+                new Ingredient($"the table of {connection}", $"#{draft.Inputs.ToList().IndexOf(table) + 1}")
+            );
+        }
+
         if (common.IsRandom)
         {
             ingredients.AddRange(PipelineFile.RandomIngredients(point, noise.SeedAt(point)));
@@ -255,6 +321,7 @@ internal sealed class ModelPoints
         DynamicalSystem System,
         Ingredient[] Ingredients,
         string[] Inputs,
-        bool IsRandom
+        bool IsRandom,
+        Lazy<string[]> Switches
     );
 }

@@ -6,6 +6,7 @@ using Workflow.Dynamics.Running;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
+using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Numerics;
@@ -20,7 +21,8 @@ internal sealed class ModelRuns
     public static readonly Setting MethodSetting = new(
         "method",
         Shape.Choice([.. Method.All.Select(method => method.Name)]),
-        "With white noise, `euler` is Ito, `heun` is Stratonovich, and `rk4` takes additive noise only. "
+        "`exponential` is exponential Euler. "
+            + "With white noise, it and `euler` are Ito, `heun` is Stratonovich, and `rk4` takes additive noise only. "
             + "A map needs none."
     )
     {
@@ -46,7 +48,8 @@ internal sealed class ModelRuns
     public static readonly Setting Resets = new(
         "resets",
         Shape.Choice("located", "grid"),
-        "Whether events are placed within the step, or at its end."
+        "Whether events are placed within the step, or at its end. "
+            + "A model with connections has `grid` unless it is given."
     )
     {
         Default = "located",
@@ -96,8 +99,10 @@ internal sealed class ModelRuns
     public KernelOptions Options =>
         new(Method.All.First(method => method.Name == draft.Settings.Text(MethodSetting)))
         {
-            LocateEvents = draft.Settings.Text(Resets) == "located",
+            LocateEvents = draft.Settings.Text(Resets) == "located" && (draft.Settings.Has(Resets) || !HasConnections),
         };
+
+    private bool HasConnections => Points.First.System.Connections.Count > 0;
 
     private bool KeepsDiverged => draft.Settings.Text(Diverged) == "missing";
 
@@ -115,7 +120,11 @@ internal sealed class ModelRuns
     public Work WorkFor(ISteppedComputation computation)
     {
         var batcher = new ModelBatcher(this, computation);
-        Work work = Points.WorkFor(computation, batcher.Batches);
+        var networks = new NetworkRuns(draft, this, computation);
+        Work work = Points.WorkFor(
+            computation,
+            HasConnections ? (jobs, _) => jobs.Select(networks.BatchOf) : batcher.Batches
+        );
         CheckMethod();
         CheckDuration();
         if (draft.Mistakes.Reports == 0)
@@ -127,8 +136,16 @@ internal sealed class ModelRuns
             }
         }
 
+        if (draft.Mistakes.Reports == 0 && HasConnections)
+        {
+            networks.Check();
+        }
+
+        // The key has the default of 'resets', which does not hold for them.
+        Ingredient[] placing = HasConnections ? [new Ingredient("events are located", $"{Options.LocateEvents}")] : [];
         return work with
         {
+            Ingredients = point => [.. work.Ingredients(point), .. placing],
             IsCostly = true,
             AcceptsMissing = KeepsDiverged,
         };
@@ -235,7 +252,13 @@ internal sealed class ModelRuns
             e is { Actions.Count: > 0, IsHidden: false, Schedule: not (PeriodicSchedule or ListedSchedule) }
             && e.Space.Size > MostLocatedUnits
         );
-        if (crowded is not null && system.Evolving.Any() && !system.IsMap && !draft.Settings.Has(Resets))
+        if (
+            crowded is not null
+            && system.Evolving.Any()
+            && !system.IsMap
+            && !draft.Settings.Has(Resets)
+            && !HasConnections
+        )
         {
             draft.Mistakes.Warn(
                 Topic.Cost,
@@ -251,8 +274,6 @@ internal sealed class ModelRuns
     /// <summary>Lays a large model out without allocating it.</summary>
     private void CheckSize(DynamicalSystem system)
     {
-        static string Gibibytes(double bytes) => Numbers.Format(bytes / (1 << 30), 3);
-
         double mostValues = system.Axes.Aggregate(1.0, (size, axis) => size * axis.Size) * system.Variables.Count;
         if (mostValues < FewValues)
         {
@@ -264,8 +285,8 @@ internal sealed class ModelRuns
         {
             string need =
                 kernel.Bytes > MemoryGate.Room
-                    ? $"needs {Gibibytes(kernel.Bytes)} GiB for one point, and this machine has room for "
-                        + $"{Gibibytes(MemoryGate.Room)} GiB"
+                    ? $"needs {MemoryGate.Gibibytes(kernel.Bytes)} GiB for one point, and this machine has room for "
+                        + $"{MemoryGate.Gibibytes(MemoryGate.Room)} GiB"
                     : $"has a matrix of {Numbers.Format(kernel.LargestMatrix, 3)} weights to compute";
             draft.Mistakes.Add(
                 draft.Settings.PlaceOf(ModelPoints.ModelSetting),

@@ -45,6 +45,15 @@ public sealed class PhasePlaneStage : StageKind
             return null;
         }
 
+        if (points.First.System.Connections.Count > 0)
+        {
+            draft.Mistakes.Add(
+                draft.Settings.PlaceOf(ModelPoints.ModelSetting),
+                "there is no phase plane for a model with 'connections'",
+                "Draw that of a single neuron."
+            );
+        }
+
         var computation = new Computation(points, x.Name, y.Name, draft);
         return points.WorkFor(computation, (jobs, _) => computation.Batches(jobs));
     }

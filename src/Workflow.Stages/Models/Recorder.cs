@@ -1,3 +1,4 @@
+using Workflow.Dynamics.Interpreting;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Running;
 using Workflow.Dynamics.Terms;
@@ -6,53 +7,69 @@ using Workflow.Engine.Tables;
 
 namespace Workflow.Stages.Models;
 
+/// <summary>A table of a <c>simulate</c> stage, and the values in each of its rows.</summary>
+internal sealed record RecordedTable(string Name, Observable[] Values)
+{
+    /// <summary>Values with fewer indices are repeated over the others.</summary>
+    public Space Space { get; init; } = new(Values.SelectMany(observable => observable.Value.Space.Axes));
+}
+
 /// <summary>Writes one simulated point into its tables: a row for each unit and time.</summary>
 internal sealed class Recorder : IRecorder
 {
     private readonly Target? trace;
-    private readonly Target? final;
+    private readonly Target[] finals;
     private readonly Target?[] events;
     private readonly int[] indices;
 
-    /// <param name="traced">
-    /// So many of the system's observables belong to the trace, and the rest to the final table.
-    /// </param>
+    /// <param name="system">Its observables are the values of the trace, and then of each final table.</param>
     /// <param name="eventTables">The events that have a table.</param>
-    public Recorder(Job job, Run run, DynamicalSystem system, int traced, string[] eventTables)
+    public Recorder(
+        Job job,
+        Run run,
+        DynamicalSystem system,
+        RecordedTable? traced,
+        RecordedTable[] atEnd,
+        string[] eventTables
+    )
     {
         var observed = new Facts
         {
             Start = run.Inputs.Clock.TimeAt(run.Transient),
             End = run.Inputs.Clock.TimeAt(run.End),
         };
-        Target Open(string name, Space space, int firstObservable, int values)
+        int nextObservable = 0;
+        Target Open(string name, Space written, int values)
         {
+            var space = new Space(written.Axes.Select(axis => system.Axes[axis.Order]));
             TableWriter writer = job.Table(name);
             writer.Facts = observed with { Sizes = [.. space.Axes.Select(axis => axis.Size)] };
             int[] orders = [.. space.Axes.Select(axis => axis.Order)];
-            return new Target(writer, space, orders, firstObservable, new double[orders.Length + 1 + values]);
+            Synapses? synapses = space.Inner?.Ends is null ? null : ((IPointInputs)run.Inputs).SynapsesOf(space.Inner);
+            int width = orders.Length + (synapses is null ? 0 : 2) + 1 + values;
+            var target = new Target(writer, space, orders, synapses, nextObservable, new double[width]);
+            nextObservable += values;
+            return target;
         }
 
-        int rest = system.Observables.Count - traced;
-        trace = traced == 0 ? null : Open("", SpaceOf(system.Observables.Take(traced)), 0, traced);
-        final =
-            rest == 0 ? null : Open(SimulateStage.FinalTable, SpaceOf(system.Observables.Skip(traced)), traced, rest);
+        trace = traced is null ? null : Open(traced.Name, traced.Space, traced.Values.Length);
+        finals = [.. atEnd.Select(table => Open(table.Name, table.Space, table.Values.Length))];
         events =
         [
-            .. system.Events.Select(e =>
-                eventTables.Contains(e.Name) ? Open(e.Name, e.Space, 0, e.Records.Count) : null
-            ),
+            .. system.Events.Select(e => eventTables.Contains(e.Name) ? Open(e.Name, e.Space, e.Records.Count) : null),
         ];
         indices = new int[system.Axes.Count];
     }
 
-    /// <summary>Values with fewer indices are repeated over the others.</summary>
-    public static Space SpaceOf(IEnumerable<Observable> observables) =>
-        new(observables.SelectMany(observable => observable.Value.Space.Axes));
+    public void Sample(double time, Readings readings) => Write(trace!, time, readings);
 
-    public void Sample(double time, Readings readings) => Write(trace, time, readings);
-
-    public void Finish(double time, Readings readings) => Write(final, time, readings);
+    public void Finish(double time, Readings readings)
+    {
+        foreach (Target final in finals)
+        {
+            Write(final, time, readings);
+        }
+    }
 
     public void Firing(int index, long element, double time, ReadOnlySpan<double> records)
     {
@@ -63,13 +80,8 @@ internal sealed class Recorder : IRecorder
         }
     }
 
-    private void Write(Target? target, double time, Readings readings)
+    private void Write(Target target, double time, Readings readings)
     {
-        if (target is null)
-        {
-            return;
-        }
-
         for (long element = 0; element < target.Space.Size; element++)
         {
             Span<double> values = Begin(target, element, time);
@@ -86,15 +98,32 @@ internal sealed class Recorder : IRecorder
     private Span<double> Begin(Target target, long element, double time)
     {
         target.Space.Locate(element, indices);
-        for (int n = 0; n < target.Orders.Length; n++)
+        int column = 0;
+        foreach (int order in target.Orders)
         {
-            target.Row[n] = indices[target.Orders[n]];
+            target.Row[column++] = indices[order];
         }
 
-        target.Row[target.Orders.Length] = time;
-        return target.Row.AsSpan(target.Orders.Length + 1);
+        if (target.Synapses is { } synapses)
+        {
+            int synapse = indices[target.Orders[^1]] - 1;
+            target.Row[column++] = synapses.Sources[synapse] + 1;
+            target.Row[column++] = synapses.Targets[synapse] + 1;
+        }
+
+        target.Row[column] = time;
+        return target.Row.AsSpan(column + 1);
     }
 
-    /// <summary>One of the tables. Its row has the indices, the time, and then the values.</summary>
-    private sealed record Target(TableWriter Writer, Space Space, int[] Orders, int FirstObservable, double[] Row);
+    /// <summary>
+    /// One of the tables. Its row has the indices, a synapse's two neurons, the time, and then the values.
+    /// </summary>
+    private sealed record Target(
+        TableWriter Writer,
+        Space Space,
+        int[] Orders,
+        Synapses? Synapses,
+        int FirstObservable,
+        double[] Row
+    );
 }

@@ -34,6 +34,14 @@ public sealed class SimulateStage : StageKind
     {
         Keyed = false,
     };
+    internal static readonly Setting SynapseTables = new(
+        "synapses",
+        Shape.List(Shape.Text),
+        "Connections to write as `STAGE.NAME`: the source and the target of each synapse, and its state at the end."
+    )
+    {
+        Keyed = false,
+    };
     internal static readonly Setting Stream = new(
         "stream",
         Shape.Flag,
@@ -54,7 +62,7 @@ public sealed class SimulateStage : StageKind
     public override string Result =>
         "The indices, `t` and what is recorded. `STAGE.EVENT` has the indices and `t` of each firing.";
 
-    public override IReadOnlyList<Setting> Settings => [.. ModelRuns.Settings, Record, Stream, Final];
+    public override IReadOnlyList<Setting> Settings => [.. ModelRuns.Settings, Record, Stream, Final, SynapseTables];
 
     public override Work? Plan(StageDraft draft)
     {

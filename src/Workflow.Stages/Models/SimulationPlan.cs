@@ -25,9 +25,12 @@ internal sealed class SimulationPlan : ISteppedComputation
     private readonly Section? record;
     private readonly Func<SweepPoint, double> every;
     private readonly string[] eventTables;
-    private readonly Node? final;
     private readonly bool hasTrace;
-    private readonly int tracedCount;
+    private readonly RecordedTables tables;
+
+    // With the sizes of the first point. The names and the indices are those of all.
+    private readonly RecordedTable? trace;
+    private readonly RecordedTable[] atEnd;
 
     public SimulationPlan(StageDraft draft, ModelRuns runs)
     {
@@ -38,39 +41,49 @@ internal sealed class SimulationPlan : ISteppedComputation
         every = record is null ? _ => double.NaN : draft.Number(SimulateStage.Every, record);
         CheckEvery();
         eventTables = ReadEventTables();
-        final = settings[SimulateStage.Final] is Scalar { Text: "false" } ? null : settings[SimulateStage.Final];
-        hasTrace = settings.Has(SimulateStage.Record) || (eventTables.Length == 0 && final is null);
-
+        bool writesOthers =
+            eventTables.Length > 0
+            || RecordedTables.FinalOf(draft) is not null
+            || settings.Has(SimulateStage.SynapseTables);
+        hasTrace = settings.Has(SimulateStage.Record) || !writesOthers;
+        tables = new RecordedTables(draft, hasTrace);
         int before = draft.Mistakes.Reports;
-        Observable[] traced = Traced(runs.Points.First);
-        Observable[] atEnd = AtEnd(runs.Points.First);
-        tracedCount = traced.Length;
-        if (tracedCount == 0 && draft.Mistakes.Reports == before && record?[SimulateStage.Variables] is { } empty)
+        trace = tables.Trace(runs.Points.First);
+        atEnd = tables.AtEnd(runs.Points.First);
+        CheckTableNames();
+        if (TracedCount == 0 && draft.Mistakes.Reports == before && record?[SimulateStage.Variables] is { } empty)
         {
             draft.Mistakes.Add(empty.Place, "there is nothing to record", "Name a variable, or leave 'record' out.");
         }
 
-        Outputs = [.. Tables(traced, atEnd)];
+        Outputs = [.. Tables()];
         if (hasTrace && !settings.Has(SimulateStage.Stream))
         {
-            CheckTraceSize(Recorder.SpaceOf(traced));
+            CheckTraceSize(trace!.Space);
         }
     }
 
     public IReadOnlyList<Output> Outputs { get; }
 
+    private int TracedCount => trace?.Values.Length ?? 0;
+
     public DynamicalSystem SystemFor(SizedModel model) =>
         model.System with
         {
-            Observables = [.. Traced(model), .. AtEnd(model)],
+            Observables =
+            [
+                .. tables.Trace(model)?.Values ?? [],
+                .. tables.AtEnd(model).SelectMany(table => table.Values),
+            ],
+            Events = [.. model.System.Events.Select(e => e with { IsReported = eventTables.Contains(e.Name) })],
         };
 
     public IEnumerable<Ingredient> Ingredients(DynamicalSystem system)
     {
-        IEnumerable<string> tables = Outputs.Select(output => output.IsStreamed ? "a streamed trace" : output.Name);
-        yield return new Ingredient("tables", string.Join(", ", tables.Order(StringComparer.Ordinal)));
-        yield return new Ingredient("record.variables", Describe(system.Observables.Take(tracedCount)));
-        yield return new Ingredient(SimulateStage.FinalTable, Describe(system.Observables.Skip(tracedCount)));
+        IEnumerable<string> names = Outputs.Select(output => output.IsStreamed ? "a streamed trace" : output.Name);
+        yield return new Ingredient("tables", string.Join(", ", names.Order(StringComparer.Ordinal)));
+        yield return new Ingredient("record.variables", Describe(system.Observables.Take(TracedCount)));
+        yield return new Ingredient(SimulateStage.FinalTable, Describe(system.Observables.Skip(TracedCount)));
     }
 
     public Outcome[] Run(Kernel kernel, Job[] jobs, Run[] runs, Supervision supervision)
@@ -78,25 +91,9 @@ internal sealed class SimulationPlan : ISteppedComputation
         Run[] sampled = [.. runs.Zip(jobs, (run, job) => run with { Every = StepsBetweenSamples(run, job.Point) })];
         Recorder[] recorders =
         [
-            .. jobs.Zip(sampled, (job, run) => new Recorder(job, run, kernel.System, tracedCount, eventTables)),
+            .. jobs.Zip(sampled, (job, run) => new Recorder(job, run, kernel.System, trace, atEnd, eventTables)),
         ];
         return Simulation.Run(kernel, sampled, recorders, supervision);
-    }
-
-    /// <summary>What a list or a mapping names; without one, every variable.</summary>
-    private static Observable[] Observe(SizedModel model, Node? list)
-    {
-        if (list is Sequence or Mapping)
-        {
-            return [.. ObservableSettings.Read(list).Select(model.Observe).OfType<Observable>()];
-        }
-
-        return
-        [
-            .. model
-                .System.Variables.Where(variable => !variable.IsHidden)
-                .Select(variable => new Observable(variable.Name, variable.Symbol)),
-        ];
     }
 
     private static string Describe(IEnumerable<Observable> observables) =>
@@ -110,9 +107,11 @@ internal sealed class SimulationPlan : ISteppedComputation
 
     private Output TableOf(string name, Space space, IEnumerable<Observable> values, Content content)
     {
+        Axis[] ends = space.Inner?.Ends is var (from, to) ? [from, to] : [];
         Column[] columns =
         [
             .. space.Axes.Select(axis => new Column(axis.Name, Role.Index, ColumnType.Integer)),
+            .. ends.Select(axis => new Column(axis.Name, Role.Label, ColumnType.Integer)),
             new Column("t", Role.Coordinate),
             .. values.Select(value => new Column(value.Name)
             {
@@ -129,16 +128,12 @@ internal sealed class SimulationPlan : ISteppedComputation
         return reset is null ? null : $"{draft.Name}.{reset.Name}";
     }
 
-    private Observable[] Traced(SizedModel model) => hasTrace ? Observe(model, record?[SimulateStage.Variables]) : [];
-
-    private Observable[] AtEnd(SizedModel model) => final is null ? [] : Observe(model, final);
-
-    private IEnumerable<Output> Tables(Observable[] traced, Observable[] atEnd)
+    private IEnumerable<Output> Tables()
     {
-        if (hasTrace)
+        if (trace is not null)
         {
-            Output trace = TableOf("", Recorder.SpaceOf(traced), traced, Content.Samples);
-            yield return trace with
+            Output samples = TableOf("", trace.Space, trace.Values, Content.Samples);
+            yield return samples with
             {
                 IsStreamed = draft.Settings.Flag(SimulateStage.Stream),
             };
@@ -149,9 +144,29 @@ internal sealed class SimulationPlan : ISteppedComputation
             yield return TableOf(e.Name, e.Space, e.Records, Content.Events);
         }
 
-        if (final is not null)
+        foreach (RecordedTable table in atEnd)
         {
-            yield return TableOf(SimulateStage.FinalTable, Recorder.SpaceOf(atEnd), atEnd, Content.Other);
+            yield return TableOf(table.Name, table.Space, table.Values, Content.Other);
+        }
+    }
+
+    private void CheckTableNames()
+    {
+        IEnumerable<string> names = atEnd
+            .Select(table => table.Name)
+            .Where(name => name != SimulateStage.FinalTable)
+            .Concat(eventTables);
+        foreach (
+            (string name, _) in names
+                .CountBy(name => name, StringComparer.OrdinalIgnoreCase)
+                .Where(uses => uses.Value > 1 && atEnd.Any(table => table.Name == uses.Key))
+        )
+        {
+            draft.Mistakes.Add(
+                draft.Name.Place,
+                $"two tables of '{draft.Name}' would be named {name}, in one letter case or another",
+                "Rename the index, the connection or the event."
+            );
         }
     }
 
@@ -192,7 +207,7 @@ internal sealed class SimulationPlan : ISteppedComputation
             taken.Add(name.Text);
         }
 
-        return [.. events.Where(e => e.Settings.Flag(EventSettings.Table)).Select(e => e.Name.Text)];
+        return [.. events.Where(e => EventSettings.HasTable(e.Settings)).Select(e => e.Name.Text)];
     }
 
     private void CheckEvery()

@@ -6,7 +6,8 @@ FOLDER/results/last_run_info.txt. The flags replace Brian2's own for gcc. One un
 import sys
 
 import numpy as np
-from brian2 import Network, NeuronGroup, SpikeMonitor, Synapses, defaultclock, linked_var, ms, prefs, seed, set_device
+from brian2 import Network, NeuronGroup, PoissonInput, SpikeMonitor, Synapses
+from brian2 import defaultclock, linked_var, ms, prefs, seed, set_device
 
 
 def olive():
@@ -80,12 +81,73 @@ def theta():
     return 0.04, [populations, coupling, neurons, firing, spikes], lambda: spikes.num_spikes
 
 
+def sparse(neurons, excite, inhibit, p, **options):
+    """Four in five neurons are excitatory. The answer is the number of spikes."""
+    split = 4 * len(neurons) // 5
+    excitation = Synapses(neurons[:split], neurons, on_pre=excite, **options)
+    inhibition = Synapses(neurons[split:], neurons, on_pre=inhibit, **options)
+    excitation.connect(p=p)
+    inhibition.connect(p=p)
+    spikes = SpikeMonitor(neurons)
+    return 0.1, [neurons, excitation, inhibition, spikes], lambda: spikes.num_spikes
+
+
+def cuba_neurons(more=""):
+    neurons = NeuronGroup(4000, """
+        dv/dt = (ge + gi - (v + 49))/(20*ms) : 1 (unless refractory)
+        dge/dt = -ge/(5*ms) : 1
+        dgi/dt = -gi/(10*ms) : 1
+        """ + more, threshold="v > -50", reset="v = -60; x += 1" if more else "v = -60", refractory=5 * ms, method="euler")
+    neurons.v = "-60 + 10*rand()"
+    return neurons
+
+
+def cuba():
+    return sparse(cuba_neurons(), "ge += 1.62", "gi -= 9", 0.02)
+
+
+def stdp():
+    """CUBA, with a trace in each neuron and a weight in each excitatory synapse."""
+    neurons = cuba_neurons("dx/dt = -x/(20*ms) : 1")
+    excitation = Synapses(neurons[:3200], neurons, "w : 1", on_pre="ge += w; w = clip(w - 0.0105*x_post, 0, 3.24)",
+                          on_post="w = clip(w + 0.01*x_pre, 0, 3.24)")
+    inhibition = Synapses(neurons[3200:], neurons, on_pre="gi -= 9")
+    excitation.connect(p=0.02)
+    inhibition.connect(p=0.02)
+    excitation.w = 1.62
+    spikes = SpikeMonitor(neurons)
+    return 0.1, [neurons, excitation, inhibition, spikes], lambda: spikes.num_spikes
+
+
+def brunel():
+    neurons = NeuronGroup(12500, "dv/dt = -v/(20*ms) : 1 (unless refractory)", threshold="v >= 20", reset="v = 10",
+                          refractory=2 * ms, method="euler")
+    neurons.v = "20*rand()"
+    dt, parts, answer = sparse(neurons, "v += 0.1", "v -= 0.5", 0.1, delay=1.5 * ms)
+    return dt, [*parts, PoissonInput(neurons, "v", N=1000, rate=0.02 / ms, weight=0.1)], answer
+
+
+def cobahh():
+    neurons = NeuronGroup(4000, """
+        dv/dt = (10*(-60 - v) - ge*v + gi*(-80 - v) - 20000*m*m*m*h*(v - 50) - 6000*n*n*n*n*(v + 90))/(200*ms) : 1
+        dm/dt = (0.32*(-50 - v)/(exp((-50 - v)/4) - 1)*(1 - m) - 0.28*(v + 23)/(exp((v + 23)/5) - 1)*m)/ms : 1
+        dn/dt = (0.032*(-48 - v)/(exp((-48 - v)/5) - 1)*(1 - n) - 0.5*exp((-53 - v)/40)*n)/ms : 1
+        dh/dt = (0.128*exp((-46 - v)/18)*(1 - h) - 4/(1 + exp((-23 - v)/5))*h)/ms : 1
+        dge/dt = -ge/(5*ms) : 1
+        dgi/dt = -gi/(10*ms) : 1
+        """, threshold="v > -20", refractory=3 * ms, method="exponential_euler")
+    neurons.v = "-65 + 5*randn()"
+    neurons.ge = "40 + 15*randn()"
+    neurons.gi = "200 + 120*randn()"
+    return sparse(neurons, "ge += 6", "gi += 67", 0.02)
+
+
 model, steps, folder, *flags = sys.argv[1:]
 set_device("cpp_standalone", directory=folder)
 if flags:
     prefs.codegen.cpp.extra_compile_args_gcc = ["-w", "-std=c++11", *flags]
 seed(1)
-dt, parts, answer = {"olive": olive, "hodgkin-huxley": hodgkin_huxley, "izhikevich": izhikevich, "theta": theta}[model]()
+dt, parts, answer = globals()[model.replace("-", "_")]()
 defaultclock.dt = dt * ms
 Network(parts).run(float(steps) * dt * ms)
 print(repr(float(answer())))

@@ -77,14 +77,19 @@ internal sealed record RandomNetwork
             Target = [.. Target.Reverse().Select(target => Size - 1 - target)],
         };
 
-    public string ToYaml()
+    /// <param name="withSynapses">Whether spikes reach their targets along a connection, or by subscripts.</param>
+    public string ToYaml(bool withSynapses = false)
     {
         static string N(double value) => Numbers.Format(value);
         static string List(IEnumerable<double> values) => $"[{string.Join(", ", values.Select(N))}]";
         string targets = List(Target.Select(target => target + 1.0));
+        string connections = withSynapses ? "{E: {from: i, to: j, where: 'j == target[i]'}}" : "{}";
+        string along = withSynapses ? "along: E" : "";
+        string target = withSynapses ? "j" : "target[i]";
         string reset = Subtracts ? "v[i] -= 0.4" : "v[i] = 0";
         return $$"""
             indices: {i: {{Size}}, j: {{Size}}}
+            connections: {{connections}}
             parameters:
               drive[i]: {{List(Drive)}}
               target[i]: {{targets}}
@@ -101,8 +106,9 @@ internal sealed record RandomNetwork
                 refractory: {{N(Refractory)}}
               arrive:
                 after: spike
+                {{along}}
                 delay: {{N(Delay)}}
-                do: v[target[i]] += {{N(Weight)}}; g[target[i]] += 0.01
+                do: v[{{target}}] += {{N(Weight)}}; g[{{target}}] += 0.01
               input:
                 when: t >= next[i]
                 do: v[i] += 0.03; next[i] += {{N(InputInterval)}}

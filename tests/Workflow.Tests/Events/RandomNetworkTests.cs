@@ -30,6 +30,25 @@ public class RandomNetworkTests
 
     [Theory]
     [MemberData(nameof(Seeds))]
+    public void SynapsesAgreeWithThePlainSimulator(int seed)
+    {
+        RandomNetwork drawn = RandomNetwork.Draw(seed);
+        RandomNetwork network = drawn with { Delay = Math.Ceiling(8 * drawn.Delay) / 8 };
+        using Study study = Run(
+            network,
+            """
+            stages:
+              grid: {kind: simulate, model: c.yaml, method: euler, dt: 0.125, duration: 12, final: true}
+              located: {like: grid, resets: located}
+            """
+        );
+
+        AssertSame(new PlainSimulator(network, dt: 0.125).Run(), study, "grid");
+        AssertSame(new PlainSimulator(network, dt: null).Run(), study, "located");
+    }
+
+    [Theory]
+    [MemberData(nameof(Seeds))]
     public void NeitherTheNumberingNorAnUnrelatedEventMatters(int seed)
     {
         RandomNetwork network = RandomNetwork.Draw(seed);
@@ -61,6 +80,7 @@ public class RandomNetworkTests
         var study = new Study(pipeline);
         File.WriteAllText(study.PathOf("a.yaml"), network.ToYaml());
         File.WriteAllText(study.PathOf("b.yaml"), network.Reversed().ToYaml());
+        File.WriteAllText(study.PathOf("c.yaml"), network.ToYaml(withSynapses: true));
         study.Run("--strict").Succeeded();
         return study;
     }
