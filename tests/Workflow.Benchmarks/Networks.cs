@@ -67,7 +67,7 @@ internal static class Networks
                     + $"({costs[2].Seconds * 1e9 / UnitSteps:F1} ns); their state takes "
                     + $"{costs[1].Mebibytes - costs[3].Mebibytes:F0} and "
                     + $"{costs[2].Mebibytes - costs[3].Mebibytes:F0} MiB",
-                "about 10",
+                "15 or less",
                 costs[2].Seconds < 1.5 * costs[1].Seconds
             );
         }

@@ -42,7 +42,7 @@ internal static class Neurons
             contest.Nanoseconds(costs[1]) / contest.Longer,
             contest.Nanoseconds(costs[0]) / contest.Longer,
             "ns",
-            1.8
+            1.6
         );
     }
 

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 using Workflow.Dynamics.Interpreting;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Terms;
@@ -147,15 +148,23 @@ internal sealed class Wiring
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Enter(ReadOnlySpan<int> sources, int target, int[] next, int[] targets)
+    private static unsafe void Enter(ReadOnlySpan<int> sources, int target, int[] next, int[] targets)
     {
-        foreach (int source in sources)
+        // Every write goes to another row, so the rows are asked for well ahead.
+        const int Ahead = 32;
+        int* start = LargePages.AddressOf(targets);
+        for (int n = 0; n < sources.Length; n++)
         {
-            targets[next[source]++] = target;
+            if (Sse.IsSupported && n + Ahead < sources.Length)
+            {
+                Sse.Prefetch0(start + next[sources[n + Ahead]]);
+            }
+
+            targets[next[sources[n]]++] = target;
         }
     }
 
-    /// <summary>In ascending order.</summary>
+    /// <summary>Targets are in ascending order, and sources in any.</summary>
     private ReadOnlySpan<int> PartnersOf(int neuron)
     {
         var random = new RowStream(key, neuron);
@@ -278,7 +287,7 @@ internal sealed class Wiring
             ranks[n] = pick;
         }
 
-        SortAndUnmark(ranks, words);
+        Unmark(ranks, words, sorts: choosers == connection.From || ranges.Count > 1);
 
         // From a rank among the allowed partners to a neuron.
         int range = 0;
@@ -297,16 +306,20 @@ internal sealed class Wiring
 
     /// <summary>Where the marks are dense enough, reading them is the quicker way to sort.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SortAndUnmark(Span<int> ranks, int words)
+    private void Unmark(Span<int> ranks, int words, bool sorts)
     {
-        if (words > 16 * ranks.Length)
+        if (!sorts || words > 16 * ranks.Length)
         {
             foreach (int rank in ranks)
             {
                 marks[rank >> 6] = 0;
             }
 
-            ranks.Sort();
+            if (sorts)
+            {
+                ranks.Sort();
+            }
+
             return;
         }
 

@@ -24,9 +24,9 @@ internal sealed class MaskReadings(EventDetector detector, BatchState batch) : I
 
     public void FindTurned(int lane, List<long> elements)
     {
-        if (turned.Space.Size >= IWorkSharing.SmallestShared && batch.Threads?.HasHelpers() == true)
+        if (batch.PiecesFor(turned.Space.Size) is > 1 and int pieces)
         {
-            FindInParallel(batch.Threads, lane, elements);
+            FindInParallel(pieces, lane, elements);
         }
         else
         {
@@ -35,17 +35,19 @@ internal sealed class MaskReadings(EventDetector detector, BatchState batch) : I
     }
 
     /// <summary>Each thread searches what it has just written, which saves moving it between their caches.</summary>
-    private void FindInParallel(IWorkSharing threads, int lane, List<long> elements)
+    private void FindInParallel(int pieces, int lane, List<long> elements)
     {
-        foundInPiece ??= [.. Enumerable.Range(0, IWorkSharing.Pieces).Select(_ => new List<long>())];
-        threads.Share(piece =>
+        foundInPiece ??= [.. Enumerable.Range(0, IWorkSharing.MostPieces).Select(_ => new List<long>())];
+        int Find(int piece, int all)
         {
-            (long first, long end) = IWorkSharing.RangeOf(piece, turned.Space.Size);
+            (long first, long end) = IWorkSharing.RangeOf(piece, all, turned.Space.Size);
             foundInPiece[piece].Clear();
             batch.Memory.FindSet(turned, lane, first, end, foundInPiece[piece]);
             return 0;
-        });
-        foreach (List<long> found in foundInPiece)
+        }
+
+        batch.Threads!.Share(Find, pieces);
+        foreach (List<long> found in foundInPiece.AsSpan(0, pieces))
         {
             elements.AddRange(found);
         }

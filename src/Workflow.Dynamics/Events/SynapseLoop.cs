@@ -1,6 +1,7 @@
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 using Workflow.Dynamics.Interpreting;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Runtime;
@@ -17,21 +18,32 @@ internal sealed class SynapseLoop
     /// <summary>With fewer synapses, a volley is not worth sharing between threads.</summary>
     private const int SmallestShared = 8192;
 
-    private static readonly int Pieces = Math.Min(Environment.ProcessorCount, 8);
+    /// <summary>
+    /// A volley is delivered to one block of targets after another, which then stays in the cache. That pays while a
+    /// neuron has about so many synapses into each block.
+    /// </summary>
+    private const int SynapsesIntoBlock = 300;
 
     private readonly SynapseQueue queue;
     private readonly Code code;
     private readonly IWorkSharing? threads;
-    private readonly Func<int, int> runPiece;
-    private readonly int targetCount;
+    private readonly Func<int, int, int> runBlock;
+    private readonly double meanDegree;
+    private readonly int usualBlocks;
+    private int[] startsOfBlocks = [];
 
-    private SynapseLoop(SynapseQueue queue, Code code, IWorkSharing? threads, int targetCount)
+    /// <param name="isByTarget">Whether synapses with different targets write to different elements.</param>
+    private SynapseLoop(SynapseQueue queue, Code code, bool isByTarget, IWorkSharing? threads)
     {
         this.queue = queue;
         this.code = code;
-        this.threads = threads;
-        this.targetCount = targetCount;
-        runPiece = RunPiece;
+        this.threads = isByTarget ? threads : null;
+        runBlock = RunBlock;
+        meanDegree =
+            (double)queue.Synapses.Count
+            / queue.Synapses.Starts.Zip(queue.Synapses.Starts.Skip(1)).Count(row => row.Second > row.First);
+        usualBlocks =
+            isByTarget && meanDegree > SynapsesIntoBlock ? (int)Math.Min(meanDegree / SynapsesIntoBlock, 16) : 1;
     }
 
     /// <summary>
@@ -63,16 +75,15 @@ internal sealed class SynapseLoop
             return null;
         }
 
-        // Threads take a range of targets each, so every element gets its terms in one order.
+        // However the targets are cut into blocks, every element gets its terms in one order.
         bool isByTarget =
             action.Subscripts is [{ Args: [var only] }]
             && (only.AsEnd == End.Target || only.Equals(Term.Index(connection)));
-        bool canShare = isByTarget && !isIndirect && !compiler.UsesInterpreter && Pieces > 1;
         return new SynapseLoop(
             queue,
             compiler.Finish<Code>(),
-            canShare ? batch.Threads : null,
-            connection.Ends!.Value.To.Size
+            isByTarget && !isIndirect,
+            compiler.UsesInterpreter ? null : batch.Threads
         );
     }
 
@@ -86,18 +97,21 @@ internal sealed class SynapseLoop
             return code(ref MemoryMarshal.GetReference(items), 0, items.Length, 0);
         }
 
-        Synapses synapses = queue.Synapses;
-        bool isLarge = (double)items.Length * synapses.Count >= (double)SmallestShared * synapses.Starts.Length;
-        if (isLarge && threads?.HasHelpers() == true)
+        if (queue.End == End.Source)
         {
-            return threads.Share(runPiece, Pieces) == 0;
+            return RunAlong(items.Length * meanDegree);
         }
 
         bool isWell = true;
+        (int[] starts, int[] incoming) = queue.Synapses.Incoming;
         foreach (int neuron in items)
         {
-            (int[]? order, int first, int end) = synapses.Of(queue.End, neuron);
-            isWell &= code(ref MemoryMarshal.GetArrayDataReference(order ?? synapses.Targets), first, end, neuron);
+            isWell &= code(
+                ref MemoryMarshal.GetArrayDataReference(incoming),
+                starts[neuron],
+                starts[neuron + 1],
+                neuron
+            );
         }
 
         return isWell;
@@ -192,42 +206,64 @@ internal sealed class SynapseLoop
             .Where(term => !Varies(term));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int RunPiece(int piece)
+    /// <summary>Asks for a stretch of targets, which a processor would take long to fetch by itself.</summary>
+    private static unsafe void Prefetch(int[] targets, int first, int end)
     {
-        int[] starts = queue.Synapses.Starts;
-        int[] targets = queue.Synapses.Targets;
-        bool isWell = true;
-        foreach (int neuron in CollectionsMarshal.AsSpan(queue.Arrived!.Items))
+        const int IntsInCacheLine = 16;
+        int* start = LargePages.AddressOf(targets);
+        for (int n = first; n < Math.Min(end, first + 2 * SynapsesIntoBlock) && Sse.IsSupported; n += IntsInCacheLine)
         {
-            int first = FirstOfPiece(piece, starts[neuron], starts[neuron + 1], targets);
-            int end = FirstOfPiece(piece + 1, starts[neuron], starts[neuron + 1], targets);
-            isWell &= code(ref MemoryMarshal.GetArrayDataReference(targets), first, end, neuron);
+            Sse.Prefetch0(start + n);
+        }
+    }
+
+    private bool RunAlong(double synapses)
+    {
+        int workers = synapses < SmallestShared ? 1 : threads?.CountThreads() ?? 1;
+        int blocks = Math.Min(Math.Max(usualBlocks / workers, 1) * workers, IWorkSharing.MostPieces);
+        if (startsOfBlocks.Length != (queue.Synapses.Starts.Length - 1L) * blocks + 1)
+        {
+            startsOfBlocks = queue.Synapses.StartsOfBlocks(blocks);
+        }
+
+        if (workers > 1)
+        {
+            return threads!.Share(runBlock, blocks) == 0;
+        }
+
+        int alarm = 0;
+        for (int block = 0; block < blocks; block++)
+        {
+            alarm |= RunBlock(block, blocks);
+        }
+
+        return alarm == 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int RunBlock(int block, int blocks)
+    {
+        int[] starts = startsOfBlocks;
+        int[] targets = queue.Synapses.Targets;
+        Span<int> neurons = CollectionsMarshal.AsSpan(queue.Arrived!.Items);
+        bool isWell = true;
+        for (int n = 0; n < neurons.Length; n++)
+        {
+            if (n + 1 < neurons.Length)
+            {
+                int next = neurons[n + 1] * blocks + block;
+                Prefetch(targets, starts[next], starts[next + 1]);
+            }
+
+            int entry = neurons[n] * blocks + block;
+            isWell &= code(
+                ref MemoryMarshal.GetArrayDataReference(targets),
+                starts[entry],
+                starts[entry + 1],
+                neurons[n]
+            );
         }
 
         return isWell ? 0 : 1;
-    }
-
-    /// <summary>Targets ascend, and are mostly spread evenly, so the search starts at a guess.</summary>
-    private int FirstOfPiece(int piece, int first, int end, int[] targets)
-    {
-        if (piece == 0 || piece == Pieces)
-        {
-            return piece == 0 ? first : end;
-        }
-
-        long lowest = (long)targetCount * piece / Pieces;
-        int at = first + (int)((long)(end - first) * piece / Pieces);
-        while (at > first && targets[at - 1] >= lowest)
-        {
-            at--;
-        }
-
-        while (at < end && targets[at] < lowest)
-        {
-            at++;
-        }
-
-        return at;
     }
 }

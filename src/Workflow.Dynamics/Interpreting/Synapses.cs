@@ -10,6 +10,7 @@ namespace Workflow.Dynamics.Interpreting;
 /// <param name="starts">For each source its first synapse, and then the number of all.</param>
 internal sealed class Synapses(int[] starts, int[] targets, int targetCount)
 {
+    private readonly Dictionary<int, int[]> blocks = [];
     private int[]? sources;
     private (int[] Starts, int[] Synapses)? incoming;
 
@@ -31,6 +32,55 @@ internal sealed class Synapses(int[] starts, int[] targets, int targetCount)
     {
         (int[] bounds, int[]? order) = end == End.Source ? (starts, null) : Incoming;
         return (order, bounds[neuron], bounds[neuron + 1]);
+    }
+
+    /// <summary>
+    /// Cuts the targets into so many equal blocks. Entry source * count + block is the first synapse of that source
+    /// into that block, and the next entry its end.
+    /// </summary>
+    public int[] StartsOfBlocks(int count)
+    {
+        if (!blocks.TryGetValue(count, out int[]? firsts))
+        {
+            firsts = count == 1 ? starts : CutIntoBlocks(count);
+            blocks[count] = firsts;
+        }
+
+        return firsts;
+    }
+
+    private int[] CutIntoBlocks(int count)
+    {
+        var firsts = new int[(starts.Length - 1L) * count + 1];
+        for (int entry = 0; entry + 1 < firsts.Length; entry++)
+        {
+            (int source, int block) = Math.DivRem(entry, count);
+            firsts[entry] =
+                block == 0
+                    ? starts[source]
+                    : FirstFrom((int)((long)targetCount * block / count), firsts[entry - 1], starts[source + 1]);
+        }
+
+        firsts[^1] = Count;
+        return firsts;
+    }
+
+    private int FirstFrom(int target, int first, int end)
+    {
+        while (first < end)
+        {
+            int middle = first + (end - first) / 2;
+            if (targets[middle] < target)
+            {
+                first = middle + 1;
+            }
+            else
+            {
+                end = middle;
+            }
+        }
+
+        return first;
     }
 
     private int[] ListSources()

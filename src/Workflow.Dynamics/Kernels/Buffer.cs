@@ -28,6 +28,9 @@ internal sealed class Buffer(Space space, bool shared = false)
     /// </summary>
     public bool HoldsBits { get; set; }
 
+    /// <summary>Whether its contents mean nothing once a routine has ended.</summary>
+    public bool IsScratch { get; set; }
+
     /// <summary>The offset of the first element.</summary>
     public long Start { get; private set; }
 

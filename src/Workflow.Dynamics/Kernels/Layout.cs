@@ -77,6 +77,7 @@ internal sealed class Layout(Lanes lanes, Func<Term, bool> isCommon)
     {
         Buffer buffer = free.Find(b => b.IsShared == shared && b.Space.Equals(space)) ?? Add(new Buffer(space, shared));
         free.Remove(buffer);
+        buffer.IsScratch = true;
         return buffer;
     }
 

@@ -102,7 +102,12 @@ internal sealed partial class PassScheduler(Layout layout, Func<Term, bool> isSh
         }
     }
 
-    private static Term Aside(Term target) => Term.Stored($"(next) {target.Name}", target.Space);
+    private Term Aside(Term target)
+    {
+        Term aside = Term.Stored($"(next) {target.Name}", target.Space);
+        layout[aside].IsScratch = true;
+        return aside;
+    }
 
     private bool IsTooLarge(StoreGroup group) => Size(group.Roots, group.Space, shared: false) > LargestPass;
 
@@ -213,11 +218,19 @@ internal sealed partial class PassScheduler(Layout layout, Func<Term, bool> isSh
 
         if (term.Op != Op.WeightedSum)
         {
-            return [term.Args[0]];
+            return [term.Op == Op.Sum ? Summed(term).Terms : term.Args[0]];
         }
 
         return Prerequisites([term.Args[1]], SummandSpace(term), term.Space.Inner, shared: false);
     }
+
+    /// <summary>In sum(j, v[j]) over all of v[i], the terms need no copy.</summary>
+    private static (Term Terms, Axis Axis) Summed(Term sum) =>
+        sum.Args[0] is { Op: Op.At, Args: [var array, { Args: [{ Op: Op.Index } index], Axis: { } axis }] }
+        && index.Axis == sum.Axis
+        && axis.Size == sum.Axis!.Size
+            ? (array, axis)
+            : (sum.Args[0], sum.Axis!);
 
     private void EmitArrayOperation(Term term)
     {
@@ -225,7 +238,8 @@ internal sealed partial class PassScheduler(Layout layout, Func<Term, bool> isSh
         switch (term.Op)
         {
             case Op.Sum:
-                operations.Add(new Reduce(BufferOf(term.Args[0]), term.Axis!, buffer));
+                (Term terms, Axis axis) = Summed(term);
+                operations.Add(new Reduce(BufferOf(terms), axis, buffer));
                 break;
             case Op.SynapseSum:
                 operations.Add(new Clear(buffer));

@@ -15,16 +15,21 @@ public sealed class Crew(Action<Action> invite) : IWorkSharing
     private const int BackShift = 8;
     private const int FrontMask = (1 << BackShift) - 1;
 
-    private Func<int, int>? work;
+    [ThreadStatic]
+    private static Crew? lastHelped;
+
+    private readonly HashSet<int> helpers = [];
+    private Func<int, int, int>? work;
+    private int pieces;
     private bool invited;
-    private volatile bool isHelped;
+    private volatile int threads = 1;
 
     // The next piece from the front in the low byte, and one past the next from the back in the byte above.
     private int unclaimed;
     private int unfinished;
     private int alarm;
 
-    bool IWorkSharing.HasHelpers()
+    int IWorkSharing.CountThreads()
     {
         if (!invited)
         {
@@ -32,12 +37,13 @@ public sealed class Crew(Action<Action> invite) : IWorkSharing
             invite(Help);
         }
 
-        return isHelped;
+        return threads;
     }
 
-    int IWorkSharing.Share(Func<int, int> piece, int pieces)
+    int IWorkSharing.Share(Func<int, int, int> piece, int pieces)
     {
         work = piece;
+        this.pieces = pieces;
         alarm = 0;
         unfinished = pieces;
         Volatile.Write(ref unclaimed, pieces << BackShift);
@@ -56,10 +62,14 @@ public sealed class Crew(Action<Action> invite) : IWorkSharing
 
     private void Help()
     {
-        // Writing it every time would take its cache line from the other threads.
-        if (!isHelped)
+        if (lastHelped != this)
         {
-            isHelped = true;
+            lastHelped = this;
+            lock (helpers)
+            {
+                helpers.Add(Environment.CurrentManagedThreadId);
+                threads = 1 + helpers.Count;
+            }
         }
 
         TakeOne(fromBack: true);
@@ -82,7 +92,7 @@ public sealed class Crew(Action<Action> invite) : IWorkSharing
             return false;
         }
 
-        int raised = work!(fromBack ? back - 1 : front);
+        int raised = work!(fromBack ? back - 1 : front, pieces);
         if (raised != 0)
         {
             alarm = 1;

@@ -65,6 +65,18 @@ internal sealed unsafe class BatchState : IDisposable
 
     public int StillRunning { get; private set; }
 
+    /// <summary>
+    /// Into how many pieces to cut the work on so many doubles: 1 if it is not shared. Claiming a piece can take half a
+    /// microsecond, so a thread gets several only where they are long.
+    /// </summary>
+    public int PiecesFor(long doubles)
+    {
+        const int ShortestOfSeveral = 65536;
+        int threads = doubles < IWorkSharing.SmallestShared ? 1 : Threads?.CountThreads() ?? 1;
+        long each = threads == 1 ? 1 : Math.Clamp(doubles / threads / ShortestOfSeveral, 1, 4);
+        return (int)Math.Min(threads * each, IWorkSharing.MostPieces);
+    }
+
     public bool IsRunning(int lane) => running[lane];
 
     public bool HasWarning(int lane, Topic topic) => Warnings[lane].Exists(warning => warning.Topic == topic);

@@ -12,8 +12,10 @@ internal sealed unsafe class CompiledPass : Instruction
 
     private readonly double* memory;
 
-    /// <summary>Null unless the pass is shared between threads.</summary>
-    private readonly Func<int, int>? runPiece;
+    private readonly Func<int, int, int> runPiece;
+
+    /// <summary>The doubles that threads may share.</summary>
+    private readonly long divisible;
 
     public CompiledPass(Pass pass, BatchState batch)
     {
@@ -24,18 +26,15 @@ internal sealed unsafe class CompiledPass : Instruction
         memory = batch.Memory.Start;
 
         // The rows of a weighted sum add to the same places, so they must keep their order.
-        bool isLarge = pass.Space.Size * batch.Memory.Layout.LanesPerFrame >= IWorkSharing.SmallestShared;
-        if (batch.Threads is not null && pass.WeightedSum is null && isLarge)
-        {
-            runPiece = RunPiece;
-        }
+        divisible = pass.WeightedSum is null ? pass.Space.Size * batch.Memory.Layout.LanesPerFrame : 0;
+        runPiece = RunPiece;
     }
 
     public override int Run(int firstLane, int endLane)
     {
-        if (runPiece is not null && batch.Threads!.HasHelpers())
+        if (divisible >= IWorkSharing.SmallestShared && batch.PiecesFor(divisible) is > 1 and int pieces)
         {
-            return batch.Threads.Share(runPiece);
+            return batch.Threads!.Share(runPiece, pieces);
         }
 
         if (rows.Start == rows.End)
@@ -48,9 +47,9 @@ internal sealed unsafe class CompiledPass : Instruction
             : code(memory, firstLane, endLane, rows.Start, rows.End);
     }
 
-    private int RunPiece(int piece)
+    private int RunPiece(int piece, int pieces)
     {
-        (long first, long end) = IWorkSharing.RangeOf(piece, rows.Count);
+        (long first, long end) = IWorkSharing.RangeOf(piece, pieces, rows.Count);
         return first == end ? 0 : code(memory, 0, batch.Count, rows.At(first), rows.At(end));
     }
 }

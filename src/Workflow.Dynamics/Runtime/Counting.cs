@@ -14,7 +14,7 @@ internal sealed class Counting(DrawCounts draw, BatchState batch) : Instruction
 
     private double[] probabilities = [];
     private double knownMean = double.NaN;
-    private Func<int, int>? searchPiece;
+    private Func<int, int, int>? searchPiece;
 
     public override int Run(int firstLane, int endLane)
     {
@@ -58,11 +58,10 @@ internal sealed class Counting(DrawCounts draw, BatchState batch) : Instruction
             return false;
         }
 
-        bool isShared = draw.Target.Space.Size >= IWorkSharing.SmallestShared && batch.Threads?.HasHelpers() == true;
-        if (isShared)
+        if (batch.PiecesFor(draw.Target.Space.Size) is > 1 and int pieces)
         {
-            searchPiece ??= piece => Search(piece, IWorkSharing.Pieces);
-            batch.Threads!.Share(searchPiece);
+            searchPiece ??= Search;
+            batch.Threads!.Share(searchPiece, pieces);
         }
         else
         {

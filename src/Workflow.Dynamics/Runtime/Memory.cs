@@ -13,6 +13,7 @@ namespace Workflow.Dynamics.Runtime;
 internal sealed unsafe class Memory : IStorage, IDisposable
 {
     private readonly List<nint> blocks = [];
+    private readonly List<nint> sparseBlocks = [];
     private readonly long frameLength;
 
     public Memory(Layout layout, int points)
@@ -83,6 +84,15 @@ internal sealed unsafe class Memory : IStorage, IDisposable
         return (T*)block;
     }
 
+    /// <summary>A frame of zeros, of which only the pages that are used take memory.</summary>
+    public double* AllocateSparseFrame()
+    {
+        const nuint Alignment = Layout.VectorLength * sizeof(double);
+        void* block = NativeMemory.AllocZeroed((nuint)frameLength * sizeof(double) + 3 * Alignment);
+        sparseBlocks.Add((nint)block);
+        return (double*)(((nuint)block / Alignment + 1) * Alignment);
+    }
+
     public T* Copy<T>(List<T> values)
         where T : unmanaged
     {
@@ -98,7 +108,13 @@ internal sealed unsafe class Memory : IStorage, IDisposable
             NativeMemory.AlignedFree((void*)block);
         }
 
+        foreach (nint block in sparseBlocks)
+        {
+            NativeMemory.Free((void*)block);
+        }
+
         blocks.Clear();
+        sparseBlocks.Clear();
     }
 
     private sealed class StoredValue(Memory memory, Buffer buffer) : IStoredValue

@@ -29,11 +29,11 @@ internal sealed unsafe class HaloFill : Instruction
     private readonly bool zero;
     private readonly bool wide;
 
-    public HaloFill(FillHalo halo, Memory memory)
+    public HaloFill(FillHalo halo, double* frame, long firstRow, long endRow)
     {
         Buffer buffer = halo.Target;
-        first = memory.Start + buffer.Start;
-        rows = buffer.Rows;
+        first = frame + buffer.Start + firstRow * buffer.RowLength;
+        rows = endRow - firstRow;
         rowLength = buffer.RowLength;
         zero = halo.Edge is Edge.Zero or Edge.None;
         wide = buffer.Pitch > 1;

@@ -10,7 +10,7 @@ internal abstract class Instruction
 }
 
 /// <summary>A list of operations, such as a step. It is bound to the memory of one batch on first use.</summary>
-internal sealed class Routine(List<Operation> operations, BatchState batch)
+internal sealed unsafe class Routine(List<Operation> operations, BatchState batch)
 {
     private Instruction[]? instructions;
 
@@ -39,14 +39,26 @@ internal sealed class Routine(List<Operation> operations, BatchState batch)
         return alarm != 0;
     }
 
-    private Instruction[] BindAll() => [.. operations.Select(Bind)];
+    private Instruction[] BindAll()
+    {
+        List<Instruction> bound = [];
+        for (int n = 0; n < operations.Count; )
+        {
+            TilePlan? plan = batch.Memory.Layout.LanesPerFrame == 1 ? TilePlan.From(operations, n) : null;
+            bound.Add(plan is null ? Bind(operations[n]) : new TiledPasses(plan, batch));
+            bound.AddRange(plan?.HalosReadLater.Select(Bind) ?? []);
+            n += plan?.Operations.Length ?? 1;
+        }
+
+        return [.. bound];
+    }
 
     private Instruction Bind(Operation operation) =>
         operation switch
         {
             Pass pass => new CompiledPass(pass, batch),
             Reduce reduce => new Reduction(reduce, batch),
-            FillHalo halo => new HaloFill(halo, batch.Memory),
+            FillHalo halo => new HaloFill(halo, batch.Memory.Start, 0, halo.Target.Rows),
             DrawCounts draw => new Counting(draw, batch),
             Gather gather when SynapseGathering.Suits(gather) => new SynapseGathering(gather, batch),
             Gather gather => new Gathering(gather, batch),

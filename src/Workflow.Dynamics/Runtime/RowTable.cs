@@ -46,12 +46,16 @@ internal sealed unsafe class RowTableBuilder
     /// </summary>
     private int Width => 1 + pointers.Count + (pass.WeightedSum is null ? 0 : 1);
 
-    public static RowTable Build(Pass pass, BatchState batch)
+    public static RowTable Build(Pass pass, BatchState batch) =>
+        Build(pass, batch, 0, pass.Space.IsScalar ? 1 : pass.Space.Axes[0].Size);
+
+    /// <summary>For a stretch of the first axis, counted from 0. A weighted sum is always whole.</summary>
+    public static RowTable Build(Pass pass, BatchState batch, int first, int end)
     {
         var builder = new RowTableBuilder(pass, batch);
         if (pass.WeightedSum is null)
         {
-            builder.AddDenseRows();
+            builder.AddDenseRows(first, end);
         }
         else
         {
@@ -61,17 +65,19 @@ internal sealed unsafe class RowTableBuilder
         return new RowTable(batch.Memory.Copy(builder.table), builder.table.Count / builder.Width, builder.Width);
     }
 
-    private void AddDenseRows()
+    private void AddDenseRows(int first, int end)
     {
         Space outer = pass.Space.Without(pass.Along);
-        int columns = pass.Along?.Size ?? 1;
+        long rowsInOne = outer.IsScalar ? 0 : outer.Size / outer.Axes[0].Size;
+        (long firstRow, long endRow) = outer.IsScalar ? (0, 1) : (first * rowsInOne, end * rowsInOne);
+        (int firstColumn, int endColumn) = outer.IsScalar ? (first, end) : (0, pass.Along!.Size);
         int mostColumns = LongestRow / Pitch;
-        for (long row = 0; row < outer.Size; row++)
+        for (long row = firstRow; row < endRow; row++)
         {
             outer.Locate(row, Indices);
-            for (int column = 0; column < columns; column += mostColumns)
+            for (int column = firstColumn; column < endColumn; column += mostColumns)
             {
-                AddRow(column, Math.Min(columns - column, mostColumns));
+                AddRow(column, Math.Min(endColumn - column, mostColumns));
             }
         }
     }
