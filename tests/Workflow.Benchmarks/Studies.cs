@@ -17,6 +17,7 @@ internal static class Studies
         ("chaotic-neuron", Other),
         ("map-chain", Other),
         ("random-network", Other),
+        ("spiking-networks", Other),
     ];
 
     public static void Cold(Bench bench)

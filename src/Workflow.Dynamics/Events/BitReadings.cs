@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Runtime;
 using Buffer = Workflow.Dynamics.Kernels.Buffer;
@@ -28,7 +29,7 @@ internal sealed unsafe class BitReadings : IConditionReadings
         shift = BitOperations.Log2((uint)batch.Compiler.Target.Width);
         repeats = detector.Event.RepeatsEachStep;
         long bytes = (buffer.Rows * buffer.RowLength) >> shift;
-        holding = new ulong[(bytes + sizeof(ulong) - 1) / sizeof(ulong)];
+        holding = new ulong[Layout.WholeVectors((bytes + sizeof(ulong) - 1) / sizeof(ulong))];
     }
 
     /// <summary>Takes over what the kernel has just read. True if that may fire an element.</summary>
@@ -36,20 +37,20 @@ internal sealed unsafe class BitReadings : IConditionReadings
     public bool Commit()
     {
         turned.Clear();
-        ulong anyHolds = 0;
-        for (int word = 0; word < holding.Length; word++)
+        for (int first = 0; first < holding.Length; first += Vector512<ulong>.Count)
         {
-            ulong bits = latest[word];
-            ulong fresh = bits & ~holding[word];
-            holding[word] = bits;
-            anyHolds |= bits;
-            if (fresh != 0)
+            Span<ulong> kept = holding.AsSpan(first, Vector512<ulong>.Count);
+            Vector512<ulong> bits = Vector512.Load(latest + first);
+            Vector512<ulong> fresh = Vector512.AndNot(bits, Vector512.Create<ulong>(kept));
+            bits.CopyTo(kept);
+            for (ulong words = (~Vector512.IsZero(fresh)).ExtractMostSignificantBits(); words != 0; words &= words - 1)
             {
-                List(word, fresh, turned);
+                int word = BitOperations.TrailingZeroCount(words);
+                List(first + word, fresh[word], turned);
             }
         }
 
-        return repeats ? anyHolds != 0 : turned.Count > 0;
+        return repeats ? holding.AsSpan().ContainsAnyExcept(0UL) : turned.Count > 0;
     }
 
     public bool Holds(int lane, long element)

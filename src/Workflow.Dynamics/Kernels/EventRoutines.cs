@@ -28,7 +28,8 @@ internal sealed class EventRoutines
 
         // On the grid, a plain reset needs no second look.
         bool alwaysRecheck = Detectors.Count > 0 && (locates || DueTimes.Count > 0);
-        NeedRecheck = [.. system.Events.Where(e => alwaysRecheck || !e.AffectsOnlyItself(system)).Select(e => e.Name)];
+        bool Rechecks(Event e) => (alwaysRecheck && (locates || !e.IsSynaptic)) || !e.AffectsOnlyItself(system);
+        NeedRecheck = [.. system.Events.Where(Rechecks).Select(e => e.Name)];
         foreach (EventDetector detector in Detectors.Where(detector => detector.IsPacked))
         {
             compiler.Layout[detector.Holds].HoldsBits = true;

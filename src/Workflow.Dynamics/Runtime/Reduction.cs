@@ -15,11 +15,19 @@ internal sealed unsafe class Reduction : Instruction
     private readonly double* memory;
     private readonly long stride;
     private readonly int count;
+    private readonly BatchState batch;
+    private readonly Func<int, int, int> addPiece;
+
+    // Of one long sum, which goes from thread to thread.
+    private Vector512<double> soFar;
+    private volatile int piecesAdded;
 
     public Reduction(Reduce reduce, BatchState batch)
     {
         (Buffer terms, Axis axis, Buffer sums) = reduce;
         memory = batch.Memory.Start;
+        this.batch = batch;
+        addPiece = AddPiece;
         count = axis.Size;
 
         int[] indices = batch.Interpreter.Indices;
@@ -61,12 +69,9 @@ internal sealed unsafe class Reduction : Instruction
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double AlongRow(double* terms)
     {
-        Vector512<double> partial = Vector512<double>.Zero;
-        int n = 0;
-        for (; n + Layout.VectorLength <= count; n += Layout.VectorLength)
-        {
-            partial += Vector512.Load(terms + n);
-        }
+        int n = count - count % Layout.VectorLength;
+        bool isLong = count >= IWorkSharing.SmallestShared && places.Count == 1;
+        Vector512<double> partial = isLong ? AddInTurns() : Add(Vector512<double>.Zero, terms, 0, n);
 
         if (n < count)
         {
@@ -80,6 +85,45 @@ internal sealed unsafe class Reduction : Instruction
         Vector256<double> four = partial.GetLower() + partial.GetUpper();
         Vector128<double> two = four.GetLower() + four.GetUpper();
         return two[0] + two[1];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<double> Add(Vector512<double> partial, double* terms, long first, long end)
+    {
+        for (long n = first; n < end; n += Layout.VectorLength)
+        {
+            partial += Vector512.Load(terms + n);
+        }
+
+        return partial;
+    }
+
+    /// <summary>
+    /// The order is fixed, but each thread can add what it has written, which keeps that in its cache.
+    /// </summary>
+    private Vector512<double> AddInTurns()
+    {
+        soFar = Vector512<double>.Zero;
+        piecesAdded = 0;
+        _ = batch.PiecesFor(count) is > 1 and int pieces
+            ? batch.Threads!.Share(addPiece, Math.Min(pieces, batch.Threads.CountThreads()))
+            : AddPiece(0, 1);
+        return soFar;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int AddPiece(int piece, int pieces)
+    {
+        (long first, long end) = IWorkSharing.RangeOf(piece, pieces, count / Layout.VectorLength);
+        var wait = default(SpinWait);
+        while (piecesAdded != piece)
+        {
+            wait.SpinOnce(sleep1Threshold: -1);
+        }
+
+        soFar = Add(soFar, memory + places[0].FirstTerm, first * Layout.VectorLength, end * Layout.VectorLength);
+        piecesAdded = piece + 1;
+        return 0;
     }
 
     private Vector512<double> AcrossRows(double* terms)
