@@ -23,6 +23,9 @@ Dictionary<string, (Action<Bench> Run, string Packages)> parts = new()
     ["spiking"] = (SpikingNetworks.AgainstBrian, BrianPackages),
     ["cuba"] = (SpikingNetworks.AgainstC, Gcc),
     ["brunel"] = (SpikingNetworks.BySize, ""),
+    ["solvers"] = (Solvers.AgainstPeers, "g++ libboost-dev libsundials-dev"),
+    ["cable"] = (Solvers.Cable, ""),
+    ["mackey-glass"] = (Solvers.MackeyGlass, Gcc),
     ["load"] = (Files.LoadCsv, ""),
     ["recordings"] = (Files.LoadRecordings, "python3-h5py python3-scipy"),
     ["archive"] = (Files.Archive, ""),
@@ -43,6 +46,8 @@ static bool IsInstalled(string package) =>
         {
             "python3-brian" => "/usr/lib/python3/dist-packages/brian2",
             "python3-h5py" or "python3-scipy" => $"/usr/lib/python3/dist-packages/{package["python3-".Length..]}",
+            "libboost-dev" => "/usr/include/boost/numeric/odeint.hpp",
+            "libsundials-dev" => "/usr/include/cvode/cvode.h",
             "libgsl-dev" => "/usr/include/gsl/gsl_odeiv2.h",
             _ => $"/usr/bin/{package}",
         }

@@ -65,6 +65,9 @@ internal sealed class ActionRunner
         isCarried = [.. trackers.Select(tracker => carriedWith.Any(some => some.Contains(tracker)))];
     }
 
+    /// <summary>Whether the instant at hand has had any action.</summary>
+    public bool HasActed { get; private set; }
+
     public void Prepare()
     {
         foreach (EventTracker tracker in trackers)
@@ -78,6 +81,7 @@ internal sealed class ActionRunner
     {
         this.lane = lane;
         this.now = now;
+        HasActed = false;
         hasSlid = false;
         batch.SetLanePosition(lane, now);
         EndRound();
@@ -101,6 +105,7 @@ internal sealed class ActionRunner
     /// <param name="isConsequence">Whether another event set this one off, so that it shares that one's delay.</param>
     public void Act(EventTracker tracker, ReadOnlySpan<long> fired, double exact, bool isConsequence)
     {
+        HasActed |= tracker.Event.Actions.Count > 0;
         var instant = new Instant(now, exact);
         double number = NumberOf(tracker.Event);
         Term[]? delays = isConsequence || isCarried[tracker.Index] ? null : tangents?.DelaysOf(tracker.Event);
@@ -127,6 +132,7 @@ internal sealed class ActionRunner
     /// <summary>As <see cref="Act"/>, for the synapses of the volley that has arrived.</summary>
     public void Deliver(EventTracker tracker)
     {
+        HasActed = true;
         var instant = new Instant(now, now);
         elements.Clear();
         foreach (StatementRunner statement in statements[tracker.Index])

@@ -23,6 +23,7 @@ internal sealed class EventCascade
     private readonly ConditionReader reader;
     private readonly bool locates;
     private readonly bool isMap;
+    private readonly bool isAdaptive;
 
     /// <summary>Whether the conditions can be read again at the touched elements alone.</summary>
     private readonly bool rechecksSparsely;
@@ -54,12 +55,16 @@ internal sealed class EventCascade
         followers = [.. trackers.Select(source => Array.FindAll(trackers, other => Follows(other, source)))];
         actions = new ActionRunner(kernel, batch, trackers, followers);
         isMap = kernel.System.IsMap;
+        isAdaptive = kernel.System.IsAdaptive;
         rechecksSparsely = !locates && batch.Count == 1 && !trackers.Any(tracker => tracker.Event.RepeatsEachStep);
 
         // In one step, every element may fire a few times. Far more rounds than that will never end.
         mostRounds =
             1000 + 4 * trackers.Where(tracker => !tracker.Event.IsSynaptic).Sum(tracker => tracker.Event.Space.Size);
     }
+
+    /// <summary>Whether the last instant had any action.</summary>
+    public bool HasActed => actions.HasActed;
 
     public double NextDue(int lane)
     {
@@ -180,7 +185,8 @@ internal sealed class EventCascade
                 follower.Arrivals = new SynapseQueue(
                     follower.Event,
                     batch.Interpreter,
-                    canRunAway: source.IsWatched && !source.Event.RepeatsEachStep && !isMap
+                    canRunAway: source.IsWatched && !source.Event.RepeatsEachStep && !isMap,
+                    isAdaptive
                 );
             }
         }

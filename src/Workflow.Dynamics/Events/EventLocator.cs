@@ -31,7 +31,12 @@ internal sealed class EventLocator(
     /// <summary>As a part of the step: far below the error of any method.</summary>
     private const double FinestTolerance = 1e-11;
 
-    private readonly EventTracker[] cutting = Array.FindAll(trackers, tracker => tracker.Event.NeedsState);
+    /// <summary>The same for an adaptive step, which may be far longer than what follows the event.</summary>
+    private const double FinestAdaptiveTolerance = 1e-13;
+
+    private readonly EventTracker[] cutting = Array.FindAll(trackers, tracker =>
+        tracker.Event.NeedsState || routines.IsAdaptive
+    );
     private readonly Routine tryInLane = new(routines.TryInLane, batch);
     private readonly List<long> elements = [];
 
@@ -55,7 +60,10 @@ internal sealed class EventLocator(
         step = stepper.LastStep(lane);
 
         // No finer than eight roundings of the position.
-        tolerance = Math.Max(FinestTolerance, 8 * (Math.BitIncrement(step.End) - step.End) / step.Length);
+        tolerance = Math.Max(
+            routines.IsAdaptive ? FinestAdaptiveTolerance : FinestTolerance,
+            8 * (Math.BitIncrement(step.End) - step.End) / step.Length
+        );
 
         double upper = FirstTimer();
         if (upper < 1)

@@ -18,6 +18,9 @@ internal sealed class EventLoop
     private readonly EventLocator locator;
     private readonly EventCascade cascade;
     private readonly Action<int> handleFirings;
+
+    /// <summary>The position at which the next queued event of any lane is due.</summary>
+    private double firstDue = double.PositiveInfinity;
     private readonly ConditionReader reader;
 
     public EventLoop(Kernel kernel, BatchState batch, IStepInterior stepper, IFiringListener? listener)
@@ -30,6 +33,14 @@ internal sealed class EventLoop
         locator = new EventLocator(routines, batch, stepper, trackers);
         reader = new ConditionReader(routines, batch, trackers);
         cascade = new EventCascade(kernel, batch, trackers, reader, listener);
+        HasQueues = trackers.Any(tracker => !tracker.IsWatched);
+    }
+
+    public bool HasQueues { get; }
+
+    /// <summary>Fires what is due at t = 0, in lanes that share their position.</summary>
+    public void BeginAll()
+    {
         reader.ReadAtStart();
         if (trackers.Length > 0)
         {
@@ -37,8 +48,24 @@ internal sealed class EventLoop
         }
     }
 
-    /// <summary>The position at which the next queued event of any point is due.</summary>
-    private double NextDue { get; set; } = double.PositiveInfinity;
+    /// <summary>The same for one lane, whatever point it had before.</summary>
+    public void Begin(int lane)
+    {
+        Array.ForEach(trackers, tracker => tracker.Renew(lane));
+        if (trackers.Length > 0 && batch.IsRunning(lane))
+        {
+            Read(lane, 0);
+            InLane(lane, cascade.Start);
+        }
+    }
+
+    /// <summary>The position at which a lane's next queued event is due.</summary>
+    public double NextDue(int lane) => cascade.NextDue(lane);
+
+    public void Read(int lane, double position) => reader.ReadInLane(lane, position);
+
+    /// <summary>Locates and carries out what fired in a lane's last step, by the latest two readings.</summary>
+    public void Handle(int lane) => InLane(lane, handleFirings);
 
     /// <summary>
     /// Locates and carries out what fired in the step that has just brought every lane to a position.
@@ -46,7 +73,7 @@ internal sealed class EventLoop
     public void AfterStep(double position)
     {
         bool hasFired = reader.ReadAfterStep();
-        if (hasFired || position >= NextDue)
+        if (hasFired || position >= firstDue)
         {
             ForEachLane(handleFirings);
         }
@@ -54,24 +81,27 @@ internal sealed class EventLoop
 
     private void ForEachLane(Action<int> work)
     {
-        NextDue = double.PositiveInfinity;
+        firstDue = double.PositiveInfinity;
         for (int lane = 0; lane < batch.Count; lane++)
         {
-            if (!batch.IsRunning(lane))
+            if (batch.IsRunning(lane))
             {
-                continue;
+                InLane(lane, work);
+                firstDue = batch.IsRunning(lane) ? Math.Min(firstDue, cascade.NextDue(lane)) : firstDue;
             }
+        }
+    }
 
-            try
-            {
-                batch.Interpreter.Lane = lane;
-                work(lane);
-                NextDue = Math.Min(NextDue, cascade.NextDue(lane));
-            }
-            catch (PointFailedException failure)
-            {
-                batch.Stop(lane, failure);
-            }
+    private void InLane(int lane, Action<int> work)
+    {
+        try
+        {
+            batch.Interpreter.Lane = lane;
+            work(lane);
+        }
+        catch (PointFailedException failure)
+        {
+            batch.Stop(lane, failure);
         }
     }
 
@@ -89,14 +119,14 @@ internal sealed class EventLoop
                 cascade.Collect(to);
             }
 
+            stepper.BeforeFiring(lane, to);
             cascade.Fire(from, to);
-            if (to == 1)
+            if (!stepper.Resume(lane, to, cascade.HasActed))
             {
                 return;
             }
 
             batch.Cancellation.ThrowIfCancellationRequested();
-            stepper.Restart(lane, to);
             reader.ReadInLane(lane, step.End);
             from = to;
         }

@@ -77,7 +77,8 @@ internal sealed class EventTracker
             value = layout[detector.Value];
             earlierValue = layout[detector.EarlierValue];
             slope = detector.Slope;
-            IsSmooth = detector.EventFunction.Op != Op.Call && !HasJumps && watched.OwnCount is null;
+            IsSmooth =
+                !routines.IsAdaptive && detector.EventFunction.Op != Op.Call && !HasJumps && watched.OwnCount is null;
         }
     }
 
@@ -118,7 +119,8 @@ internal sealed class EventTracker
     public bool HasEventFunction => value is not null;
 
     /// <summary>
-    /// False where the event function has corners or jumps, and for the integral of a rate, which may stand still.
+    /// Whether a fixed step should find its event function nearly straight. Not so where that has corners or jumps, or
+    /// is the integral of a rate, which may stand still.
     /// </summary>
     public bool IsSmooth { get; }
 
@@ -129,6 +131,13 @@ internal sealed class EventTracker
     public bool MayBounce(long element) => HasEventFunction && !isReset && !repeats && Evaluate(slope!, element) > 0;
 
     public double NextDue(int lane) => Queues?[lane].Next ?? Arrivals?.Next ?? double.PositiveInfinity;
+
+    /// <summary>Forgets a lane's last point.</summary>
+    public void Renew(int lane)
+    {
+        deadUntil[lane] = null;
+        Queues?[lane] = NewQueue(batch.Points[lane].Clock);
+    }
 
     public void BeginStep()
     {

@@ -3,16 +3,18 @@ namespace Workflow.Dynamics.Events;
 /// <summary>A stretch of one lane's time, as positions. A "part" is a place within it, from 0 to 1.</summary>
 internal readonly record struct StepSpan(double Start, double Length)
 {
-    public double End => Start + Length;
+    public double End { get; private init; } = Start + Length;
 
-    public double PositionAt(double part) => Start + part * Length;
+    public static StepSpan Between(double start, double end) => new(start, end - start) { End = end };
+
+    public double PositionAt(double part) => part == 1 ? End : Start + part * Length;
 
     public double PartAt(double position) => (position - Start) / Length;
 }
 
 /// <summary>
 /// What the events need of a stepper: each lane's last step, and the state anywhere within it. A fixed step takes the
-/// part again; a method with dense output would interpolate.
+/// part again; an adaptive one interpolates.
 /// </summary>
 internal interface IStepInterior
 {
@@ -22,8 +24,10 @@ internal interface IStepInterior
     /// <param name="from">The part at which it last restarted, or 0.</param>
     void MoveTo(int lane, double from, double to);
 
-    /// <summary>
-    /// Takes the rest of the step from the lane's present state, which events have changed at this part.
-    /// </summary>
-    void Restart(int lane, double part);
+    /// <summary>Is told that events are about to fire at a part, in the lane's present state.</summary>
+    void BeforeFiring(int lane, double part);
+
+    /// <summary>Takes the rest of the step, after events have fired at a part. False if the step ends there.</summary>
+    /// <param name="hasActed">Whether they may have changed the state.</param>
+    bool Resume(int lane, double part, bool hasActed);
 }

@@ -15,7 +15,8 @@ internal sealed class SynapseDelays
     private readonly Clock clock;
 
     /// <exception cref="PointFailedException">If one is negative.</exception>
-    public SynapseDelays(Event owner, Synapses synapses, Interpreter interpreter)
+    /// <param name="isExact">Whether there is no grid to round to. All synapses must then have one delay.</param>
+    public SynapseDelays(Event owner, Synapses synapses, Interpreter interpreter, bool isExact)
     {
         this.owner = owner;
         clock = interpreter.Point.Clock;
@@ -23,7 +24,7 @@ internal sealed class SynapseDelays
         Term delay = ((DelayedSchedule)owner.Schedule!).Delay.WithEndAsIndex(connection, End.Source);
         if (delay.Space.IsScalar)
         {
-            Longest = Round(interpreter.Evaluate(delay));
+            Longest = isExact ? Math.Max(interpreter.Evaluate(delay), 0) : Round(interpreter.Evaluate(delay));
             return;
         }
 
@@ -44,7 +45,7 @@ internal sealed class SynapseDelays
     /// <summary>Null if all have the longest.</summary>
     public int[]? Each { get; }
 
-    public int Longest { get; }
+    public double Longest { get; }
 
     /// <summary>The delay that rounding changed most, and what it became.</summary>
     public (double Written, double Rounded) LargestChange { get; private set; }

@@ -45,16 +45,16 @@ internal sealed class SynapseQueue
     private (double Step, long Firings, int BusyBefore) activity;
 
     /// <param name="canRunAway">Whether the state sets the spikes off, and not a clock or chance.</param>
-    public SynapseQueue(Event owner, Interpreter interpreter, bool canRunAway)
+    public SynapseQueue(Event owner, Interpreter interpreter, bool canRunAway, bool isAdaptive)
     {
         this.owner = owner;
-        this.canRunAway = canRunAway;
+        this.canRunAway = canRunAway && !isAdaptive;
         clock = interpreter.Point.Clock;
         End = ((DelayedSchedule)owner.Schedule!).SynapseEnd!.Value;
         Synapses = interpreter.Point.SynapsesOf(owner.Space.Inner!);
-        Delays = new SynapseDelays(owner, Synapses, interpreter);
+        Delays = new SynapseDelays(owner, Synapses, interpreter, isExact: isAdaptive);
         lastFirings = [.. Enumerable.Repeat((-1.0, 0), Term.AxisAt(owner.Space.Inner!, End).Size)];
-        recent = new (Volley?, double, int)[Delays.Each is null ? 1 : Delays.Longest + 1];
+        recent = new (Volley?, double, int)[Delays.Each is null ? 1 : (int)Delays.Longest + 1];
     }
 
     public End End { get; }
@@ -139,7 +139,7 @@ internal sealed class SynapseQueue
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Volley VolleyAfter(int delay, int slot, double position, int round)
+    private Volley VolleyAfter(double delay, int slot, double position, int round)
     {
         ref (Volley? Volley, double Position, int Round) known = ref recent[slot];
         if (known.Volley is null || known.Position != position || known.Round != round)

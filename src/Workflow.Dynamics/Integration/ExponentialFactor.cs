@@ -22,7 +22,7 @@ internal static class ExponentialFactor
         Term free = rate is { Op: Op.Select, Args: [_, var moving, var held] } && held.Is(0) ? moving : rate;
         Term local = Walk.Fold(
             [free],
-            term => !term.Op.IsArrayOperation() && !term.IsConstant,
+            term => !term.Op.IsArrayOperation() && !term.Op.IsLookup() && !term.IsConstant,
             Leaf,
             (term, args) => term.With(args)
         )[0];

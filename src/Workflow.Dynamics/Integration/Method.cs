@@ -81,6 +81,18 @@ public sealed class Method
     internal IEnumerable<(double Node, double Weight)> Stages => a.Select(row => row.Sum()).Zip(b);
 
     /// <summary>
+    /// The solution within a step, as the coefficients of a polynomial in its part: a straight line, or for RK4
+    /// Hermite's cubic with its first and last slope. Their errors are of the order of the method's own.
+    /// </summary>
+    internal Term[] Polynomial(Term start, Term end, Term firstSlope, Term lastSlope, Term length)
+    {
+        Term h = length * Clock.Dt;
+        Term change = end - start;
+        Term cubic = h * (firstSlope + lastSlope) - 2.0 * change;
+        return Order <= 2 ? [start, change] : [start, h * firstSlope, change - h * firstSlope - cubic, cubic];
+    }
+
+    /// <summary>
     /// One step from <paramref name="start"/> at <paramref name="position"/>, over <paramref name="length"/> steps of
     /// dt.
     /// </summary>
@@ -122,6 +134,7 @@ public sealed class Method
         {
             Dictionary<Term, Term> stage = variables.Zip(Advance(row)).ToDictionary();
             stage[Clock.Position] = position + length * row.Sum();
+            stage[Term.IsLate] = row.Length > 0 ? 1.0 : 0.0;
             slopes.Add(Walk.Substitute(rates, stage));
         }
 

@@ -12,4 +12,6 @@ internal interface IPointInputs
     double ValueOf(string name, long element);
 
     Synapses SynapsesOf(Axis connection);
+
+    IReadOnlyList<Signal> Signals { get; }
 }

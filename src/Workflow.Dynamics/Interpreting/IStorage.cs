@@ -8,6 +8,13 @@ internal interface IStorage
     IStoredValue Find(Term stored);
 }
 
+/// <summary>Where the interpreter finds the past of variables, and signals.</summary>
+internal interface ILookups
+{
+    /// <param name="arguments">The values of the term's own.</param>
+    double Read(Term lookup, int lane, ReadOnlySpan<double> arguments);
+}
+
 internal interface IStoredValue
 {
     ArrayPlace PlaceInFirstLane { get; }

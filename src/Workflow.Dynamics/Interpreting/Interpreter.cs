@@ -29,6 +29,8 @@ internal sealed class Interpreter(int axes, IReadOnlyList<IPointInputs> points, 
 
     public IStorage? Storage => storage;
 
+    public ILookups? Lookups { get; set; }
+
     private int LaneCount => Math.Max(points.Count, 1);
 
     /// <summary>Every element of a term that is made of numbers and indices.</summary>
@@ -65,6 +67,20 @@ internal sealed class Interpreter(int axes, IReadOnlyList<IPointInputs> points, 
 
     /// <summary>At the present <see cref="Indices"/>, and never by compiled code.</summary>
     public double Interpret(Term term) => Interpret(TapeOf(term));
+
+    /// <summary>Drops what it knows of a lane, which is to take another point.</summary>
+    public void Forget(int lane)
+    {
+        foreach (Tape tape in tapes.Values)
+        {
+            tape.Registers[lane] = null;
+            foreach (Entry entry in tape.Code)
+            {
+                entry.Sums?[lane] = null;
+                entry.Orders = null;
+            }
+        }
+    }
 
     private Tape TapeOf(Term root)
     {
@@ -138,6 +154,11 @@ internal sealed class Interpreter(int axes, IReadOnlyList<IPointInputs> points, 
                 Op.Sum => Sum(entry),
                 Op.WeightedSum => WeightedSum(entry),
                 Op.SynapseSum => SynapseSum(entry),
+                Op.Past or Op.Signal => Lookups!.Read(
+                    term,
+                    Lane,
+                    [r[a[0]], r[a[1]], r[a[2]], r[a[3]], r[a[4]], r[a[^1]]]
+                ),
                 Op.Shuffle => Shuffle(entry, (r[a[0]], r[a[1]])),
                 _ => Primitives.Apply(term.Op, term.Detail, r[a[0]], r[a[Math.Min(1, a.Length - 1)]], r[a[^1]]).Value,
             };

@@ -21,7 +21,7 @@ internal sealed class EventDetector(Event watched, DynamicalSystem system, bool 
     /// For an event that only watches a condition that jumps: that condition, at a share of the way from the origin.
     /// </summary>
     public Term? Interpolated { get; } =
-        watched is { NeedsState: false, HasJumps: true } && !system.IsMap
+        watched is { NeedsState: false, HasJumps: true } && !system.IsMap && !system.IsAdaptive
             ? watched.Condition.Substitute(
                 system.Evolving.ToDictionary(variable => variable.Symbol, variable => Between(variable.Symbol))
             )

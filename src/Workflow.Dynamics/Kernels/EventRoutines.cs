@@ -13,6 +13,7 @@ internal sealed class EventRoutines
     {
         Locates = locates;
         CutsSteps = cutsSteps;
+        IsAdaptive = system.IsAdaptive;
         foreach (Event e in system.Events)
         {
             if (e.DueTime(system) is { } due)
@@ -66,6 +67,9 @@ internal sealed class EventRoutines
 
     /// <summary>Whether a step is cut where an event needs the state.</summary>
     public bool CutsSteps { get; }
+
+    /// <summary>Whether steps are long, and have a dense output on which every event is located.</summary>
+    public bool IsAdaptive { get; }
 
     public List<EventDetector> Detectors { get; } = [];
 

@@ -41,6 +41,7 @@ internal sealed class FixedStepRoutines
         atEnd[Clock.Position] = Clock.Position + 1.0;
         stores.AddRange(events.InStep.Select(reading => (reading.Target, reading.Value.Substitute(atEnd))));
 
+        stores.AddRange(Pieces(system, method, slopes, state, next, 1.0));
         Term[] alarms = [.. Alarms(system, next, stores, compiler)];
         Step = compiler.ForAllLanes(stores, slopes, alarms);
         if (cutsSteps)
@@ -48,7 +49,10 @@ internal sealed class FixedStepRoutines
             MoveOrigin = compiler.AtLanePosition(saveOrigin);
             Term[] partRates = isAnchored ? ItoAnchors.Rates(system, rates) : rates;
             (List<Term[]> partSlopes, Term[] partEnd) = method.Step(state, partRates, origin, PartStart, PartLength);
-            PartStep = compiler.ForActiveLanes(state.Zip(partEnd), partSlopes);
+            PartStep = compiler.ForActiveLanes(
+                [.. state.Zip(partEnd), .. Pieces(system, method, partSlopes, origin, partEnd, PartLength)],
+                partSlopes
+            );
         }
 
         Term[] draws = [.. Walk.Leaves(system.AllTerms, Op.Stored).Where(Draws.IsDraw)];
@@ -76,6 +80,37 @@ internal sealed class FixedStepRoutines
 
     /// <summary>A variable's value where the step, or the rest of it, began.</summary>
     public static Term OriginOf(Term variable) => Term.Stored($"(origin) {variable.Name}", variable.Space);
+
+    /// <summary>Of a delayed variable: the coefficients of its polynomial over the last step, or part of one.</summary>
+    public static Term[] PieceOf(Term variable, Method method, bool isMap) =>
+        [
+            .. Enumerable
+                .Range(0, method.Order <= 2 || isMap ? 2 : 4)
+                .Select(n => Term.Stored($"(piece {n}) {variable.Name}", variable.Space)),
+        ];
+
+    private static IEnumerable<(Term, Term)> Pieces(
+        DynamicalSystem system,
+        Method method,
+        List<Term[]> slopes,
+        Term[] start,
+        Term[] end,
+        Term length
+    )
+    {
+        List<Variable> evolving = [.. system.Evolving];
+        Term[] PolynomialOf(Variable variable)
+        {
+            int n = evolving.IndexOf(variable);
+            return n < 0 || system.IsMap
+                ? [variable.Symbol, 0.0, 0.0, 0.0]
+                : method.Polynomial(start[n], end[n], slopes[0][n], slopes[^1][n], length);
+        }
+
+        return system.DelayedVariables.SelectMany(variable =>
+            PieceOf(variable.Symbol, method, system.IsMap).Zip(PolynomialOf(variable))
+        );
+    }
 
     private static Term SpareOf(Term draw) => Term.Stored($"(spare) {draw.Name}", draw.Space);
 

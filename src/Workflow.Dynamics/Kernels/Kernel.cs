@@ -22,7 +22,16 @@ public sealed class Kernel
         );
 
         bool locates = options.LocateEvents && !system.IsMap;
-        bool cutsSteps = locates && system.Events.Any(e => e.NeedsState || e.HasJumps);
+        if (system.IsAdaptive)
+        {
+            system = system.Tangents is null ? Switches.Locate(system, []) : system;
+        }
+        else if (locates)
+        {
+            system = Kinks.AddTo(system, options.Method.Order);
+        }
+
+        bool cutsSteps = locates && system.Events.Any(e => e.NeedsState || e.HasJumps || system.IsAdaptive);
         bool isAnchored = cutsSteps && options.Method.Order == 1 && ItoAnchors.AreNeeded(system);
         if (isAnchored)
         {
@@ -35,15 +44,23 @@ public sealed class Kernel
         }
 
         System = system;
-        Pulses = Models.Pulses.Of(system);
-        Probe = system.IsMap ? null : new ProbeRoutines(system, options.Method, Compiler);
         Events = new EventRoutines(system, locates, cutsSteps, Compiler);
-        Stepping = new FixedStepRoutines(system, options.Method, Events, isAnchored, Compiler);
+        if (system.IsAdaptive)
+        {
+            Adaptive = new AdaptiveRoutines(system, Compiler);
+        }
+        else
+        {
+            Pulses = Models.Pulses.Of(system);
+            Probe = system.IsMap ? null : new ProbeRoutines(system, options.Method, Compiler);
+            Stepping = new FixedStepRoutines(system, options.Method, Events, isAnchored, Compiler);
+        }
 
         WholeArrayStatements = options.Lanes == Lanes.Units ? WholeArrayEvents.Compile(system, Compiler) : [];
         Observed = [.. system.Observables.Select(StorageFor)];
         var observations = Observed.Zip(system.Observables, (stored, observable) => (Target: stored, observable.Value));
-        Observe = Compiler.ForAllLanes(observations.Where(store => !store.Target.Equals(store.Value)));
+        var computed = observations.Where(store => !store.Target.Equals(store.Value));
+        Observe = system.IsAdaptive ? Compiler.AtLanePosition(computed) : Compiler.ForAllLanes(computed);
 
         if (system.Tangents is { } tangents)
         {
@@ -59,6 +76,10 @@ public sealed class Kernel
             EventDetector.Share,
             ProbeRoutines.Change,
             ProbeRoutines.RecordChange,
+            .. Adaptive?.Stiff?.Seeds ?? [],
+            CrossingScreen.Suspects,
+            AdaptiveRoutines.Stiffness,
+            AdaptiveRoutines.Part,
             .. system.AllTerms,
             .. system.Variables.Select(variable => variable.Symbol),
             .. system.Tangents?.Delays ?? [],
@@ -73,14 +94,8 @@ public sealed class Kernel
     /// <summary>
     /// How many points one machine should run. Arrays give the processor enough to do with one frame.
     /// </summary>
-    public int PointsPerMachine
-    {
-        get
-        {
-            bool isScalar = Operations.All(operation => operation is Pass { Space.IsScalar: true });
-            return Options.Lanes == Lanes.Points && isScalar ? VectorTarget.MostPoints : Layout.LanesPerFrame;
-        }
-    }
+    public int PointsPerMachine =>
+        System.IsAdaptive && Options.Lanes == Lanes.Points ? 4 * LanesPerMachine : LanesPerMachine;
 
     /// <summary>The memory of a machine with one frame.</summary>
     public double Bytes
@@ -108,7 +123,25 @@ public sealed class Kernel
 
     internal Layout Layout => Compiler.Layout;
 
-    internal FixedStepRoutines Stepping { get; }
+    /// <summary>
+    /// How many points run at a time. With adaptive steps, a lane takes another when its own has ended.
+    /// </summary>
+    internal int LanesPerMachine
+    {
+        get
+        {
+            bool isScalar = Operations.All(operation =>
+                operation is Pass { Space.IsScalar: true } or LookUp { Target.Space.IsScalar: true }
+            );
+            int most = System.IsAdaptive ? VectorTarget.MostPoints / 2 : VectorTarget.MostPoints;
+            return Options.Lanes == Lanes.Points && isScalar ? most : Layout.LanesPerFrame;
+        }
+    }
+
+    /// <summary>It has either these or <see cref="Adaptive"/>.</summary>
+    internal FixedStepRoutines? Stepping { get; }
+
+    internal AdaptiveRoutines? Adaptive { get; }
 
     internal EventRoutines Events { get; }
 
@@ -118,7 +151,7 @@ public sealed class Kernel
     /// <summary>Null for a map, which has no error of the step.</summary>
     internal ProbeRoutines? Probe { get; }
 
-    internal Pulse[] Pulses { get; }
+    internal Pulse[] Pulses { get; } = [];
 
     /// <summary>For each observable, the stored value that holds it after <see cref="Observe"/>.</summary>
     internal Term[] Observed { get; }
@@ -131,18 +164,21 @@ public sealed class Kernel
     /// <summary>For the active lanes.</summary>
     internal List<Operation> SlideTangents { get; } = [];
 
-    private IEnumerable<Operation> EveryStep => [.. Stepping.Step, .. Events.DetectAfterStep, .. Stepping.DrawPair];
+    private IEnumerable<Operation> EveryStep =>
+        Adaptive?.Operations ?? [.. Stepping!.Step, .. Events.DetectAfterStep, .. Stepping.DrawPair];
 
     private IEnumerable<Operation> Operations =>
-        [.. EveryStep, .. Observe, .. Stepping.PartStep, .. Orthonormalise, .. SlideTangents];
+        [.. EveryStep, .. Observe, .. Stepping?.PartStep ?? [], .. Orthonormalise, .. SlideTangents];
 
     /// <summary>
     /// The better use of the lanes for so many points of a system. The thresholds are tuning: they change no number.
     /// </summary>
     public static Lanes BestLanes(DynamicalSystem system, int points)
     {
-        // Each point has synapses of its own.
-        if (system.Connections.Count > 0)
+        // Each point has synapses of its own. So it may have a sparsity of its own, which a stiff method goes by.
+        static bool IsOwnWiring(Term term) =>
+            term.Op is Op.WeightedSum or Op.Subscript && term.Args[0].Variability != Variability.Literal;
+        if (system.Connections.Count > 0 || (system.IsAdaptive && Walk.PostOrder(system.AllTerms).Any(IsOwnWiring)))
         {
             return Lanes.Units;
         }
@@ -169,7 +205,7 @@ public sealed class Kernel
         vectorOperations ??= EveryStep.OfType<Pass>().Sum(VectorOperationsOf);
         double frames = Math.Ceiling((double)points / Layout.LanesPerFrame);
         double arithmetic = NanosecondsPerVectorOperation * vectorOperations.Value * frames;
-        return 1e-9 * (NanosecondsPerPass * Stepping.Step.Count + arithmetic);
+        return 1e-9 * (NanosecondsPerPass * EveryStep.Count() + arithmetic);
     }
 
     /// <summary>
@@ -182,6 +218,17 @@ public sealed class Kernel
         int machines = DivideUp(points, PointsPerMachine);
         int batches = DivideUp(machines, workers) * workers;
         return DivideUp(frames, batches) * Layout.LanesPerFrame;
+    }
+
+    /// <summary>The stored coefficients of a variable's polynomial over the last step.</summary>
+    internal Term[] PieceOf(Variable delayed)
+    {
+        if (System.IsAdaptive)
+        {
+            return delayed.Law is null ? [delayed.Symbol] : AdaptiveRoutines.DenseOf(delayed.Symbol);
+        }
+
+        return FixedStepRoutines.PieceOf(delayed.Symbol, Options.Method, System.IsMap);
     }
 
     /// <summary>

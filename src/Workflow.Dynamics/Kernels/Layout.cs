@@ -52,6 +52,8 @@ internal sealed class Layout(Lanes lanes, Func<Term, bool> isCommon)
     public IEnumerable<(Term Value, Buffer Buffer)> Constants =>
         permanent.Where(entry => entry.Key.IsConstant).Select(entry => (entry.Key, entry.Value));
 
+    public IReadOnlyList<Buffer> Buffers => buffers;
+
     /// <summary>The buffer of a stored value or a constant.</summary>
     public Buffer this[Term value] => permanent.GetValueOrDefault(value) ?? Reserve(value);
 
@@ -64,6 +66,11 @@ internal sealed class Layout(Lanes lanes, Func<Term, bool> isCommon)
     {
         if (!permanent.TryGetValue(value, out Buffer? buffer))
         {
+            if (FrameLength > 0)
+            {
+                throw new InvalidOperationException($"'{value.Name}' was given no place before the layout was fixed.");
+            }
+
             bool isShared = (value.IsConstant && isCommon(value)) || value.Equals(Clock.Position);
             buffer = Add(new Buffer(value.Space, isShared));
             permanent[value] = buffer;

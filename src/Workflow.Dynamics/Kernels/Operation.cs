@@ -91,6 +91,14 @@ internal sealed record DrawCounts(Op Op, Buffer[] Arguments, Buffer Target) : Op
     public override IEnumerable<Buffer> Writes => [Target];
 }
 
+/// <summary>Reads a variable's past, or a signal, for each element.</summary>
+internal sealed record LookUp(Term Term, Buffer[] Arguments, Buffer Target) : Operation
+{
+    public override IEnumerable<Buffer> Reads => Arguments;
+
+    public override IEnumerable<Buffer> Writes => [Target];
+}
+
 internal sealed record Clear(Buffer Target) : Move(Target, Target);
 
 internal sealed record FillHalo(Buffer Target, Edge Edge) : Move(Target, Target);

@@ -204,14 +204,14 @@ internal sealed partial class PassScheduler(Layout layout, Func<Term, bool> isSh
     private bool FitsPlainPass(Term term) =>
         term.Op switch
         {
-            Op.Sum or Op.WeightedSum or Op.SynapseSum or Op.Poisson or Op.Binomial => false,
+            Op.Sum or Op.WeightedSum or Op.SynapseSum or Op.Poisson or Op.Binomial or Op.Past or Op.Signal => false,
             Op.At => CanReadInPlace(term, term.Space.Inner),
             _ => true,
         };
 
     private IEnumerable<Term> InputsOfArrayOperation(Term term)
     {
-        if (term.Op.IsCount())
+        if (term.Op.IsCount() || term.Op.IsLookup())
         {
             return term.Args;
         }
@@ -247,6 +247,9 @@ internal sealed partial class PassScheduler(Layout layout, Func<Term, bool> isSh
                 break;
             case Op.Poisson or Op.Binomial:
                 operations.Add(new DrawCounts(term.Op, [.. term.Args.Select(BufferOf)], buffer));
+                break;
+            case Op.Past or Op.Signal:
+                operations.Add(new LookUp(term, [.. term.Args.Select(BufferOf)], buffer));
                 break;
             case Op.At:
                 operations.Add(new Gather(BufferOf(term.Args[0]), term.Args[1..], buffer));

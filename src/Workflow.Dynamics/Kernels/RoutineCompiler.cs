@@ -63,14 +63,14 @@ internal sealed class RoutineCompiler
     /// <summary>A routine that changes the <see cref="Active"/> lanes only.</summary>
     public List<Operation> ForActiveLanes(
         IEnumerable<(Term Target, Term Value)> stores,
-        IReadOnlyList<Term[]>? stages = null
+        IReadOnlyList<Term[]>? stages = null,
+        bool isOneVector = true
     )
-    {
-        // Bits belong to a machine with one lane.
+    { // Bits belong to a machine with one lane.
         var masked = stores.Select(store =>
             Layout[store.Target].HoldsBits ? store : (store.Target, Term.Select(Active, store.Value, store.Target))
         );
-        return NewScheduler(isOneVector: true).Assign(masked, stages);
+        return NewScheduler(isOneVector || Target.Points <= Target.Width).Assign(masked, stages);
     }
 
     /// <summary>
@@ -83,6 +83,10 @@ internal sealed class RoutineCompiler
         Term[] values = Walk.Substitute([.. all.Select(store => store.Value)], ownTime);
         return ForActiveLanes(all.Select(store => store.Target).Zip(values));
     }
+
+    /// <summary>A routine for the active lanes that may spoil its targets in the others.</summary>
+    public List<Operation> ForScratch(IEnumerable<(Term Target, Term Value)> stores) =>
+        NewScheduler(isOneVector: Target.Points <= Target.Width).Assign(stores);
 
     /// <summary>Fixes the layout.</summary>
     /// <param name="alsoUsed">Terms whose stored values need a place although no routine may touch them.</param>
@@ -117,7 +121,7 @@ internal sealed class RoutineCompiler
             {
                 Op.Input => Target.CommonInputs.Contains(term.Name),
                 Op.Stored => term.Equals(Clock.Position),
-                _ => !term.Op.IsArrayOperation() && term.Args.All(arg => common[arg]),
+                _ => !term.Op.IsArrayOperation() && !term.Op.IsLookup() && term.Args.All(arg => common[arg]),
             };
         }
 

@@ -23,7 +23,7 @@ internal static class DynamicalVariables
         kept.IntersectWith(all.Except(Clocks(system, all)));
 
         long dimension = kept.Where(variable => !variable.IsHidden).Sum(variable => variable.Symbol.Space.Size);
-        IEnumerable<Variable> chosen = dimension >= exponents ? kept : all;
+        IEnumerable<Variable> chosen = dimension >= exponents || (dimension > 0 && system.Lags.Any()) ? kept : all;
         return [.. chosen.Select(variable => variable.Symbol)];
     }
 
@@ -82,7 +82,7 @@ internal static class DynamicalVariables
     private static bool IsUnreadTally(DynamicalSystem system, Variable variable, HashSet<Variable> kept)
     {
         bool IsReadBy(Variable other) =>
-            other.Law?.StoredValues().Contains(variable.Symbol) == true
+            other.Law?.StoredValues().Overlaps([variable.Symbol, Term.PastOf(variable.Symbol)]) == true
             || Writes(system, other)
                 .Any(write =>
                     write.Action.Value.StoredValues().Contains(variable.Symbol)

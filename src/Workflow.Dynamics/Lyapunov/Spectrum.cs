@@ -20,9 +20,11 @@ public static class Spectrum
     private const double LargestDisparity = 1e10;
     private const double Unresolved = 1e15;
 
-    /// <summary>How many exponents a system has.</summary>
+    /// <summary>How many exponents a system has. With a delay, there is no end to them.</summary>
     public static long Dimension(DynamicalSystem system) =>
-        system.Variables.Where(variable => !variable.IsHidden).Sum(variable => variable.Symbol.Space.Size);
+        system.Lags.Any()
+            ? long.MaxValue
+            : system.Variables.Where(variable => !variable.IsHidden).Sum(variable => variable.Symbol.Space.Size);
 
     /// <summary>The system whose kernel <see cref="Measure"/> needs.</summary>
     public static DynamicalSystem WithTangents(DynamicalSystem system, int exponents) =>
@@ -127,26 +129,40 @@ public static class Spectrum
         private readonly (double Disparity, double Slides)[] troubles = new (double, double)[runs.Count];
         private readonly List<Reading>[] readings = [.. runs.Select(_ => new List<Reading>())];
 
-        public long FirstStop(int lane) => runs[lane].Transient;
+        public bool ChangesState => true;
 
-        public long Visit(int lane, long stop)
+        public double FirstStop(int point) => runs[point].Observed.Start;
+
+        public double Visit(int point, int lane, double stop)
         {
-            if (readings[lane].Count == 0)
+            bool isFirst = readings[point].Count == 0;
+            if (isFirst)
             {
                 ClearPassingComponents(lane);
             }
 
             machine.Orthonormalise(lane);
-            readings[lane].Add(new Reading(stop, [.. growth.Select(log => machine.Memory[log, lane])]));
+            readings[point].Add(new Reading(stop, [.. growth.Select(log => machine.Memory[log, lane])]));
             foreach (Term log in growth)
             {
                 machine.Memory[log, lane] = 0;
             }
 
-            Run run = runs[lane];
-            troubles[lane] = (Tally(tangents.Disparity, lane, stop), Tally(Switches.Slides, lane, stop));
-            long blocks = Math.Min(Exponent.Blocks, run.Steps);
-            return run.Transient + run.Steps * readings[lane].Count / blocks;
+            troubles[point] = (Tally(tangents.Disparity, lane, isFirst), Tally(Switches.Slides, lane, isFirst));
+            return EndOfBlock(runs[point], readings[point].Count);
+        }
+
+        private static double EndOfBlock(Run run, int block)
+        {
+            if (run.Times is { } times)
+            {
+                return block == Exponent.Blocks
+                    ? run.Observed.End
+                    : times.Transient + times.Duration * block / Exponent.Blocks;
+            }
+
+            long steps = run.Steps * block / Math.Min(Exponent.Blocks, run.Steps);
+            return run.Transient + steps;
         }
 
         public Measurement ResultOf(Outcome outcome, int lane)
@@ -161,14 +177,14 @@ public static class Spectrum
         }
 
         /// <summary>A stored value, which starts again from 0 at the end of the transient.</summary>
-        private double Tally(Term stored, int lane, long stop)
+        private double Tally(Term stored, int lane, bool isFirst)
         {
             if (!machine.Memory.Layout.Has(stored))
             {
                 return 0;
             }
 
-            if (stop == runs[lane].Transient)
+            if (isFirst)
             {
                 machine.Memory[stored, lane] = 0;
             }
@@ -197,6 +213,6 @@ public static class Spectrum
             return Exponent.OfBlocks([.. blocks]);
         }
 
-        private readonly record struct Reading(long Position, double[] Growth);
+        private readonly record struct Reading(double Position, double[] Growth);
     }
 }

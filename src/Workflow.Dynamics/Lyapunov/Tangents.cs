@@ -19,7 +19,8 @@ namespace Workflow.Dynamics.Lyapunov;
 internal sealed class Tangents : ITangents
 {
     /// <summary>
-    /// A stable step of a flow shrinks one direction against another by a small factor; a step of a map, by any.
+    /// A stable step of a flow shrinks one direction against another by a small factor; a step of a map, by any. An
+    /// adaptive step is only held to vectors that have the length 1.
     /// </summary>
     private const int FlowInterval = 16;
 
@@ -41,7 +42,7 @@ internal sealed class Tangents : ITangents
         vectors = [.. Enumerable.Range(1, count).Select(NewVector)];
         Growth = [.. Enumerable.Range(1, count).Select(k => Term.Stored($"(growth {k})", Space.Scalar))];
         Delays = [.. Enumerable.Range(1, count).Select(k => Term.Stored($"(delay {k})", Space.Scalar))];
-        Interval = system.IsMap ? 1 : FlowInterval;
+        Interval = (system.IsMap || system.IsAdaptive) && !system.Lags.Any() ? 1 : FlowInterval;
         Event[] jumps = system.IsMap ? [] : [.. system.Events.Where(e => e.Actions.Count > 0 || e.IsFollowed)];
         Slide = jumps.Length == 0 ? [] : [.. vectors.Zip(Delays, SlideAlongFlow).SelectMany(stores => stores)];
         foreach (Event jump in jumps)
@@ -53,6 +54,9 @@ internal sealed class Tangents : ITangents
     public int Interval { get; }
 
     public Term[] Growth { get; }
+
+    public IEnumerable<Term[]> Vectors =>
+        vectors.Select(vector => variables.Select(variable => vector[variable.Symbol]).ToArray());
 
     public Term Disparity { get; } = Term.Stored("(disparity)", Space.Scalar);
 
@@ -115,9 +119,18 @@ internal sealed class Tangents : ITangents
         return Term.Select(isCrossing, -Derivative.Along(function, vector) / slope, 0.0);
     }
 
-    /// <summary>For each variable, the stored value that holds its component.</summary>
-    private Dictionary<Term, Term> NewVector(int number) =>
-        variables.ToDictionary(v => v.Symbol, v => Term.Stored($"tangent {number} of {v.Name}", v.Symbol.Space));
+    /// <summary>For each variable, the stored value that holds its component; and likewise for its past.</summary>
+    private Dictionary<Term, Term> NewVector(int number)
+    {
+        Dictionary<Term, Term> vector = [];
+        foreach (Variable variable in variables)
+        {
+            vector[variable.Symbol] = Term.Stored($"tangent {number} of {variable.Name}", variable.Symbol.Space);
+            vector[Term.PastOf(variable.Symbol)] = Term.PastOf(vector[variable.Symbol]);
+        }
+
+        return vector;
+    }
 
     private IEnumerable<(Term, Term)> SlideAlongFlow(Dictionary<Term, Term> vector, Term delay)
     {
@@ -150,7 +163,11 @@ internal sealed class Tangents : ITangents
         foreach ((int n, Variable variable) in variables.Index())
         {
             Term? rightHandSide = variable.Law is null ? null : linearised[n];
-            yield return new Variable(vectors[k][variable.Symbol], Start(k, n), rightHandSide) { IsHidden = true };
+            yield return new Variable(vectors[k][variable.Symbol], Start(k, n), rightHandSide)
+            {
+                IsHidden = true,
+                HasUnitScale = true,
+            };
         }
     }
 

@@ -34,6 +34,9 @@ internal sealed partial class Binder
     private Term BindCall(Call call, BindingContext context) =>
         call.Function.Text switch
         {
+            _ when SignalNamed(call.Function) is { } signal => BuiltIns.CheckArity(call, 1, mistakes)
+                ? BindSignal(signal, [], Bind(call.Arguments[0], context), call.Place, context)
+                : ErrorTerm,
             "sum" => BindSum(call, context),
             "shuffle" => BindShuffle(call, context),
             "rand" or "randn" => BindDraw(call, context),
@@ -171,13 +174,18 @@ internal sealed partial class Binder
         return builtIn switch
         {
             // The one built-in that is no Function: if(condition, then, else).
-            null => Term.Select(Term.IsTrue(args[0]), args[1], args[2]),
+            null => Choose(Term.IsTrue(args[0]), args[1], args[2]),
             Function function when args.Length == 1 => Term.Call(function, args),
             Function function => args.Aggregate((a, b) => Term.Call(function, a, b)),
         };
     }
 
-    /// <summary>x(t), as papers write it, is x. Anything else in brackets is a mistake.</summary>
+    private Term Choose(Term mask, Term whenSet, Term whenClear) =>
+        Term.Select(mask, Guarded(whenSet, mask), Guarded(whenClear, ~mask));
+
+    /// <summary>
+    /// x(t), as papers write it, is x, and x(t - tau) its past. Anything else in brackets is a mistake.
+    /// </summary>
     private Term BindValueCalledAsFunction(Call call, BindingContext context)
     {
         string name = call.Function.Text;
@@ -185,6 +193,15 @@ internal sealed partial class Binder
         if (call.Arguments is [Name { Text: "t" }] && !isParameter)
         {
             return BindName(call.Function, context);
+        }
+
+        if (
+            call.Arguments is [var time]
+            && !isParameter
+            && model.Names.GetValueOrDefault(name)?.Indices.Count is null or 0
+        )
+        {
+            return BindDelayed(call.Function, BindName(call.Function, context), Bind(time, context), call.Place);
         }
 
         return Report(

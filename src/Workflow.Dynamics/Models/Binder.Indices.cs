@@ -1,3 +1,4 @@
+using Workflow.Dynamics.Integration;
 using Workflow.Dynamics.Interpreting;
 using Workflow.Dynamics.Terms;
 using Workflow.Expressions;
@@ -79,7 +80,10 @@ internal sealed partial class Binder
 
         if (model.Names.GetValueOrDefault(element.Array.Text) is not { } array)
         {
-            return Unknown(element.Array, context);
+            // The parser has dropped the (t) of I[i](t).
+            return SignalNamed(element.Array) is { } signal
+                ? BindSignal(signal, element.Subscripts, Clock.Time, element.Place, context)
+                : Unknown(element.Array, context);
         }
 
         return BindSubscripts(element, array, context) is { } subscripts

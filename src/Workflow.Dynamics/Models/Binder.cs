@@ -122,6 +122,7 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
             Binary { Operator: "/" } division => BindDivision(division, context),
             Binary binary => Combine(binary.Operator, Bind(binary.Left, context), Bind(binary.Right, context)),
             Call call => BindCall(call, context),
+            ElementCall call => BindElementCall(call, context),
             Quoted quoted => Report(
                 quoted.Place,
                 "a model knows only numbers, and this is text",
@@ -300,6 +301,11 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
 
     private Term Unknown(Name name, BindingContext context)
     {
+        if (SignalNamed(name) is not null)
+        {
+            return Report(name.Place, $"the signal '{name}' is a function", $"Write {name}(t).");
+        }
+
         string[] known =
         [
             .. context.Arguments.Keys.Order(StringComparer.Ordinal),

@@ -160,6 +160,7 @@ internal sealed partial class Declarations
             SetInitial(value);
         }
 
+        ReadHistory();
         CompleteInitial();
 
         // Events alone make a model too, whose time runs as that of a flow.
@@ -175,6 +176,30 @@ internal sealed partial class Declarations
                 "the model has no equation of motion",
                 "Write one as dx/dt = ... for a flow, or x(t+1) = ... for a map."
             );
+        }
+    }
+
+    /// <summary>A variable without an initial value starts where its history ends.</summary>
+    private void ReadHistory()
+    {
+        foreach (
+            Declaration value in Text.History.Select(text => ReadValue(text, NameKind.Variable)).OfType<Declaration>()
+        )
+        {
+            (string name, Place place) = value.Name;
+            if (Names.GetValueOrDefault(name) is { Kind: NameKind.Variable } variable)
+            {
+                History[name] = Replace(variable, value);
+                Initial.TryAdd(name, History[name]);
+            }
+            else
+            {
+                mistakes.Add(
+                    place,
+                    $"'{name}' has a history but is no variable",
+                    Wording.Suggest(name, OfKind(NameKind.Variable).Select(known => known.Name.Text), "variables")
+                );
+            }
         }
     }
 

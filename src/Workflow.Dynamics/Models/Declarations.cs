@@ -18,11 +18,12 @@ internal sealed partial class Declarations
         Text = text;
         Surroundings = surroundings;
         this.mistakes = mistakes;
+        ofSecondOrder = Derivatives.OfSecondOrder(text.Equations);
         ReadIndices();
 
         ReadParameters();
         int before = mistakes.Reports;
-        foreach (Statement equation in Parser.ReadStatements(text.Equations, mistakes))
+        foreach (Statement equation in Parser.ReadStatements(text.Equations, mistakes, ofSecondOrder))
         {
             ReadEquation(equation);
         }
@@ -43,6 +44,8 @@ internal sealed partial class Declarations
     public OrderedDictionary<string, Declaration> Functions { get; } = [];
 
     public Dictionary<string, Declaration> Initial { get; } = [];
+
+    public Dictionary<string, Declaration> History { get; } = [];
 
     public IReadOnlyList<EventDeclaration> Events { get; }
 
@@ -112,14 +115,18 @@ internal sealed partial class Declarations
         }
     }
 
-    private (Name Name, Name[] Indices)? ReadTarget(Snippet text) =>
-        Parser.ReadExpression(text, mistakes) is { } left ? Target(left) : null;
+    private (Name Name, Name[] Indices)? ReadTarget(Snippet text) => Parse(text) is { } left ? Target(left) : null;
 
-    private Expression? ReadOptional(Snippet? text) => text is null ? null : Parser.ReadExpression(text, mistakes);
+    private Expression? ReadOptional(Snippet? text) => text is null ? null : Parse(text);
 
     private void ReadEquation(Statement statement)
     {
         (Expression left, Expression? right) = statement;
+        if (TryReadSecondOrder(left, right))
+        {
+            return;
+        }
+
         switch (left)
         {
             // eps*du/dt = ..., as papers write it.
@@ -221,7 +228,7 @@ internal sealed partial class Declarations
         List<Statement> actions = [];
         if (text.Do is not null)
         {
-            actions = Parser.ReadStatements(text.Do, mistakes);
+            actions = Parser.ReadStatements(text.Do, mistakes, ofSecondOrder);
         }
 
         return new EventDeclaration(text, trigger, actions, ReadOptional(text.DeadTime))

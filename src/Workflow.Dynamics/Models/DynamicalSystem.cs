@@ -19,6 +19,11 @@ public sealed record Variable(Term Symbol, Term Initial, Term? Law)
 
     /// <summary>False for a mode or a random clock, in which no neighbouring orbit differs.</summary>
     internal bool HasTangent { get; init; } = true;
+
+    /// <summary>
+    /// Whether its size is about 1 by construction, so that its error counts against 1 and not against itself.
+    /// </summary>
+    internal bool HasUnitScale { get; init; }
 }
 
 /// <summary>A value to put into a table.</summary>
@@ -48,6 +53,23 @@ public sealed record DynamicalSystem(
     public IEnumerable<string> InputNames => Walk.Leaves(AllTerms, Op.Input).Select(input => input.Name);
 
     internal IReadOnlyList<Connection> Connections { get; init; } = [];
+
+    internal Solver Solver { get; init; }
+
+    internal bool IsAdaptive => Solver != Solver.FixedStep;
+
+    /// <summary>The variables whose past it reads.</summary>
+    internal Variable[] DelayedVariables
+    {
+        get
+        {
+            HashSet<Term> read = [.. Walk.Leaves(AllTerms, Op.Past).Select(past => past.Args[0])];
+            return read.Count == 0 ? [] : [.. Variables.Where(variable => read.Contains(Term.PastOf(variable.Symbol)))];
+        }
+    }
+
+    /// <summary>Its delays, in steps.</summary>
+    internal IEnumerable<Term> Lags => Walk.Leaves(AllTerms, Op.Past).Select(past => past.Args[3]).Distinct();
 
     /// <summary>The divisions in its equations that could be 0/0, inner ones first.</summary>
     internal IReadOnlyList<Quotient> Quotients { get; init; } = [];
@@ -162,9 +184,10 @@ public sealed record DynamicalSystem(
             ? Events.Any(source => source.Name == delayed.Source && IsSetOffByState(source))
             : e.Condition.StoredValues().Any(value => value.Variability == Variability.PerState);
 
-    /// <summary>Whether a term reads a variable that has an equation.</summary>
+    /// <summary>Whether a term reads a variable that has an equation, or the past.</summary>
     internal bool MovesWithState(Term term) =>
-        term.StoredValues().Overlaps(Evolving.Select(variable => variable.Symbol));
+        term.StoredValues().Overlaps(Evolving.Select(variable => variable.Symbol))
+        || Walk.Leaves([term], Op.Past).Any();
 
     internal bool IsChangedByEventsOnly(Term term) =>
         term.StoredValues()

@@ -106,6 +106,17 @@ public sealed record Event(string Name, Space Space, Term Condition, Term DeadSt
     /// <summary>For a condition whose event function cannot be read off.</summary>
     internal Term? GivenEventFunction { get; init; }
 
+    /// <summary>The values whose signs decide its condition.</summary>
+    internal IEnumerable<Term> Thresholds
+    {
+        get =>
+            field
+            ?? Walk.PostOrder([Condition], term => !term.Op.IsArrayOperation() || term.Op == Op.At)
+                .Where(term => term.Op is Op.Less or Op.LessOrEqual)
+                .Select(comparison => comparison.Args[1] - comparison.Args[0]);
+        init;
+    }
+
     /// <summary>Whether each step is a new trial of its condition.</summary>
     internal bool IsTrial => Trigger != Trigger.Edge && Condition.StoredValues().Any(Draws.IsDraw);
 

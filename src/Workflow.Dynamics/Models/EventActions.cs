@@ -28,13 +28,14 @@ internal sealed class EventActions(Declarations model, Binder binder, Mistakes m
     /// <summary>A name, which stands for all its elements, or a name with an expression.</summary>
     public Observable? Observe(ValueText text, Space boundIndices)
     {
-        if (Parser.ReadExpression(text.Expression ?? text.Target, mistakes) is not { } expression)
+        if (model.Parse(text.Expression ?? text.Target) is not { } expression)
         {
             return null;
         }
 
         string column = text.Target.Text;
-        if (!Lexer.IsName(column) || column == "t" || model.Names.GetValueOrDefault(column)?.Kind == NameKind.Index)
+        bool isName = Lexer.IsName(column) || model.Names.ContainsKey(column);
+        if (!isName || column == "t" || model.Names.GetValueOrDefault(column)?.Kind == NameKind.Index)
         {
             mistakes.Add(
                 text.Target.Place,

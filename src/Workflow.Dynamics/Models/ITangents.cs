@@ -11,6 +11,9 @@ internal interface ITangents
     /// <summary>For each vector, the logarithm of its stretching so far.</summary>
     Term[] Growth { get; }
 
+    /// <summary>For each vector, its components.</summary>
+    IEnumerable<Term[]> Vectors { get; }
+
     /// <summary>
     /// The largest ratio so far of the first vector's stretching to another's, between two orthonormalisations.
     /// </summary>

@@ -57,6 +57,12 @@ public sealed class SizedModel
         this.binder = binder;
         builder = new SystemBuilder(declarations, binder, mistakes);
         System = builder.Build();
+        WithLostHistory = System
+            .DelayedVariables.Select(variable => variable.Name)
+            .Where(name =>
+                declarations.Initial.GetValueOrDefault(name)?.FromTable == true
+                && !declarations.History.ContainsKey(name)
+            );
         Defaults = declarations
             .OfKind(NameKind.Parameter)
             .Concat(declarations.Initial.Values)
@@ -73,6 +79,11 @@ public sealed class SizedModel
 
     /// <summary>The parameters and variables that neither a table nor the stage sets.</summary>
     internal IEnumerable<Declaration> Defaults { get; }
+
+    internal IEnumerable<SignalText> UncalledSignals => binder.UncalledSignals;
+
+    /// <summary>The delayed variables that start from a table, and have no history.</summary>
+    internal IEnumerable<string> WithLostHistory { get; }
 
     /// <summary>Binds something to record. Null after a mistake.</summary>
     public Observable? Observe(ValueText text) => builder.Actions.Observe(text, Space.Scalar);

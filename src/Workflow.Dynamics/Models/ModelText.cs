@@ -1,3 +1,4 @@
+using Workflow.Dynamics.Integration;
 using Workflow.Dynamics.Terms;
 using Workflow.Expressions.Diagnostics;
 
@@ -15,7 +16,19 @@ public sealed record ModelText(Snippet Equations)
     public IReadOnlyList<EventText> Events { get; init; } = [];
 
     internal IReadOnlyList<ConnectionText> Connections { get; init; } = [];
+
+    /// <summary>The values of variables before t = 0.</summary>
+    internal IReadOnlyList<ValueText> History { get; init; } = [];
+
+    internal IReadOnlyList<SignalText> Signals { get; init; } = [];
+
+    /// <summary>It holds only if the model is a flow.</summary>
+    internal Solver Solver { get; init; }
 }
+
+/// <summary>An entry of a stage's <c>signals</c>.</summary>
+/// <param name="Indices">The columns of its table that tell units apart.</param>
+internal sealed record SignalText(Snippet Name, IReadOnlyList<string> Indices);
 
 /// <summary>An entry of <c>indices</c>, as it was written.</summary>
 public sealed record IndexText(Snippet Name, Snippet Size, Edge Edge);

@@ -9,8 +9,6 @@ namespace Workflow.Dynamics.Models;
 /// </summary>
 internal sealed class SystemBuilder(Declarations model, Binder binder, Mistakes mistakes)
 {
-    private readonly Dictionary<string, Term?> initial = [];
-
     public EventActions Actions { get; } = new(model, binder, mistakes);
 
     public DynamicalSystem Build()
@@ -25,6 +23,11 @@ internal sealed class SystemBuilder(Declarations model, Binder binder, Mistakes 
             binder.ValueOf(declaration);
         }
 
+        foreach (string name in model.History.Keys)
+        {
+            binder.HistoryOf(name);
+        }
+
         Variable[] variables = [.. model.OfKind(NameKind.Variable).Select(BuildVariable)];
         Quotient[] quotients =
         [
@@ -35,13 +38,14 @@ internal sealed class SystemBuilder(Declarations model, Binder binder, Mistakes 
         var system = new DynamicalSystem(binder.Axes, model.IsMap, variables, [])
         {
             Quotients = quotients,
+            Solver = model.IsMap ? Solver.FixedStep : model.Text.Solver,
             Connections = binder.BindConnections(),
         };
         return new EventBuilder(model, binder, Actions, mistakes).AddEventsTo(system);
     }
 
     private Variable BuildVariable(Declaration variable) =>
-        new(binder.ValueOf(variable), InitialOf(variable.Name.Text), RightHandSideOf(variable));
+        new(binder.ValueOf(variable), binder.InitialOf(variable.Name.Text), RightHandSideOf(variable));
 
     private Term? RightHandSideOf(Declaration variable)
     {
@@ -66,42 +70,5 @@ internal sealed class SystemBuilder(Declarations model, Binder binder, Mistakes 
         }
 
         return rightHandSide;
-    }
-
-    /// <summary>In an initial value, a variable stands for its own initial value and t for 0.</summary>
-    private Term InitialOf(string name)
-    {
-        if (!model.Initial.TryGetValue(name, out Declaration? declaration))
-        {
-            return 0.0;
-        }
-
-        if (initial.TryGetValue(name, out Term? known))
-        {
-            if (known is null)
-            {
-                mistakes.Add(
-                    declaration.Name.Place,
-                    $"the initial value of '{name}' depends on itself",
-                    "Give one of the variables in the circle a number."
-                );
-            }
-
-            return known ?? 0.0;
-        }
-
-        // Null marks a value that is being bound.
-        initial[name] = null;
-
-        string owner = $"the initial value of {name}";
-        Term value = binder.BindValue(declaration, owner, name);
-        Dictionary<Term, Term> start = value
-            .StoredValues()
-            .Where(stored => stored.Variability == Variability.PerState)
-            .ToDictionary(stored => stored, stored => InitialOf(stored.Name));
-        start[Clock.Position] = 0.0;
-        Term constant = binder.RequireConstant(value.Substitute(start), declaration.Name.Place, owner);
-        initial[name] = constant;
-        return constant;
     }
 }

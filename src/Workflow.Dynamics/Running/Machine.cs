@@ -1,26 +1,30 @@
-using System.Diagnostics.CodeAnalysis;
 using Workflow.Dynamics.Events;
 using Workflow.Dynamics.Interpreting;
 using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Runtime;
 using Workflow.Dynamics.Stepping;
-using Workflow.Dynamics.Terms;
 using Workflow.Expressions.Diagnostics;
 
 namespace Workflow.Dynamics.Running;
 
-/// <summary>Looks at the lanes of a machine, at positions of its own choice.</summary>
+/// <summary>Looks at the points of a machine, at positions of its own choice.</summary>
 internal interface IObserver
 {
-    long FirstStop(int lane);
+    /// <summary>Whether a visit changes the state.</summary>
+    bool ChangesState => false;
 
-    /// <summary>Deals with a lane that has reached its stop, and gives its next one.</summary>
-    long Visit(int lane, long stop);
+    double FirstStop(int point);
+
+    /// <summary>Deals with a point that has reached its stop, and gives its next one.</summary>
+    double Visit(int point, int lane, double stop);
 }
 
-/// <summary>Runs a batch of points of one kernel side by side, each to its own end. It belongs to one thread.</summary>
-internal sealed class Machine : IDisposable
+/// <summary>
+/// Runs a batch of points of one kernel side by side, each to its own end. If there are more points than lanes, a lane
+/// takes the next when its own has ended. It belongs to one thread.
+/// </summary>
+internal sealed class Machine : IItinerary, IFiringListener, IDisposable
 {
     /// <summary>The doubles that are stepped between two reports of progress: some milliseconds of work.</summary>
     private const double WorkBetweenReports = 2e7;
@@ -28,13 +32,18 @@ internal sealed class Machine : IDisposable
     private readonly Kernel kernel;
     private readonly IReadOnlyList<Run> runs;
     private readonly BatchState batch;
-    private readonly IStepper stepper;
+    private readonly IFiringListener? listener;
     private readonly Routine observe;
-    private readonly Routine orthonormalise;
+    private readonly Orthonormaliser? orthonormaliser;
     private readonly Supervision supervision;
-    private readonly long[] ends;
+    private readonly Outcome[] outcomes;
+    private readonly Occupant[] occupants;
+    private IStepper stepper = null!;
+    private IObserver observer = null!;
+    private int started;
     private long observedAt = -1;
 
+    /// <param name="listener">It is told the number of a point in place of its lane.</param>
     /// <param name="interval">
     /// The steps between orthonormalisations, in place of those that the system asks for.
     /// </param>
@@ -46,36 +55,52 @@ internal sealed class Machine : IDisposable
         int? interval = null
     )
     {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(runs.Count, kernel.PointsPerMachine);
         this.kernel = kernel;
         this.runs = runs;
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(runs.Count, kernel.PointsPerMachine);
+        this.listener = listener;
         this.supervision = supervision;
-        ends = [.. runs.Select(run => run.End)];
-        IPointInputs[] points = [.. runs.Select(run => run.Inputs)];
+        outcomes = new Outcome[runs.Count];
+        occupants = new Occupant[Math.Min(runs.Count, kernel.LanesPerMachine)];
+
+        IPointInputs[] points = [.. runs.Take(occupants.Length).Select(run => run.Inputs)];
         batch = new BatchState(kernel.Compiler, kernel.System.Axes.Count, points)
         {
             Threads = supervision.Crew,
             Cancellation = supervision.Cancellation,
         };
+        batch.Lookups.History = kernel.System.Lags.Any() ? new History(kernel, batch) : null;
+        observe = new Routine(kernel.Observe, batch);
+        orthonormaliser = kernel.System.Tangents is null ? null : new Orthonormaliser(kernel, batch, interval);
+    }
+
+    public Memory Memory => batch.Memory;
+
+    bool IItinerary.ChangesState => observer.ChangesState;
+
+    /// <summary>Advances from stop to stop until every point has ended.</summary>
+    public Outcome[] Run(IObserver looking)
+    {
+        observer = looking;
+        for (int lane = 0; lane < occupants.Length; lane++)
+        {
+            Occupy(lane);
+        }
+
         foreach (Variable variable in kernel.System.Variables)
         {
             batch.Initialise(variable.Symbol, variable.Initial);
         }
 
-        observe = new Routine(kernel.Observe, batch);
-        orthonormalise = new Routine(kernel.Orthonormalise, batch);
-        stepper = NewStepper(interval ?? kernel.System.Tangents?.Interval ?? 0, listener);
-    }
-
-    public Memory Memory => batch.Memory;
-
-    /// <summary>Advances from stop to stop until every point has ended.</summary>
-    public Outcome[] Run(IObserver observer)
-    {
-        long[] stops = [.. Enumerable.Range(0, batch.Count).Select(observer.FirstStop)];
-        long stepsBetweenReports = Math.Max(1, (long)(WorkBetweenReports / Memory.Layout.FrameLength));
+        stepper = kernel.System.IsAdaptive
+            ? new AdaptiveStepper(kernel, batch, this, orthonormaliser, this)
+            : new FixedStepper(kernel, batch, this, orthonormaliser, this);
+        long stepsBetweenReports = Math.Max(
+            1,
+            (long)(WorkBetweenReports / Memory.Layout.FrameLength / (kernel.System.IsAdaptive ? 8 : 1))
+        );
         long nextReport = 0;
-        do
+        while (RefillLanes())
         {
             if (stepper.StepsTaken >= nextReport)
             {
@@ -83,62 +108,109 @@ internal sealed class Machine : IDisposable
                 nextReport += stepsBetweenReports;
             }
 
-            VisitLanesAtTheirStops(observer, stops);
-            stepper.Advance(stops, nextReport);
-        } while (batch.StillRunning > 0);
-        return [.. Enumerable.Range(0, batch.Count).Select(OutcomeOf)];
+            stepper.Advance(nextReport);
+        }
+
+        for (int lane = 0; lane < occupants.Length; lane++)
+        {
+            outcomes[occupants[lane].Point] = OutcomeOf(lane);
+        }
+
+        return outcomes;
     }
 
-    /// <summary>Brings the buffers of <see cref="Kernel.Observed"/> up to date.</summary>
-    public void Observe()
+    /// <summary>Brings a lane's part of <see cref="Kernel.Observed"/> up to date.</summary>
+    public void Observe(int lane)
     {
-        if (observedAt != stepper.StepsTaken)
+        if (kernel.System.IsAdaptive && !observe.IsEmpty)
+        {
+            batch.RunInLane(observe, lane, stepper.PositionOf(lane));
+        }
+        else if (observedAt != stepper.StepsTaken)
         {
             observe.Run();
             observedAt = stepper.StepsTaken;
         }
     }
 
-    public void Orthonormalise(int lane) => batch.RunInLane(orthonormalise, lane, stepper.PositionOf(lane));
+    public void Orthonormalise(int lane) => orthonormaliser!.Run(lane, stepper.PositionOf(lane));
 
-    /// <summary>One element of a term, in a lane's present state.</summary>
-    public double Evaluate(Term term, Space space, long element, int lane)
+    /// <summary>It reads a lane's present state.</summary>
+    public Interpreter InterpreterOf(int lane)
     {
         batch.Interpreter.Lane = lane;
         batch.SetLanePosition(lane, stepper.PositionOf(lane));
-        return batch.Interpreter.Evaluate(term, space, element);
+        return batch.Interpreter;
     }
 
     public void Dispose() => batch.Dispose();
 
-    [SuppressMessage("Performance", "CA1859", Justification = "The machine must not depend on the kind of stepper.")]
-    private IStepper NewStepper(int interval, IFiringListener? listener) =>
-        new FixedStepper(kernel, batch, [.. runs.Select(run => (run.Transient, run.End))], interval, listener);
+    double IItinerary.NextStop(int lane) => occupants[lane].NextStop;
 
-    private void VisitLanesAtTheirStops(IObserver observer, long[] stops)
+    (double Start, double End) IItinerary.ObservedSpan(int lane) => occupants[lane].Observed;
+
+    void IItinerary.Arrive(int lane)
     {
-        for (int lane = 0; lane < stops.Length; lane++)
+        Occupant occupant = occupants[lane];
+        double stop = occupant.NextStop;
+        occupant.NextStop = observer.Visit(occupant.Point, lane, stop);
+        if (batch.Lookups.TakeFault(lane) is { } fault)
         {
-            long stop = stops[lane];
-            if (!batch.IsRunning(lane) || stepper.PositionOf(lane) != stop)
-            {
-                continue;
-            }
+            batch.Stop(lane, new PointFailedException(fault));
+        }
+        else if (stop == occupant.Observed.End)
+        {
+            occupant.Steps = stepper.Conclude(lane);
+            batch.Stop(lane);
+        }
+    }
 
-            stops[lane] = observer.Visit(lane, stop);
-            if (stop == ends[lane])
+    void IFiringListener.Fired(int lane, int index, long element, double position, ReadOnlySpan<double> records)
+    {
+        double start = occupants[lane].Observed.Start;
+        if (position > start || start == 0)
+        {
+            listener?.Fired(occupants[lane].Point, index, element, position, records);
+        }
+    }
+
+    private void Occupy(int lane)
+    {
+        occupants[lane] = new Occupant(started, runs[started].Observed) { NextStop = observer.FirstStop(started) };
+        batch.Lookups.Ends[lane] = runs[started].Observed.End;
+        started++;
+    }
+
+    /// <summary>False if no point is left to run.</summary>
+    private bool RefillLanes()
+    {
+        for (int lane = 0; lane < occupants.Length && started < runs.Count; lane++)
+        {
+            while (!batch.IsRunning(lane) && started < runs.Count)
             {
-                stepper.Conclude(lane);
-                batch.Stop(lane);
+                outcomes[occupants[lane].Point] = OutcomeOf(lane);
+                batch.Refill(lane, runs[started].Inputs);
+                Occupy(lane);
+                foreach (Variable variable in kernel.System.Variables)
+                {
+                    batch.Initialise(variable.Symbol, variable.Initial, lane);
+                }
+
+                stepper.Refill(lane);
             }
         }
+
+        return batch.StillRunning > 0;
     }
 
     private void ReportProgress()
     {
         supervision.Cancellation.ThrowIfCancellationRequested();
-        int longest = Array.IndexOf(ends, ends.Max());
-        supervision.Progress?.Invoke(stepper.PositionOf(longest) / Math.Max(1.0, ends[longest]));
+        double ShareLeft(int lane) =>
+            1 - stepper.PositionOf(lane) / Math.Max(occupants[lane].Observed.End, double.Epsilon);
+
+        double[] left = [.. Enumerable.Range(0, occupants.Length).Where(batch.IsRunning).Select(ShareLeft)];
+        supervision.Progress?.Invoke(1 - (runs.Count - started + left.Max() * occupants.Length) / runs.Count);
     }
 
     private Outcome OutcomeOf(int lane)
@@ -147,7 +219,11 @@ internal sealed class Machine : IDisposable
             ? new PointFailure(MessageOf(error, lane), error.Diverged)
             : null;
         List<(Topic Topic, string Text)> warnings = batch.Warnings[lane];
-        return new Outcome(failure, warnings.FirstOrDefault().Text) { Warnings = warnings };
+        return new Outcome(failure, warnings.FirstOrDefault().Text)
+        {
+            Warnings = warnings,
+            Steps = occupants[lane].Steps,
+        };
     }
 
     private string MessageOf(PointFailedException error, int lane)
@@ -157,7 +233,15 @@ internal sealed class Machine : IDisposable
             return error.Message;
         }
 
-        string? cause = ZeroOverZero.Explain(kernel, runs[lane], step, supervision.Cancellation);
+        string? cause = ZeroOverZero.Explain(kernel, runs[occupants[lane].Point], step, supervision.Cancellation);
         return cause is null ? error.Message : $"{finding}. {cause}";
+    }
+
+    /// <summary>The point that a lane has.</summary>
+    private sealed record Occupant(int Point, (double Start, double End) Observed)
+    {
+        public double NextStop { get; set; }
+
+        public StepCounts? Steps { get; set; }
     }
 }

@@ -12,6 +12,8 @@ public sealed class PointInputs : IPointInputs
     private readonly Dictionary<string, Func<long, double>> arrays = [];
     private readonly Dictionary<string, Synapses> connections = [];
 
+    private IReadOnlyList<Signal> signals = [];
+
     /// <param name="randomKey">Decides every random number of the point.</param>
     public PointInputs(IEnumerable<KeyValuePair<string, double>> numbers, Clock clock, UInt128 randomKey)
     {
@@ -33,10 +35,13 @@ public sealed class PointInputs : IPointInputs
         numbers = scalars.numbers;
         Clock = scalars.Clock;
         connections = new(scalars.connections);
+        signals = scalars.signals;
         this.arrays = arrays;
     }
 
     public Clock Clock { get; }
+
+    IReadOnlyList<Signal> IPointInputs.Signals => signals;
 
     /// <summary>The scalar inputs on which all these points agree.</summary>
     public static HashSet<string> Common(IReadOnlyList<PointInputs> points)
@@ -48,6 +53,8 @@ public sealed class PointInputs : IPointInputs
     /// <summary>With the inputs that are given element by element, by name.</summary>
     public PointInputs With(Dictionary<string, Func<long, double>> arrays) =>
         new(this, this.arrays.Concat(arrays).ToDictionary());
+
+    internal PointInputs WithSignals(IReadOnlyList<Signal> given) => new(this, arrays) { signals = given };
 
     internal bool Has(string number) => numbers.ContainsKey(number);
 

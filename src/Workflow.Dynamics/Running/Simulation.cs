@@ -14,7 +14,7 @@ public static class Simulation
         Supervision? supervision = null
     )
     {
-        using var machine = new Machine(kernel, runs, new AfterTransient(runs, recorders), supervision ?? new());
+        using var machine = new Machine(kernel, runs, new Reporter(runs, recorders), supervision ?? new());
         return machine.Run(new Sampler(kernel, machine, runs, recorders));
     }
 
@@ -27,36 +27,33 @@ public static class Simulation
     {
         private readonly Buffer[] observed = [.. kernel.Observed.Select(value => kernel.Layout[value])];
 
-        public long FirstStop(int lane) => runs[lane].Every > 0 ? runs[lane].Transient : runs[lane].End;
+        private readonly SampleTimes[] samples = [.. runs.Select(run => new SampleTimes(run))];
 
-        public long Visit(int lane, long stop)
+        public double FirstStop(int point) => Math.Min(samples[point].Next, runs[point].Observed.End);
+
+        public double Visit(int point, int lane, double stop)
         {
-            machine.Observe();
-            Run run = runs[lane];
+            machine.Observe(lane);
             var readings = new Readings(machine.Memory, observed, lane);
-            double time = run.Inputs.Clock.TimeAt(stop);
-            if (run.Every > 0 && (stop - run.Transient) % run.Every == 0)
+            double time = runs[point].Inputs.Clock.TimeAt(stop);
+            if (stop == samples[point].Next)
             {
-                recorders[lane].Sample(time, readings);
+                recorders[point].Sample(time, readings);
+                samples[point].Advance();
             }
 
-            if (stop == run.End)
+            if (stop == runs[point].Observed.End)
             {
-                recorders[lane].Finish(time, readings);
+                recorders[point].Finish(time, readings);
             }
 
-            return Math.Min(stop + run.Every, run.End);
+            return FirstStop(point);
         }
     }
 
-    private sealed class AfterTransient(IReadOnlyList<Run> runs, IReadOnlyList<IRecorder> recorders) : IFiringListener
+    private sealed class Reporter(IReadOnlyList<Run> runs, IReadOnlyList<IRecorder> recorders) : IFiringListener
     {
-        public void Fired(int lane, int index, long element, double position, ReadOnlySpan<double> records)
-        {
-            if (position > runs[lane].Transient || runs[lane].Transient == 0)
-            {
-                recorders[lane].Firing(index, element, runs[lane].Inputs.Clock.TimeAt(position), records);
-            }
-        }
+        public void Fired(int lane, int index, long element, double position, ReadOnlySpan<double> records) =>
+            recorders[lane].Firing(index, element, runs[lane].Inputs.Clock.TimeAt(position), records);
     }
 }

@@ -25,21 +25,22 @@ internal sealed class ZeroOverZero(Kernel kernel, Machine machine, long position
         using var machine = new Machine(kernel, [before], listener: null, new Supervision(Cancellation: cancellation));
         var search = new ZeroOverZero(kernel, machine, before.End);
         machine.Run(search);
-        if (search.found?.Written is not { } written)
-        {
-            return null;
-        }
-
-        string place = $"{Path.GetFileName(written.Place.Source.Name)}:{written.Place.Line}:{written.Place.Column}";
-        return $"{written} at {place} is 0/0 there. Write its limit: x/(1 - exp(-x)) is 1/exprel(-x), "
-            + "and any other can be given with if()";
+        return search.found?.Explanation;
     }
 
-    public long FirstStop(int lane) => position;
+    public double FirstStop(int point) => position;
 
-    public long Visit(int lane, long stop)
+    public double Visit(int point, int lane, double stop)
     {
-        found = kernel.System.Quotients.FirstOrDefault(quotient => AtEachStage(quotient).Any(IsZeroOverZero));
+        found = kernel.System.Quotients.FirstOrDefault(quotient =>
+            AtEachStage(quotient)
+                .Any(parts =>
+                    (quotient with { Numerator = parts[0], Denominator = parts[1] }).IsZeroOverZero(
+                        machine.InterpreterOf(lane),
+                        _ => true
+                    )
+                )
+        );
         return stop;
     }
 
@@ -63,19 +64,5 @@ internal sealed class ZeroOverZero(Kernel kernel, Machine machine, long position
             .Options.Method.Step(state, [.. system.RightHandSides, .. parts], state, Clock.Position, 1.0)
             .Slopes;
         return stages.Select(values => values[state.Length..]);
-    }
-
-    private bool IsZeroOverZero(Term[] parts)
-    {
-        Space space = parts[0].Space.Union(parts[1].Space);
-        for (long element = 0; element < space.Size; element++)
-        {
-            if (parts.All(part => machine.Evaluate(part, space, element, lane: 0) == 0))
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 }

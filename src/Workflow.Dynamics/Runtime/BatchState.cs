@@ -1,3 +1,4 @@
+using System.Numerics;
 using Workflow.Dynamics.Interpreting;
 using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Terms;
@@ -17,16 +18,22 @@ internal sealed unsafe class BatchState : IDisposable
     private readonly Buffer active;
     private readonly Buffer lanePosition;
     private readonly bool[] running;
+    private readonly IPointInputs[] points;
+    private readonly HashSet<Buffer> unchanging;
+    private ulong activeLanes;
+    private bool isMasked;
 
     /// <summary>Allocates the memory, and fills in the constants.</summary>
     public BatchState(RoutineCompiler compiler, int axes, IReadOnlyList<IPointInputs> points)
     {
         Layout layout = compiler.Layout;
         Compiler = compiler;
-        Points = points;
+        this.points = [.. points];
         Count = points.Count;
         Memory = new Memory(layout, Count);
-        Interpreter = new Interpreter(axes, points, Memory);
+        Lookups = new Lookups(this);
+        Interpreter = new Interpreter(axes, this.points, Memory) { Lookups = Lookups };
+        unchanging = [.. layout.Buffers.Where(buffer => buffer.IsShared)];
         Failures = new PointFailedException?[Count];
         Warnings = [.. points.Select(_ => new List<(Topic, string)>())];
         running = [.. points.Select(_ => true)];
@@ -35,18 +42,20 @@ internal sealed unsafe class BatchState : IDisposable
         lanePosition = layout[RoutineCompiler.LanePosition];
         foreach (Term mask in compiler.LiveMasks)
         {
-            Fill(layout[mask], Set, Count);
+            Fill(layout[mask], Set, 0, Count);
         }
 
         foreach ((Term value, Buffer buffer) in layout.Constants)
         {
-            Fill(buffer, value, Memory.Lanes);
+            Fill(buffer, value, 0, Memory.Lanes);
         }
     }
 
     public RoutineCompiler Compiler { get; }
 
-    public IReadOnlyList<IPointInputs> Points { get; }
+    public IReadOnlyList<IPointInputs> Points => points;
+
+    public Lookups Lookups { get; }
 
     public int Count { get; }
 
@@ -79,6 +88,39 @@ internal sealed unsafe class BatchState : IDisposable
 
     public bool IsRunning(int lane) => running[lane];
 
+    /// <summary>Whether the routine that is being run is meant for a lane.</summary>
+    public bool IsActive(int lane) => running[lane] && (!isMasked || Memory.Lane(lane)[active.Start] != 0);
+
+    /// <summary>Gives a lane whose point has ended to another point, as if the batch had begun with that.</summary>
+    public void Refill(int lane, IPointInputs point)
+    {
+        Activate(0);
+        points[lane] = point;
+        Failures[lane] = null;
+        Warnings[lane] = [];
+        running[lane] = true;
+        StillRunning++;
+        Interpreter.Forget(lane);
+        Lookups.TakeFault(lane);
+        foreach (Buffer buffer in Memory.Layout.Buffers.Except(unchanging))
+        {
+            for (long element = 0; element < buffer.Space.Size; element++)
+            {
+                Memory[buffer, lane, element] = 0;
+            }
+        }
+
+        foreach (Term mask in Compiler.LiveMasks)
+        {
+            Fill(Memory.Layout[mask], Set, lane, lane + 1);
+        }
+
+        foreach ((Term value, Buffer buffer) in Memory.Layout.Constants.Where(constant => !constant.Buffer.IsShared))
+        {
+            Fill(buffer, value, lane, lane + 1);
+        }
+    }
+
     public bool HasWarning(int lane, Topic topic) => Warnings[lane].Exists(warning => warning.Topic == topic);
 
     /// <summary>Only the first on a topic is kept.</summary>
@@ -93,7 +135,10 @@ internal sealed unsafe class BatchState : IDisposable
     public double TimeAt(int lane, double position) => Points[lane].Clock.TimeAt(position);
 
     /// <summary>Gives a stored value its start in every lane.</summary>
-    public void Initialise(Term stored, Term constant) => Fill(Memory.Layout[stored], constant, Memory.Lanes);
+    public void Initialise(Term stored, Term constant) => Fill(Memory.Layout[stored], constant, 0, Memory.Lanes);
+
+    public void Initialise(Term stored, Term constant, int lane) =>
+        Fill(Memory.Layout[stored], constant, lane, lane + 1);
 
     /// <summary>Sets the time that the interpreter and the routines for single lanes see.</summary>
     public void SetLanePosition(int lane, double position) => Memory[lanePosition, lane] = position;
@@ -102,17 +147,45 @@ internal sealed unsafe class BatchState : IDisposable
     public void RunInLane(Routine routine, int lane, double position)
     {
         SetLanePosition(lane, position);
-        Activate(lane, lane + 1, Set);
+        Activate(1UL << lane);
+        isMasked = true;
         routine.Run(lane);
-        Activate(lane, lane + 1, 0);
+        isMasked = false;
     }
 
-    /// <summary>Runs a routine for the active lanes in all of them.</summary>
-    public void RunInEveryLane(Routine routine)
+    /// <summary>Makes some lanes the active ones, until the next call. There is a bit for each lane.</summary>
+    public void Activate(ulong lanes)
     {
-        Activate(0, Count, Set);
-        routine.Run();
-        Activate(0, Count, 0);
+        for (ulong changed = lanes ^ activeLanes; changed != 0; changed &= changed - 1)
+        {
+            int lane = BitOperations.TrailingZeroCount(changed);
+            Memory.Lane(lane)[active.Start] = (lanes >> lane & 1) == 0 ? 0 : Set;
+        }
+
+        activeLanes = lanes;
+    }
+
+    /// <summary>Runs a routine for the active lanes, in the frames that have any. True if it raised an alarm.</summary>
+    public bool RunActive(Routine routine)
+    {
+        bool alarm = false;
+        isMasked = true;
+        for (ulong left = activeLanes; left != 0; )
+        {
+            int first = BitOperations.TrailingZeroCount(left) & -Layout.VectorLength;
+            int end = first;
+            while (end < 64 && (left >> end & 0xFF) != 0)
+            {
+                end += Layout.VectorLength;
+            }
+
+            ulong within = end < 64 ? left & ((1UL << end) - 1) : left;
+            alarm |= routine.Run(first, 64 - BitOperations.LeadingZeroCount(within));
+            left ^= within;
+        }
+
+        isMasked = false;
+        return alarm;
     }
 
     /// <summary>Ends a point. Its lane goes on computing, but raises no more alarms.</summary>
@@ -169,15 +242,7 @@ internal sealed unsafe class BatchState : IDisposable
 
     public void Dispose() => Memory.Dispose();
 
-    private void Activate(int firstLane, int endLane, double mask)
-    {
-        for (int lane = firstLane; lane < endLane; lane++)
-        {
-            Memory.Lane(lane)[active.Start] = mask;
-        }
-    }
-
-    private void Fill(Buffer buffer, Term value, int lanes)
+    private void Fill(Buffer buffer, Term value, int firstLane, int endLane)
     {
         // Memory begins as zeros.
         if (value.Op == Op.Number && BitConverter.DoubleToInt64Bits(value.Value) == 0)
@@ -185,7 +250,7 @@ internal sealed unsafe class BatchState : IDisposable
             return;
         }
 
-        for (int lane = 0; lane < lanes; lane++)
+        for (int lane = firstLane; lane < endLane; lane++)
         {
             for (long element = 0; element < buffer.Space.Size; element++)
             {

@@ -27,7 +27,7 @@ internal sealed unsafe class Routine(List<Operation> operations, BatchState batc
         return Run(firstLane, lane + 1);
     }
 
-    private bool Run(int firstLane, int endLane)
+    public bool Run(int firstLane, int endLane)
     {
         instructions ??= BindAll();
         int alarm = 0;
@@ -59,6 +59,7 @@ internal sealed unsafe class Routine(List<Operation> operations, BatchState batc
             Pass pass => new CompiledPass(pass, batch),
             Reduce reduce => new Reduction(reduce, batch),
             FillHalo halo => new HaloFill(halo, batch.Memory.Start, 0, halo.Target.Rows),
+            LookUp lookUp => new LookingUp(lookUp, batch),
             DrawCounts draw => new Counting(draw, batch),
             Gather gather when SynapseGathering.Suits(gather) => new SynapseGathering(gather, batch),
             Gather gather => new Gathering(gather, batch),

@@ -6,6 +6,7 @@ using Workflow.Dynamics.Interpreting;
 using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Runtime;
+using Workflow.Expressions.Diagnostics;
 using Workflow.Numerics;
 using Buffer = Workflow.Dynamics.Kernels.Buffer;
 
@@ -16,8 +17,6 @@ namespace Workflow.Dynamics.Stepping;
 /// </summary>
 internal sealed unsafe class FixedStepper : IStepper, IStepInterior
 {
-    private const string NotANumber = " is not a number";
-
     private readonly Kernel kernel;
     private readonly BatchState batch;
     private readonly Routine step;
@@ -26,37 +25,46 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
 
     private readonly Routine drawPair;
     private readonly Routine drawSpare;
-    private readonly Routine orthonormalise;
-    private readonly (Variable, Buffer)[] evolving;
+    private readonly IItinerary itinerary;
+    private readonly Orthonormaliser? orthonormaliser;
+    private readonly History? history;
+    private readonly Variable[] evolving;
     private readonly Buffer partStart;
     private readonly Buffer partLength;
     private readonly EventLoop events;
     private readonly StepErrorMonitor? monitor;
-    private readonly int interval;
+
     private readonly double* sharedPosition;
 
-    /// <param name="observed">For each lane, the steps whose results count.</param>
-    /// <param name="interval">The steps between orthonormalisations; 0 without tangent vectors.</param>
     public FixedStepper(
         Kernel kernel,
         BatchState batch,
-        IReadOnlyList<(long Start, long End)> observed,
-        int interval,
+        IItinerary itinerary,
+        Orthonormaliser? orthonormaliser,
         IFiringListener? listener
     )
     {
-        this.interval = interval;
+        (long Start, long End)[] observed =
+        [
+            .. Enumerable
+                .Range(0, batch.Count)
+                .Select(itinerary.ObservedSpan)
+                .Select(span => ((long)span.Start, (long)span.End)),
+        ];
+        this.itinerary = itinerary;
+        this.orthonormaliser = orthonormaliser;
+        history = batch.Lookups.History;
         monitor = kernel.Probe is { Variables.Length: > 0 } ? new StepErrorMonitor(kernel, batch, observed) : null;
         this.kernel = kernel;
-        evolving = [.. kernel.System.Evolving.Select(variable => (variable, kernel.Layout[variable.Symbol]))];
+        evolving = [.. kernel.System.Evolving];
         this.batch = batch;
-        step = new Routine(kernel.Stepping.Step, batch);
+        step = new Routine(kernel.Stepping!.Step, batch);
         partStep = new Routine(kernel.Stepping.PartStep, batch);
         moveOrigin = new Routine(kernel.Stepping.MoveOrigin, batch);
 
         drawPair = new Routine(kernel.Stepping.DrawPair, batch);
         drawSpare = new Routine(kernel.Stepping.DrawSpare, batch);
-        orthonormalise = new Routine(kernel.Orthonormalise, batch);
+
         partStart = kernel.Layout[FixedStepRoutines.PartStart];
         partLength = kernel.Layout[FixedStepRoutines.PartLength];
         sharedPosition = batch.Memory.Start + kernel.Layout[Clock.Position].Start;
@@ -64,12 +72,14 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
         batch.Initialise(ProbeRoutines.RecordChange, double.MaxValue);
         StopDiverged();
         CheckPulses(observed);
+        BeginHistory(observed);
         drawPair.Run();
 
         events = new EventLoop(kernel, batch, this, listener);
+        events.BeginAll();
         if (monitor?.NextDue == 0)
         {
-            monitor.Sample(0);
+            SampleError();
         }
     }
 
@@ -78,9 +88,10 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
     public double PositionOf(int lane) => StepsTaken;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Advance(ReadOnlySpan<long> stops, long stepLimit)
+    public void Advance(long stepLimit)
     {
-        long target = Math.Min(stepLimit, FirstStop(stops));
+        long target = Math.Min(stepLimit, VisitStops());
+        int interval = orthonormaliser?.Interval ?? 0;
 
         long untilOrthonormal = interval == 0 ? long.MaxValue : interval - StepsTaken % interval;
         while (StepsTaken < target && batch.StillRunning > 0)
@@ -93,6 +104,8 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
                 StopDiverged();
             }
 
+            history?.AddStep(StepsTaken);
+
             events.AfterStep(StepsTaken);
 
             if (!drawPair.IsEmpty)
@@ -103,19 +116,25 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
 
             if (monitor is not null && (isUnusual || StepsTaken >= monitor.NextDue))
             {
-                monitor.Sample(StepsTaken);
+                SampleError();
             }
 
             untilOrthonormal--;
             if (untilOrthonormal == 0)
             {
-                batch.RunInEveryLane(orthonormalise);
+                orthonormaliser!.RunIfDue(ulong.MaxValue >> (64 - batch.Count), this);
                 untilOrthonormal = interval;
             }
         }
     }
 
-    public void Conclude(int lane) => monitor?.Conclude(lane);
+    public void Refill(int lane) => throw new NotSupportedException("All lanes have one position.");
+
+    public StepCounts? Conclude(int lane)
+    {
+        monitor?.Conclude(lane);
+        return null;
+    }
 
     public StepSpan LastStep(int lane) => new(StepsTaken - 1, 1);
 
@@ -127,27 +146,85 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
         batch.RunInLane(partStep, lane, last.PositionAt(to));
     }
 
-    public void Restart(int lane, double part)
-    {
-        batch.RunInLane(moveOrigin, lane, LastStep(lane).PositionAt(part));
-        MoveTo(lane, part, 1);
-    }
+    public void BeforeFiring(int lane, double part) { }
 
-    private long FirstStop(ReadOnlySpan<long> stops)
+    public bool Resume(int lane, double part, bool hasActed)
     {
-        long first = long.MaxValue;
-        for (int lane = 0; lane < stops.Length; lane++)
+        if (part == 1)
         {
-            if (batch.IsRunning(lane))
-            {
-                first = Math.Min(first, stops[lane]);
-            }
+            return false;
         }
 
-        return first;
+        // The first part of the step is kept here. Each later one is kept whole, and holds until the next begins.
+        StepSpan last = LastStep(lane);
+        if (batch.Memory[partStart, lane] == last.Start && part > 0)
+        {
+            history?.AddPiece(lane, last.Start, part);
+        }
+
+        batch.RunInLane(moveOrigin, lane, last.PositionAt(part));
+        MoveTo(lane, part, 1);
+        history?.AddPiece(lane, last.PositionAt(part), 1 - part);
+        return true;
     }
 
-    private void CheckPulses(IReadOnlyList<(long Start, long End)> observed)
+    /// <summary>Gives the next stop of any lane.</summary>
+    private long VisitStops()
+    {
+        double first = long.MaxValue;
+        for (int lane = 0; lane < batch.Count; lane++)
+        {
+            if (batch.IsRunning(lane) && itinerary.NextStop(lane) == StepsTaken)
+            {
+                itinerary.Arrive(lane);
+            }
+
+            first = batch.IsRunning(lane) ? Math.Min(first, itinerary.NextStop(lane)) : first;
+        }
+
+        return (long)first;
+    }
+
+    private void BeginHistory((long Start, long End)[] observed)
+    {
+        for (int lane = 0; lane < batch.Count && history is not null; lane++)
+        {
+            if (history.Begin(lane, observed[lane].End).DefaultIfEmpty(1).Min() is < 1 and double shortest)
+            {
+                batch.Warn(
+                    lane,
+                    Topic.Delay,
+                    $"the delay {Numbers.Format(batch.TimeAt(lane, shortest), 6)} is shorter than the step, "
+                        + "so its values are extrapolated. "
+                        + "Take a smaller dt"
+                );
+            }
+        }
+    }
+
+    /// <summary>Its trial steps may read beyond the end of the run, which is no fault.</summary>
+    private void SampleError()
+    {
+        StopFaulty();
+        monitor!.Sample(StepsTaken);
+        for (int lane = 0; lane < batch.Count; lane++)
+        {
+            batch.Lookups.TakeFault(lane);
+        }
+    }
+
+    private void StopFaulty()
+    {
+        for (int lane = 0; lane < batch.Count; lane++)
+        {
+            if (batch.Lookups.TakeFault(lane) is { } fault)
+            {
+                batch.Stop(lane, new PointFailedException(fault));
+            }
+        }
+    }
+
+    private void CheckPulses((long Start, long End)[] observed)
     {
         foreach (Pulse pulse in kernel.Pulses)
         {
@@ -161,13 +238,14 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
 
     private void StopDiverged()
     {
+        StopFaulty();
         for (int lane = 0; lane < batch.Count; lane++)
         {
-            if (batch.IsRunning(lane) && FindNotFinite(lane) is { } finding)
+            if (batch.IsRunning(lane) && NotFinite.Find(evolving, batch.Memory, lane) is { } finding)
             {
                 string time = Numbers.Format(batch.TimeAt(lane, StepsTaken));
                 string what = $"diverged: {finding} at t = {time}";
-                bool isNaN = StepsTaken > 0 && finding.EndsWith(NotANumber, StringComparison.Ordinal);
+                bool isNaN = StepsTaken > 0 && finding.EndsWith(NotFinite.NotANumber, StringComparison.Ordinal);
                 batch.Stop(
                     lane,
                     new PointFailedException($"{what}. {DivergenceRemedy()}", diverged: true)
@@ -177,25 +255,6 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
                 );
             }
         }
-    }
-
-    /// <summary>"x[3] is infinite", for the first such element; null if the state is finite.</summary>
-    private string? FindNotFinite(int lane)
-    {
-        foreach ((Variable variable, Buffer buffer) in evolving)
-        {
-            for (long element = 0; element < buffer.Space.Size; element++)
-            {
-                double value = batch.Memory[buffer, lane, element];
-                if (!double.IsFinite(value))
-                {
-                    string name = buffer.Space.Describe(variable.Name, element);
-                    return double.IsNaN(value) ? name + NotANumber : $"{name} is infinite";
-                }
-            }
-        }
-
-        return null;
     }
 
     private string DivergenceRemedy()

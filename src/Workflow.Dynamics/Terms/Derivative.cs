@@ -36,10 +36,22 @@ internal static class Derivative
             Op.Select => Term.Select(a[0], d[1], d[2]),
             Op.At => term.With([d[0], .. a[1..]]),
             Op.WeightedSum => term.With([a[0], d[1]]),
+            Op.Past => OfPast(term, d),
+            Op.Signal => term.Slope() * d[2],
             Op.Call => OfCall((Function)term.Detail, term, a[0], a[^1], d[0], d[^1]),
             Op.Less or Op.LessOrEqual or Op.Equal or Op.Poisson or Op.Binomial => 0.0,
             _ => throw new ArgumentException($"{term.Op} appears only after differentiation.", nameof(term)),
         };
+    }
+
+    /// <summary>
+    /// The change of the past itself, or of the history before it, and that of the time at which it is read.
+    /// </summary>
+    private static Term OfPast(Term past, Term[] d)
+    {
+        // A past that does not change has the seed 0, and reads as 0.
+        Term itself = d[0].Is(0) && d[5].Is(0) ? 0.0 : past.With([d[0], .. past.Args[1..5], d[5]]);
+        return itself + past.Slope() * (d[2] - d[3]);
     }
 
     /// <summary>

@@ -53,6 +53,10 @@ internal enum Op
 
     /// <summary>For each neuron, the sum over its synapses of one connection, in their order.</summary>
     SynapseSum = 33,
+
+    // Looked up element by element: see Term.Past and Term.Signal.
+    Past = 34,
+    Signal = 35,
 }
 
 /// <summary>The families of operations. Nothing may depend on the order of their numbers.</summary>
@@ -64,7 +68,13 @@ internal static class OpFamilies
 
     /// <summary>Whether each element of its result is computed from the same element of its arguments.</summary>
     public static bool IsElementwise(this Op op) =>
-        op is not (Op.Number or Op.Input or Op.Stored or Op.Index) && !op.IsArrayOperation() && !op.IsCount();
+        op is not (Op.Number or Op.Input or Op.Stored or Op.Index)
+        && !op.IsArrayOperation()
+        && !op.IsCount()
+        && !op.IsLookup();
+
+    /// <summary>Whether it reads a variable's past, or a signal.</summary>
+    public static bool IsLookup(this Op op) => op is Op.Past or Op.Signal;
 
     /// <summary>Whether it draws a count, which no vector instruction can.</summary>
     public static bool IsCount(this Op op) => op is Op.Poisson or Op.Binomial;

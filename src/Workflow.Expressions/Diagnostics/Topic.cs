@@ -11,7 +11,10 @@ internal sealed record Topic(string Name, string Summary)
         "event",
         "An event may never fire, or its result depends on the numbering of the units."
     );
-    public static readonly Topic Delay = new("delay", "A synaptic delay is no multiple of the step, and is rounded.");
+    public static readonly Topic Delay = new(
+        "delay",
+        "A delay is rounded to whole steps, is shorter than one, or has lost its history."
+    );
     public static readonly Topic Noise = new(
         "noise",
         "Random numbers are drawn only once, or are shared by two models."

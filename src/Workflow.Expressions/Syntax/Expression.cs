@@ -90,6 +90,14 @@ public sealed record Element(Name Array, IReadOnlyList<Expression> Subscripts, P
     public override string ToString() => $"{Array}[{string.Join(", ", Subscripts)}]";
 }
 
+/// <summary><c>x[j](t - tau)</c>, in a model.</summary>
+internal sealed record ElementCall(Element Element, Expression Argument, Place Place) : Expression(Place)
+{
+    public override IReadOnlyList<Expression> Children => [Element, Argument];
+
+    public override string ToString() => $"{Element}({Argument})";
+}
+
 /// <summary><c>x(t+1)</c> or <c>x[i](t+1)</c>: the left side of a map.</summary>
 public sealed record Next(Expression Variable, Place Place) : Expression(Place)
 {

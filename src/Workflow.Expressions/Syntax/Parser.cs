@@ -16,22 +16,40 @@ public sealed class Parser
 
     private Token Current => tokens[position];
 
+    private bool IsInModel { get; init; }
+
     /// <summary>Null if the text has a mistake, which is then reported.</summary>
-    public static Expression? ReadExpression(Snippet snippet, Mistakes mistakes)
-    {
-        List<Token> tokens = Lexer.Read(snippet);
-        var parser = new Parser(tokens.Where(token => !EndsLine(token)), tokens[^1]);
-        return mistakes.Try(parser.ReadToEnd);
-    }
+    public static Expression? ReadExpression(Snippet snippet, Mistakes mistakes) =>
+        ReadExpression(snippet, mistakes, ofSecondOrder: null);
 
     /// <summary>
     /// Reads <c>left = right</c> statements, each on its line or ended by a semicolon. <c>x += a</c> is <c>x = x +
     /// a</c>.
     /// </summary>
-    public static List<Statement> ReadStatements(Snippet snippet, Mistakes mistakes)
+    public static List<Statement> ReadStatements(Snippet snippet, Mistakes mistakes) =>
+        ReadStatements(snippet, mistakes, new HashSet<string>());
+
+    /// <param name="ofSecondOrder">Such variables of a model; null outside a model.</param>
+    internal static Expression? ReadExpression(Snippet snippet, Mistakes mistakes, IReadOnlySet<string>? ofSecondOrder)
+    {
+        List<Token> tokens = ofSecondOrder is null
+            ? Lexer.Read(snippet)
+            : Derivatives.Merge(Lexer.Read(snippet), ofSecondOrder);
+        var parser = new Parser(tokens.Where(token => !EndsLine(token)), tokens[^1])
+        {
+            IsInModel = ofSecondOrder is not null,
+        };
+        return mistakes.Try(parser.ReadToEnd);
+    }
+
+    internal static List<Statement> ReadStatements(
+        Snippet snippet,
+        Mistakes mistakes,
+        IReadOnlySet<string> ofSecondOrder
+    )
     {
         List<Statement> statements = [];
-        foreach (List<Token> line in SplitStatements(Lexer.Read(snippet)))
+        foreach (List<Token> line in SplitStatements(Derivatives.Merge(Lexer.Read(snippet), ofSecondOrder)))
         {
             if (ReadStatement(line, mistakes) is { } statement)
             {
@@ -64,7 +82,7 @@ public sealed class Parser
 
         Place last = line[^1].Place;
         var end = new Token(TokenKind.End, "", last with { Start = last.End, Length = 0 });
-        Expression? right = mistakes.Try(new Parser(line[(equals + 1)..], end).ReadToEnd);
+        Expression? right = mistakes.Try(new Parser(line[(equals + 1)..], end) { IsInModel = true }.ReadToEnd);
         if (right is not null && assignment.Text != "=")
         {
             right = new Binary(assignment.Text[..1], left, right);
@@ -118,7 +136,7 @@ public sealed class Parser
             && left[^nextStep.Length..].Select(token => token.Text).SequenceEqual(nextStep);
         if (!isMap)
         {
-            return new Parser(left, end).ReadToEnd();
+            return new Parser(left, end) { IsInModel = true }.ReadToEnd();
         }
 
         Expression variable = new Parser(left[..^nextStep.Length], end).ReadToEnd();
@@ -255,6 +273,12 @@ public sealed class Parser
         {
             // x[i](t), as a map is written on paper, is x[i].
             position += 3;
+        }
+        else if (open.Text == "[" && Current.Text == "(" && IsInModel)
+        {
+            Token bracket = Take();
+            Expression argument = Read(Precedence.Or, depth + 1);
+            return new ElementCall(new Element(name, arguments, place), argument, place.Through(Close(bracket)));
         }
 
         return open.Text == "(" ? new Call(name, arguments, place) : new Element(name, arguments, place);

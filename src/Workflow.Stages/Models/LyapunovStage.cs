@@ -42,7 +42,7 @@ public sealed class LyapunovStage : StageKind
             return null;
         }
 
-        runs.RefuseDelayedFeedback();
+        runs.RefuseDelayedFeedback(allowsPast: true);
 
         // It decides the columns, so it is the same at every point.
         double count = draft.File.Parameters.Evaluate(

@@ -28,7 +28,10 @@ internal sealed class ModelBatcher(ModelRuns runs, ISteppedComputation computati
         int share = (points.Length + workers - 1) / workers;
         KernelOptions options = runs.Options with
         {
-            Points = Math.Min(points.Length, Math.Max(share, PointsPerVector)),
+            Points = Math.Min(
+                Math.Min(points.Length, Math.Max(share, PointsPerVector)),
+                system.IsAdaptive ? VectorTarget.MostPoints / 2 : int.MaxValue
+            ),
             Lanes = Kernel.BestLanes(system, share),
             CommonInputs = PointInputs.Common([.. points.Select(point => point.Run.Inputs)]),
         };

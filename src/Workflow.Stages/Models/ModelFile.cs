@@ -43,6 +43,12 @@ public static class ModelFile
         "Sets of synapses. Each is an index whose elements have a source and a target."
     );
     private static readonly Setting Initial = new("initial", Values, "The value of each variable at t = 0.");
+    private static readonly Setting History = new(
+        "history",
+        Values,
+        "The value of a delayed variable before t = 0, as an expression of t. Without it, the initial value."
+    );
+
     private static readonly Setting Equations = new(
         "equations",
         Shape.Text,
@@ -51,7 +57,7 @@ public static class ModelFile
     private static readonly Setting Events = new("events", EventsShape, "Thresholds and resets, each under its name.");
 
     public static GroupShape ModelShape { get; } =
-        new([Title, Parameters, Indices, Connections, Initial, Equations, Events]) { Description = "a model" };
+        new([Title, Parameters, Indices, Connections, Initial, History, Equations, Events]) { Description = "a model" };
 
     public static IEnumerable<string> ShippedNames =>
         typeof(ModelFile)
@@ -123,6 +129,7 @@ public static class ModelFile
             Indices = [.. model.Entries(Indices).Select(ReadIndex)],
             Parameters = ValuesOf(Parameters, ModelPoints.Set),
             Initial = ValuesOf(Initial, ModelPoints.Initial),
+            History = [.. model.Entries(History).Select(entry => ReadValue(entry, draft))],
             Events =
             [
                 .. EventsOf(model, draft)

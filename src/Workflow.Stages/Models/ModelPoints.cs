@@ -62,15 +62,24 @@ internal sealed class ModelPoints
     private readonly StageDraft draft;
     private readonly Input[] tables;
     private readonly ModelNoise noise;
+    private readonly SignalSettings signals;
 
     /// <summary>The tables of the connections that have one.</summary>
     private readonly Dictionary<string, Input> edges;
     private readonly Dictionary<SweepPoint, SizedModel> sized;
     private readonly Dictionary<SizedModel, PreparedModel> prepared = [];
 
-    private ModelPoints(StageDraft draft, Section section, Model model, Input[] tables, Dictionary<string, Input> edges)
+    private ModelPoints(
+        StageDraft draft,
+        Section section,
+        Model model,
+        Input[] tables,
+        Dictionary<string, Input> edges,
+        SignalSettings signals
+    )
     {
         this.draft = draft;
+        this.signals = signals;
         this.edges = edges;
         Section = section;
         Model = model;
@@ -93,9 +102,17 @@ internal sealed class ModelPoints
     /// <summary>The systems that <see cref="WorkFor"/> made.</summary>
     public IEnumerable<DynamicalSystem> Systems => prepared.Values.Select(model => model.System);
 
+    /// <summary>The model's own systems, without the drives that its points switch off.</summary>
+    public IEnumerable<DynamicalSystem> OwnSystems =>
+        sized
+            .Select(point => (point.Value, Off: SwitchedOffAt(point.Key)))
+            .DistinctBy(variant => (variant.Value, string.Join(",", variant.Off)))
+            .Select(variant => variant.Value.System.SwitchedOff(variant.Off));
+
     /// <summary>Null if there is no model to go on with.</summary>
-    public static ModelPoints? Plan(StageDraft draft)
+    public static ModelPoints? Plan(StageDraft draft, Solver solver = Solver.FixedStep)
     {
+        var signals = new SignalSettings(draft);
         Input[] tables = [.. draft.Settings.Scalars(From).Select(draft.Input).OfType<Input>()];
         Section? section = ModelFile.Find(draft.Settings[ModelSetting], draft);
         ConnectionText[] connections = section is null ? [] : ModelFile.ConnectionsOf(section, draft);
@@ -108,7 +125,7 @@ internal sealed class ModelPoints
             }
         }
 
-        draft.RunForEachPoint(tables.Concat(edges.Values.Except(tables)));
+        draft.RunForEachPoint(tables.Concat(edges.Values.Concat(signals.Tables).Except(tables)));
         var surroundings = new Surroundings(draft.Names, draft.Points.Names)
         {
             Columns = [.. tables.SelectMany(ArrayColumns.ColumnsOf)],
@@ -119,8 +136,17 @@ internal sealed class ModelPoints
             return null;
         }
 
-        var model = new Model(text with { Connections = connections }, surroundings, draft.Mistakes);
-        return new ModelPoints(draft, section!, model, tables, edges);
+        var model = new Model(
+            text with
+            {
+                Connections = connections,
+                Signals = signals.Texts,
+                Solver = solver,
+            },
+            surroundings,
+            draft.Mistakes
+        );
+        return new ModelPoints(draft, section!, model, tables, edges, signals);
     }
 
     /// <summary>
@@ -157,6 +183,7 @@ internal sealed class ModelPoints
         draft.Use(Model.OuterNamesUsed);
         ArrayColumns.Check(tables, First, draft);
         ArrayColumns.WarnOfUnused(tables, First, draft);
+        CheckPastAndSignals();
         if (draft.Mistakes.Reports == 0)
         {
             CheckInputs();
@@ -196,7 +223,7 @@ internal sealed class ModelPoints
     }
 
     public PointInputs WithArrays(PointInputs inputs, Job job) =>
-        inputs.With(ArrayColumns.Read(tables, sized[job.Point], job));
+        inputs.With(ArrayColumns.Read(tables, sized[job.Point], job)).WithSignals(signals.Read(job));
 
     /// <summary>With connections of a nominal size.</summary>
     public DynamicalSystem SystemAt(SweepPoint point) => prepared[sized[point]].System;
@@ -268,6 +295,29 @@ internal sealed class ModelPoints
         Array.FindAll(prepared[sized[point]].Switches.Value, name => sized[point].Inputs[name](ScopeAt(point)) == 0);
 
     private Scope ScopeAt(SweepPoint point) => draft.File.Parameters.At(point);
+
+    private void CheckPastAndSignals()
+    {
+        foreach (SignalText idle in draft.Mistakes.Reports == 0 ? First.UncalledSignals : [])
+        {
+            draft.Mistakes.Add(
+                idle.Name.Place,
+                $"the model never calls the signal '{idle.Name.Text}'",
+                $"Write {idle.Name.Text}(t) in its equations, or remove the signal."
+            );
+        }
+
+        if (First.WithLostHistory.FirstOrDefault() is { } variable)
+        {
+            draft.Mistakes.Warn(
+                Topic.Delay,
+                draft.Settings.PlaceOf(From),
+                $"a run cannot be continued with its past: {variable} is held at its last value before t = 0",
+                "Lengthen the first run, or write the past under 'history': "
+                    + "a signal from the first run's trace can give it."
+            );
+        }
+    }
 
     private void CheckInputs()
     {

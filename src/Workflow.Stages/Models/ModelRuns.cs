@@ -3,6 +3,8 @@ using Workflow.Dynamics.Integration;
 using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Running;
+using Workflow.Dynamics.Stepping;
+using Workflow.Dynamics.Terms;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
@@ -18,17 +20,6 @@ namespace Workflow.Stages.Models;
 /// </summary>
 internal sealed class ModelRuns
 {
-    public static readonly Setting MethodSetting = new(
-        "method",
-        Shape.Choice([.. Method.All.Select(method => method.Name)]),
-        "`exponential` is exponential Euler. "
-            + "With white noise, it and `euler` are Ito, `heun` is Stratonovich, and `rk4` takes additive noise only. "
-            + "A map needs none."
-    )
-    {
-        Default = "rk4",
-    };
-    public static readonly Setting Dt = new("dt", Shape.Positive, "The step. A flow needs it, and a map does not.");
     public static readonly Setting Transient = new(
         "transient",
         Shape.NonNegative,
@@ -40,7 +31,7 @@ internal sealed class ModelRuns
     public static readonly Setting Duration = new(
         "duration",
         Shape.Positive,
-        "The time that is observed, after the transient. Both are rounded to whole steps."
+        "The time that is observed, after the transient. With a fixed step, both are rounded to whole steps."
     )
     {
         Required = true,
@@ -49,7 +40,7 @@ internal sealed class ModelRuns
         "resets",
         Shape.Choice("located", "grid"),
         "Whether events are placed within the step, or at its end. "
-            + "A model with connections has `grid` unless it is given."
+            + "With a fixed step, a model with connections has `grid` unless it is given."
     )
     {
         Default = "located",
@@ -73,42 +64,69 @@ internal sealed class ModelRuns
     /// <summary>With more units, locating each reset costs more than all the steps.</summary>
     private const int MostLocatedUnits = 2000;
 
+    /// <summary>How many steps an adaptive run is taken to be worth, to share work out.</summary>
+    private const long AdaptiveSteps = 100_000;
+
     /// <summary>A model with fewer values surely fits, and is not measured.</summary>
     private const double FewValues = 1e6;
 
     private readonly StageDraft draft;
+    private readonly SolverSettings solver;
     private readonly Func<SweepPoint, double> dt;
     private readonly Func<SweepPoint, double> transient;
     private readonly Func<SweepPoint, double> duration;
     private readonly ConcurrentDictionary<double, Clock> clocks = [];
 
-    private ModelRuns(StageDraft draft, ModelPoints points)
+    private ModelRuns(StageDraft draft, ModelPoints points, SolverSettings solver)
     {
+        this.solver = solver;
         this.draft = draft;
         Points = points;
-        dt = points.Model.IsMap ? _ => 1 : draft.Number(Dt);
+        dt = points.Model.IsMap || IsAdaptive ? _ => 1 : draft.Number(SolverSettings.Dt);
         transient = draft.Number(Transient);
         duration = draft.Number(Duration);
     }
 
     public static Setting[] Settings =>
-        [.. ModelPoints.Settings, MethodSetting, Dt, Transient, Duration, Resets, Diverged];
+        [
+            .. ModelPoints.Settings,
+            SignalSettings.Signals,
+            SolverSettings.MethodSetting,
+            SolverSettings.Dt,
+            SolverSettings.Relative,
+            SolverSettings.Absolute,
+            SolverSettings.LongestStep,
+            Transient,
+            Duration,
+            Resets,
+            Diverged,
+        ];
 
     public ModelPoints Points { get; }
 
     public KernelOptions Options =>
-        new(Method.All.First(method => method.Name == draft.Settings.Text(MethodSetting)))
+        new(solver.Method)
         {
-            LocateEvents = draft.Settings.Text(Resets) == "located" && (draft.Settings.Has(Resets) || !HasConnections),
+            LocateEvents =
+                draft.Settings.Text(Resets) == "located"
+                && (draft.Settings.Has(Resets) || !HasConnections || IsAdaptive),
         };
+
+    /// <summary>Whether it chooses its own steps. Its clock then has the step 1.</summary>
+    public bool IsAdaptive => Points.First.System.IsAdaptive;
 
     private bool HasConnections => Points.First.System.Connections.Count > 0;
 
     private bool KeepsDiverged => draft.Settings.Text(Diverged) == "missing";
 
     /// <summary>Null if there is no model to go on with.</summary>
-    public static ModelRuns? Plan(StageDraft draft) =>
-        ModelPoints.Plan(draft) is { } points ? new ModelRuns(draft, points) : null;
+    public static ModelRuns? Plan(StageDraft draft)
+    {
+        var solver = new SolverSettings(draft);
+        return ModelPoints.Plan(draft, solver.Solver) is { } points ? new ModelRuns(draft, points, solver) : null;
+    }
+
+    public double DurationAt(SweepPoint point) => duration(point);
 
     /// <summary>The steps in a time at a point, or NaN after a mistake.</summary>
     public double Steps(double time, SweepPoint point) => dt(point) > 0 ? ClockAt(point).Steps(time) : double.NaN;
@@ -125,7 +143,7 @@ internal sealed class ModelRuns
             computation,
             HasConnections ? (jobs, _) => jobs.Select(networks.BatchOf) : batcher.Batches
         );
-        CheckMethod();
+        solver.Check(Points);
         CheckDuration();
         if (draft.Mistakes.Reports == 0)
         {
@@ -152,7 +170,8 @@ internal sealed class ModelRuns
     }
 
     /// <summary>For a kind that follows a neighbouring orbit.</summary>
-    public void RefuseDelayedFeedback()
+    /// <param name="allowsPast">Whether it can follow a variable's past, as long as that has no jumps.</param>
+    public void RefuseDelayedFeedback(bool allowsPast)
     {
         if (Points.First.System.DelayedFeedback is { } delayed)
         {
@@ -162,12 +181,43 @@ internal sealed class ModelRuns
                 "Leave the delay out, or estimate the exponent from a trace with 'series-lyapunov'."
             );
         }
+
+        DynamicalSystem system = Points.First.System;
+        IEnumerable<Term> jumping = system.IsMap
+            ? []
+            : system.Events.SelectMany(e => e.Actions).Select(action => action.Variable);
+        if (
+            system.DelayedVariables.FirstOrDefault(variable => !allowsPast || jumping.Contains(variable.Symbol)) is
+            { } past
+        )
+        {
+            string what = allowsPast
+                ? $"exponents for a model that both delays {past.Name} and changes it in an event"
+                : $"section exponents for a model with a delay, as of {past.Name}";
+            draft.Mistakes.Add(
+                draft.Settings.PlaceOf(ModelPoints.ModelSetting),
+                $"there are no {what}",
+                allowsPast ? "Estimate the exponent from a trace with 'series-lyapunov'." : "Use 'lyapunov'."
+            );
+        }
     }
 
     /// <summary>A point's inputs and steps, without its arrays.</summary>
     public Run RunAt(SweepPoint point, Dictionary<string, double> moreInputs)
     {
         Clock clock = ClockAt(point);
+        if (IsAdaptive)
+        {
+            return new Run(
+                Points.InputsAt(point, clock, moreInputs.Concat(solver.InputsAt(point))),
+                Transient: 0,
+                Steps: AdaptiveSteps
+            )
+            {
+                Times = new RunTimes(transient(point), duration(point)),
+            };
+        }
+
         long transientSteps = (long)Math.Round(clock.Steps(transient(point)));
         long steps = (long)Math.Round(clock.Steps(duration(point)));
         return new Run(Points.InputsAt(point, clock, moreInputs), transientSteps, steps);
@@ -181,6 +231,11 @@ internal sealed class ModelRuns
             foreach ((Topic topic, string text) in outcome.Warnings)
             {
                 job.Warn(topic, text);
+            }
+
+            if (outcome.Steps is { } steps)
+            {
+                job.Remark(Severity.Notice, Describe(steps));
             }
         }
         else if (failure.Diverged && KeepsDiverged)
@@ -197,44 +252,15 @@ internal sealed class ModelRuns
         }
     }
 
-    private void CheckMethod()
+    private static string Describe(StepCounts steps)
     {
-        Section settings = draft.Settings;
-        if (Points.Model.IsMap && settings.Has(Dt) && draft.Mistakes.Reports == 0)
-        {
-            draft.Mistakes.Warn(
-                Topic.Input,
-                settings.PlaceOf(Dt),
-                "this model is a map, so 'dt' has no effect",
-                "Remove it. A map's time counts its steps."
-            );
-        }
-        else if (!Points.Model.IsMap && !settings.Has(Dt))
-        {
-            draft.Mistakes.AddOmission(
-                draft.Name.Place,
-                $"'{draft.Name}' needs 'dt'",
-                "Add it: a flow is integrated in steps of that length."
-            );
-        }
-
-        if (
-            settings.Text(MethodSetting) == Method.Rk4.Name
-            && Points.First.System.MultiplicativeNoise.FirstOrDefault() is { } variable
-        )
-        {
-            Place place = settings.Has(MethodSetting) ? settings[MethodSetting]!.Place : draft.Name.Place;
-            draft.Mistakes.Add(
-                place,
-                $"rk4 takes additive noise only, but the noise of {variable} depends on the state",
-                "Write 'method: euler' for Ito's reading, or 'method: heun' for Stratonovich's."
-            );
-        }
+        string stiff = steps.Stiff > 0 ? $" ({steps.Stiff} by the stiff method)" : "";
+        return $"{Wording.Count(steps.Taken, "step")} taken{stiff}, and {steps.Rejected} rejected";
     }
 
     private void CheckDuration()
     {
-        foreach (SweepPoint point in draft.Points.Points)
+        foreach (SweepPoint point in IsAdaptive ? [] : draft.Points.Points)
         {
             double steps = StepsAt(point);
             if (steps < 1 || steps + Steps(transient(point), point) > MostSteps)
@@ -257,7 +283,7 @@ internal sealed class ModelRuns
             && system.Evolving.Any()
             && !system.IsMap
             && !draft.Settings.Has(Resets)
-            && !HasConnections
+            && (!HasConnections || IsAdaptive)
         )
         {
             draft.Mistakes.Warn(
@@ -265,7 +291,7 @@ internal sealed class ModelRuns
                 draft.Name.Place,
                 $"each firing of '{crowded.Name}' cuts the step of all {crowded.Space.Size} units, "
                     + "so the time grows with the square of their number",
-                "Write 'resets: grid' for a cost that grows with the number itself, or 'resets: "
+                "Write 'resets: grid' with a 'dt' for a cost that grows with the number itself, or 'resets: "
                     + "located' to keep the accuracy and drop this warning."
             );
         }

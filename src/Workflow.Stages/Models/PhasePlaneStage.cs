@@ -45,6 +45,15 @@ public sealed class PhasePlaneStage : StageKind
             return null;
         }
 
+        if (points.First.System.Lags.Any())
+        {
+            draft.Mistakes.Add(
+                draft.Settings.PlaceOf(ModelPoints.ModelSetting),
+                "there is no phase plane for a model with a delay",
+                "Set the delay to 0, or plot a trace against itself."
+            );
+        }
+
         if (points.First.System.Connections.Count > 0)
         {
             draft.Mistakes.Add(

@@ -35,8 +35,8 @@ internal sealed class Recorder : IRecorder
     {
         var observed = new Facts
         {
-            Start = run.Inputs.Clock.TimeAt(run.Transient),
-            End = run.Inputs.Clock.TimeAt(run.End),
+            Start = run.Inputs.Clock.TimeAt(run.Observed.Start),
+            End = run.Inputs.Clock.TimeAt(run.Observed.End),
         };
         int nextObservable = 0;
         Target Open(string name, Space written, int values)

@@ -73,7 +73,7 @@ public sealed class SectionExponentStage : StageKind
             return null;
         }
 
-        runs.RefuseDelayedFeedback();
+        runs.RefuseDelayedFeedback(allowsPast: false);
         return runs.WorkFor(new Computation(draft, runs.Points.ScalarVariable(draft.Settings.Scalar(Perturbed))));
     }
 

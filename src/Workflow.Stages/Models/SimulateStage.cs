@@ -18,7 +18,8 @@ public sealed class SimulateStage : StageKind
     internal static readonly Setting Every = new(
         "every",
         Shape.Positive,
-        "The time between samples, a multiple of `dt`. Without it, every step."
+        "The time between samples; with a fixed step, a multiple of it. Without it, every fixed step, "
+            + "or else a ten-thousandth of the duration."
     );
     internal static readonly Setting Record = new(
         "record",

@@ -20,12 +20,16 @@ internal sealed class SimulationPlan : ISteppedComputation
     /// <summary>In bytes. A larger trace gets a warning, unless the stage says whether to stream it.</summary>
     private const double LargeTrace = 2e9;
 
+    /// <summary>Into how many intervals the trace of an adaptive run is cut, unless the stage says.</summary>
+    private const int UsualSamples = 10_000;
+
     private readonly StageDraft draft;
     private readonly ModelRuns runs;
     private readonly Section? record;
     private readonly Func<SweepPoint, double> every;
     private readonly string[] eventTables;
     private readonly bool hasTrace;
+    private readonly bool guessesEvery;
     private readonly RecordedTables tables;
 
     // With the sizes of the first point. The names and the indices are those of all.
@@ -39,6 +43,12 @@ internal sealed class SimulationPlan : ISteppedComputation
         Section settings = draft.Settings;
         record = settings.Group(SimulateStage.Record);
         every = record is null ? _ => double.NaN : draft.Number(SimulateStage.Every, record);
+        if (runs.IsAdaptive && record?.Has(SimulateStage.Every) != true)
+        {
+            guessesEvery = !settings.Has(SolverSettings.Dt);
+            every = guessesEvery ? point => runs.DurationAt(point) / UsualSamples : draft.Number(SolverSettings.Dt);
+        }
+
         CheckEvery();
         eventTables = ReadEventTables();
         bool writesOthers =
@@ -88,12 +98,12 @@ internal sealed class SimulationPlan : ISteppedComputation
 
     public Outcome[] Run(Kernel kernel, Job[] jobs, Run[] runs, Supervision supervision)
     {
-        Run[] sampled = [.. runs.Zip(jobs, (run, job) => run with { Every = StepsBetweenSamples(run, job.Point) })];
+        Run[] sampled = [.. runs.Zip(jobs, (run, job) => Sampled(run, job.Point))];
         Recorder[] recorders =
         [
             .. jobs.Zip(sampled, (job, run) => new Recorder(job, run, kernel.System, trace, atEnd, eventTables)),
         ];
-        return Simulation.Run(kernel, sampled, recorders, supervision);
+        return [.. Simulation.Run(kernel, sampled, recorders, supervision).Select(WarnOfSparseTrace)];
     }
 
     private static string Describe(IEnumerable<Observable> observables) =>
@@ -170,16 +180,35 @@ internal sealed class SimulationPlan : ISteppedComputation
         }
     }
 
-    private long StepsBetweenSamples(Run run, SweepPoint point)
+    private Run Sampled(Run run, SweepPoint point)
     {
         if (!hasTrace)
         {
-            return 0;
+            return run;
         }
 
         double time = every(point);
-        return time > 0 ? (long)Math.Round(run.Inputs.Clock.Steps(time)) : 1;
+        return run.Times is { } times
+            ? run with
+            {
+                Times = times with { Every = time },
+            }
+            : run with
+            {
+                Every = time > 0 ? (long)Math.Round(run.Inputs.Clock.Steps(time)) : 1,
+            };
     }
+
+    /// <summary>At the usual tolerance, a curve that is drawn through every third step still looks smooth.</summary>
+    private Outcome WarnOfSparseTrace(Outcome outcome) =>
+        hasTrace && guessesEvery && outcome.Steps?.Observed > 3 * UsualSamples
+            ? outcome.Warned(
+                Topic.Step,
+                $"the trace has {UsualSamples + 1} samples of {outcome.Steps.Observed} steps, "
+                    + "so it may miss fast changes. "
+                    + "Give 'record' an 'every'"
+            )
+            : outcome;
 
     /// <summary>The names of the events that write a table.</summary>
     private string[] ReadEventTables()
@@ -215,7 +244,7 @@ internal sealed class SimulationPlan : ISteppedComputation
         // A step such as period/300 is not exact, so a multiple is taken loosely.
         static bool IsFraction(double steps) => Math.Abs(steps - Math.Round(steps)) > 1e-9 * steps;
 
-        if (record?[SimulateStage.Every] is not { } written)
+        if (runs.IsAdaptive || record?[SimulateStage.Every] is not { } written)
         {
             return;
         }
@@ -243,7 +272,9 @@ internal sealed class SimulationPlan : ISteppedComputation
         double SamplesAt(SweepPoint point)
         {
             double between = runs.Steps(every(point), point);
-            return runs.StepsAt(point) / (between > 0 ? between : 1);
+            return runs.IsAdaptive
+                ? runs.DurationAt(point) / every(point)
+                : runs.StepsAt(point) / (between > 0 ? between : 1);
         }
 
         double bytes =

@@ -91,7 +91,7 @@ public class MistakeTests
     [InlineData("{x: 1, y: 0}", "{x: y, y: x}", "7:17: the initial value of 'x' depends on itself", "number")]
     [InlineData("dt: 0.01", "dt: 0", "13:9: 'dt' is 0", "above 0")]
     [InlineData("dt: 0.01", "dt: gamma - 0.1", "13:9: 'dt' is 0 at gamma = 0.1", "above 0")]
-    [InlineData("    dt: 0.01\n", "", "3:3: 'wave' needs 'dt'", "Add it")]
+    [InlineData("    dt: 0.01\n", "    method: heun\n", "3:3: 'wave' needs 'dt'", "Add it")]
     [InlineData("    duration: 50\n", "", "3:3: 'wave' needs 'duration'", "Add it")]
     [InlineData("duration: 50", "duration:", "14:5: 'duration' has no value", "a number above 0")]
     [InlineData("duration: 50", "duration: 1e-9", "14:15: 'duration' is shorter than one step", "'dt'")]

@@ -1,7 +1,7 @@
 using Workflow.Dynamics.Terms;
 using Workflow.Numerics;
 
-namespace Workflow.Dynamics.Lyapunov;
+namespace Workflow.Dynamics.Models;
 
 /// <summary>
 /// Finds the comparisons at which the rates only bend, as a piecewise-linear function does. They need no saltation. In

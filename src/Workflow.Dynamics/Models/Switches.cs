@@ -1,12 +1,12 @@
 using Workflow.Dynamics.Integration;
-using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Terms;
 using Workflow.Numerics;
 
-namespace Workflow.Dynamics.Lyapunov;
+namespace Workflow.Dynamics.Models;
 
 /// <summary>
-/// Turns the jumps in a flow's rates into events, so that tangent vectors get their saltation there. Each comparison,
+/// Turns the jumps in a flow's rates into events, so that tangent vectors get their saltation there, and so that an
+/// adaptive step sees smooth rates. Each comparison,
 /// sign and whole part of the state becomes a hidden mode, which an event brings up to date at the crossing.
 /// <para>
 /// Where the new flow points back at the switch, the orbit slides along it (Filippov), and no saltation matrix exists.
@@ -19,25 +19,39 @@ internal sealed class Switches
 
     private readonly Dictionary<Term, Term> seeds;
     private readonly HashSet<Term> bends;
+    private readonly bool isAdaptive;
 
     // By its level, sign(x) or floor(x). An inner switch comes before those that read it.
     private readonly OrderedDictionary<Term, Term> modes = [];
 
-    private Switches(DynamicalSystem system, HashSet<Term> dynamical)
+    private Switches(DynamicalSystem system, IEnumerable<Term> dynamical)
     {
-        seeds = dynamical.ToDictionary(variable => variable);
+        isAdaptive = system.IsAdaptive;
+        IEnumerable<Term> moving = isAdaptive
+            ? [.. system.Evolving.Select(variable => variable.Symbol), Clock.Position]
+            : dynamical;
+        seeds = moving
+            .Concat(system.DelayedVariables.Select(variable => Term.PastOf(variable.Symbol)))
+            .ToDictionary(symbol => symbol);
         bends = Continuity.Bends(system.RightHandSides);
     }
 
-    public static DynamicalSystem Locate(DynamicalSystem system, HashSet<Term> dynamical)
+    /// <param name="dynamical">The variables whose switches count. With adaptive steps all do, and those in t.</param>
+    public static DynamicalSystem Locate(DynamicalSystem system, IEnumerable<Term> dynamical)
     {
         if (system.IsMap)
         {
             return system;
         }
 
+        system = system.IsAdaptive ? Pacemakers.AddTo(system) : system;
         var switches = new Switches(system, dynamical);
         DynamicalSystem smooth = system with { Variables = [.. system.Variables.Select(switches.WithModes)] };
+        if (system.IsAdaptive)
+        {
+            smooth = smooth with { Events = [.. system.Events.Select(switches.WithModes)] };
+        }
+
         return switches.modes.Count == 0 ? system : switches.AddEventsTo(smooth);
     }
 
@@ -46,19 +60,30 @@ internal sealed class Switches
 
     private Variable WithModes(Variable variable)
     {
-        if (variable.Law is null || !variable.HasTangent)
+        if (variable.Law is null || !(variable.HasTangent || isAdaptive))
         {
             return variable;
         }
 
-        Term[] laws = Walk.Fold(
-            [variable.Law],
-            term => term.Variability == Variability.PerState,
-            term => term,
-            (term, args) => bends.Contains(term) ? term.With(args) : Replace(term.With(args))
-        );
-        return variable with { Law = laws[0] };
+        return variable with
+        {
+            Law = WithModes(variable.Law, bends.Contains),
+        };
     }
+
+    /// <summary>Its comparisons stay, and then compare smooth values.</summary>
+    private Event WithModes(Event e) => e with { Condition = WithModes(e.Condition, term => term.Op.IsComparison()) };
+
+    private Term WithModes(Term root, Func<Term, bool> stays) =>
+        Walk.Fold(
+            [root],
+            term =>
+                isAdaptive
+                    ? !term.IsConstant
+                    : !term.IsConstant && (term.Variability == Variability.PerState || Moves(term)),
+            term => term,
+            (term, args) => stays(term) ? term.With(args) : Replace(term.With(args))
+        )[0];
 
     private Term Replace(Term term)
     {
@@ -114,12 +139,13 @@ internal sealed class Switches
             variable => variable.Initial
         );
         start[Clock.Position] = 0.0;
+        start[Term.IsLate] = 0.0;
         List<Variable> hidden = [Hidden(Slides, 0.0)];
         List<Event> events = [];
         foreach ((Term level, Term mode) in modes)
         {
             Term ready = Term.Stored($"(ready) {mode.Name}", mode.Space);
-            start[mode] = level.Substitute(start);
+            start[mode] = WithoutPast(level).Substitute(start);
             hidden.Add(Hidden(mode, start[mode]));
             hidden.Add(Hidden(ready, double.NegativeInfinity));
             events.Add(Crossing(system, level, mode, ready));
@@ -132,6 +158,10 @@ internal sealed class Switches
         };
     }
 
+    /// <summary>At the start, all the past is history.</summary>
+    private static Term WithoutPast(Term term) =>
+        Walk.Fold([term], _ => true, leaf => leaf, (part, args) => part.Op == Op.Past ? args[^1] : part.With(args))[0];
+
     private static Event Crossing(DynamicalSystem system, Term level, Term mode, Term ready)
     {
         Term x = level.Args[0];
@@ -143,10 +173,17 @@ internal sealed class Switches
         Term onwardsAfter =
             (level - mode) * system.ChangeInOneStep(x).Substitute(new Dictionary<Term, Term> { [mode] = level });
         Term slides = Term.Less(0.0, onwards) & Term.Less(onwardsAfter, 0.0);
+        if (system.IsAdaptive)
+        {
+            // A reset may throw the state far over a switch.
+            slides &= Term.LessOrEqual(beyond, 1e-6 * onwards);
+        }
+
         Term condition = ~Term.Equal(level, mode) & Term.LessOrEqual(ready, Clock.Position);
         return new Event($"a switch in the rates {mode.Name}", mode.Space, condition, 0.0)
         {
             GivenEventFunction = Term.Call(Function.Min, beyond, Clock.Position - ready),
+            Thresholds = level.IsCallOf(Function.Sign) ? [x] : [x - mode, x - (mode + 1.0)],
             SharedCount = null,
             Actions =
             [
