@@ -31,7 +31,12 @@ internal static class Solvers
 
     private static readonly Problem Burster = new(
         "burster",
-        "model: beta-cell, set: {gs: p}, final: {x: V}, duration: 2e4",
+        """
+        model: {parameters: {p: 0}, initial: {x: -60, n: 0, s: 0.18}, equations: "
+        20*dx/dt = -3.6*gate(-20, 12)*(x - 25) - (10*n + p*s)*(x + 75); 20*dn/dt = 0.93*(gate(-16, 5.6) - n);
+        35000*ds/dt = gate(-38.34, 10) - s; gate(half, slope) = 1/(1 + exp((half - x)/slope))"},
+        final: [x], duration: 2e4
+        """,
         "from: 3.9, to: 4.1",
         1e-2
     );
@@ -80,9 +85,10 @@ internal static class Solvers
                           indices: {i: {size: {{compartments}}, edge: clamp} }
                           initial: {"v[i]": -1.2, "w[i]": -0.6}
                           equations: |
-                            dv[i]/dt = v[i] - v[i]^3/3 - w[i] + (i <= {{compartments}}/2) + {{compartments}}^2*(v[i-1] + v[i+1] - 2*v[i])
+                            dv[i]/dt = v[i] - v[i]^3/3 - w[i] + (i <= {{compartments}}/2) + axial[i]
+                            axial[i] = {{compartments}}^2*(v[i-1] + v[i+1] - 2*v[i])
                             dw[i]/dt = 0.08*(v[i] + 0.7 - 0.8*w[i])
-                        duration: {{share}}*2e4
+                        duration: {{share}}*4e3
                         final: {v: "v[1]"}
                     """;
 
@@ -154,7 +160,10 @@ internal static class Solvers
                     $"{rtol * problem.Absolute}"
                 )
             )[0];
-            return (ErrorOf(cost.Output.Split('\n').Take(points).Select(Numbers.Parse)), cost.Seconds / repeats);
+            return (
+                ErrorOf(cost.Output.Split('\n').Take(points).Select(line => Numbers.Parse(line))),
+                cost.Seconds / repeats
+            );
         }
 
         double AtEqualError(string solver, Func<double, (double Error, double Seconds)> run)
@@ -193,8 +202,8 @@ internal static class Solvers
             stages:
               curves: {kind: load, file: curves.csv, text: [problem, solver]}
               figure:
-                {kind: plot, from: curves, x: error, y: time, log: [x, y], series: solver, split: problem, style: line-points,
-                xlabel: achieved error, ylabel: ms for a point, height: 40}
+                {kind: plot, from: curves, x: error, y: time, log: [x, y], series: solver, split: problem,
+                style: line-points, xlabel: achieved error, ylabel: ms for a point, height: 40}
             """
         );
         File.Copy(Path.Combine(bench.Folder, "results", "study", "figure.svg"), "work-precision.svg", overwrite: true);
@@ -214,14 +223,13 @@ internal static class Solvers
         public string Stage(double rtol, int times, bool brief = false)
         {
             string settings = Settings.ReplaceLineEndings(" ");
-            string sweep = IsAlone
-                ? $"set: {{p: 1000}}"
-                : $"sweep: {{p: {{{Range}, count: {Points}}}}}, trials: {times}";
+            string sweep = IsAlone ? $"set: {{p: 1000}}" : $"sweep: {{p: {{{Range}, count: {Points * times}}}}}";
             string stretch =
                 brief ? "*1e-12"
                 : IsAlone ? $"*{times}"
                 : "";
-            return $"stages: {{s: {{kind: simulate, {sweep}, rtol: {rtol}, atol: {rtol * Absolute}, {settings}{stretch}}}}}";
+            string tolerances = $"rtol: {rtol}, atol: {rtol * Absolute}";
+            return $"stages: {{s: {{kind: simulate, {sweep}, {tolerances}, {settings}{stretch}}}}}";
         }
     }
 }

@@ -18,6 +18,7 @@ internal static class Studies
         ("map-chain", Other),
         ("random-network", Other),
         ("spiking-networks", Other),
+        ("delays-and-stiffness", Other),
     ];
 
     public static void Cold(Bench bench)

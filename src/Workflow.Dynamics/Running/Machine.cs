@@ -63,6 +63,8 @@ internal sealed class Machine : IItinerary, IFiringListener, IDisposable
         outcomes = new Outcome[runs.Count];
         occupants = new Occupant[Math.Min(runs.Count, kernel.LanesPerMachine)];
 
+        NextStops = new double[occupants.Length];
+
         IPointInputs[] points = [.. runs.Take(occupants.Length).Select(run => run.Inputs)];
         batch = new BatchState(kernel.Compiler, kernel.System.Axes.Count, points)
         {
@@ -75,6 +77,8 @@ internal sealed class Machine : IItinerary, IFiringListener, IDisposable
     }
 
     public Memory Memory => batch.Memory;
+
+    public double[] NextStops { get; }
 
     bool IItinerary.ChangesState => observer.ChangesState;
 
@@ -145,15 +149,13 @@ internal sealed class Machine : IItinerary, IFiringListener, IDisposable
 
     public void Dispose() => batch.Dispose();
 
-    double IItinerary.NextStop(int lane) => occupants[lane].NextStop;
-
     (double Start, double End) IItinerary.ObservedSpan(int lane) => occupants[lane].Observed;
 
     void IItinerary.Arrive(int lane)
     {
         Occupant occupant = occupants[lane];
-        double stop = occupant.NextStop;
-        occupant.NextStop = observer.Visit(occupant.Point, lane, stop);
+        double stop = NextStops[lane];
+        NextStops[lane] = observer.Visit(occupant.Point, lane, stop);
         if (batch.Lookups.TakeFault(lane) is { } fault)
         {
             batch.Stop(lane, new PointFailedException(fault));
@@ -176,7 +178,8 @@ internal sealed class Machine : IItinerary, IFiringListener, IDisposable
 
     private void Occupy(int lane)
     {
-        occupants[lane] = new Occupant(started, runs[started].Observed) { NextStop = observer.FirstStop(started) };
+        occupants[lane] = new Occupant(started, runs[started].Observed);
+        NextStops[lane] = observer.FirstStop(started);
         batch.Lookups.Ends[lane] = runs[started].Observed.End;
         started++;
     }
@@ -240,8 +243,6 @@ internal sealed class Machine : IItinerary, IFiringListener, IDisposable
     /// <summary>The point that a lane has.</summary>
     private sealed record Occupant(int Point, (double Start, double End) Observed)
     {
-        public double NextStop { get; set; }
-
         public StepCounts? Steps { get; set; }
     }
 }

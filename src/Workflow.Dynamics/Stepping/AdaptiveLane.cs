@@ -16,7 +16,12 @@ internal sealed class AdaptiveLane(Solver solver)
     /// <summary>The step that is being tried, or has just been accepted.</summary>
     public StepSpan Step { get; set; }
 
-    public double LongestStep { get; set; }
+    public required double LongestStep { get; init; }
+
+    public required (double Start, double End) Observed { get; init; }
+
+    /// <summary>Where the lane's values begin.</summary>
+    public unsafe required double* Memory { get; init; }
 
     /// <summary>The shortest delay that the last trial read.</summary>
     public double ShortestLag { get; set; } = double.PositiveInfinity;

@@ -28,6 +28,8 @@ internal sealed unsafe class AdaptiveStepper : IStepper
     private readonly StepFailures failures;
     private readonly AdaptiveLane[] lanes;
     private readonly double[] radii;
+    private readonly double[] nextStops;
+    private readonly bool stopsChangeState;
     private readonly (long Start, long End, long Veto, long Accepted, long Growth, long Stiffness) at;
     private (StiffTrial? Trial, bool IsKnown) stiff;
     private ulong withoutSlopes;
@@ -57,6 +59,8 @@ internal sealed unsafe class AdaptiveStepper : IStepper
         failures = new StepFailures(kernel, batch);
         lanes = new AdaptiveLane[batch.Count];
         radii = new double[batch.Count];
+        nextStops = itinerary.NextStops;
+        stopsChangeState = itinerary.ChangesState;
         at = (
             PlaceOf(AdaptiveRoutines.Start),
             PlaceOf(AdaptiveRoutines.End),
@@ -80,10 +84,12 @@ internal sealed unsafe class AdaptiveStepper : IStepper
         lanes[lane] = new AdaptiveLane(kernel.System.Solver)
         {
             LongestStep = batch.EvaluateForSetup(Tolerances.LongestStep, lane),
+            Observed = itinerary.ObservedSpan(lane),
+            Memory = batch.Memory.Lane(lane),
         };
         withoutSlopes |= 1UL << lane;
         orthonormaliser?.Refill(lane);
-        HashSet<double> lags = history?.Begin(lane, itinerary.ObservedSpan(lane).End) ?? [];
+        HashSet<double> lags = history?.Begin(lane, lanes[lane].Observed.End) ?? [];
         failures.Begin(lane);
         dense.Begin(lane);
         if (batch.IsRunning(lane))
@@ -110,7 +116,7 @@ internal sealed unsafe class AdaptiveStepper : IStepper
             for (ulong left = explicitLanes | stiffLanes; left != 0; left &= left - 1)
             {
                 int lane = BitOperations.TrailingZeroCount(left);
-                if (batch.Memory.Lane(lane)[at.Accepted] != 0)
+                if (lanes[lane].Memory[at.Accepted] != 0)
                 {
                     accepted |= 1UL << lane;
                     history?.AddPiece(lane, lanes[lane].Position, lanes[lane].Step.Length);
@@ -148,10 +154,10 @@ internal sealed unsafe class AdaptiveStepper : IStepper
         for (int lane = 0; lane < lanes.Length; lane++)
         {
             AdaptiveLane own = lanes[lane];
-            while (batch.IsRunning(lane) && itinerary.NextStop(lane) <= own.Position)
+            while (batch.IsRunning(lane) && nextStops[lane] <= own.Position)
             {
                 itinerary.Arrive(lane);
-                withoutSlopes |= itinerary.ChangesState ? 1UL << lane : 0;
+                withoutSlopes |= stopsChangeState ? 1UL << lane : 0;
             }
 
             if (!batch.IsRunning(lane) || (own.Method.IsStiff && !CanBeStiff(lane)))
@@ -164,14 +170,12 @@ internal sealed unsafe class AdaptiveStepper : IStepper
                 double.MinNative(own.Length, own.LongestStep),
                 double.MaxNative(own.ShortestLag, own.Length / 4)
             );
-            double stop = itinerary.ChangesState ? itinerary.NextStop(lane) : batch.Lookups.Ends[lane];
+            double stop = stopsChangeState ? nextStops[lane] : own.Observed.End;
             double limit = double.MinNative(stop, double.MinNative(own.NextLandmark, own.NextDue));
-            own.Step = StepSpan.Between(
-                own.Position,
-                double.MaxNative(double.MinNative(own.Position + length, limit), Math.BitIncrement(own.Position))
-            );
+            double end = double.MinNative(own.Position + length, limit);
+            own.Step = StepSpan.Between(own.Position, end > own.Position ? end : Math.BitIncrement(own.Position));
 
-            double* memory = batch.Memory.Lane(lane);
+            double* memory = own.Memory;
             memory[at.Start] = own.Position;
             memory[at.End] = own.Step.End;
             history?.ShortestRead[lane] = double.PositiveInfinity;
@@ -240,7 +244,7 @@ internal sealed unsafe class AdaptiveStepper : IStepper
             own.Fault is null
             && own.Step.Length
                 > 1.5 * Math.Max(own.ShortestLag, own.Length / 4) + StepFailures.ShortestStep(own.Position);
-        batch.Memory.Lane(lane)[at.Veto] = own.Fault is not null || own.HasOverreached ? double.NaN : 0;
+        lanes[lane].Memory[at.Veto] = own.Fault is not null || own.HasOverreached ? double.NaN : 0;
     }
 
     private bool CanBeStiff(int lane)
@@ -262,7 +266,7 @@ internal sealed unsafe class AdaptiveStepper : IStepper
     private void Reject(int lane)
     {
         AdaptiveLane own = lanes[lane];
-        double* memory = batch.Memory.Lane(lane);
+        double* memory = own.Memory;
         own.Rejected++;
         own.WasRejected = true;
         own.Length = own.HasOverreached ? own.Length : own.Step.Length * Math.Min(memory[at.Growth], 0.9);
@@ -287,17 +291,17 @@ internal sealed unsafe class AdaptiveStepper : IStepper
     private void Accept(int lane)
     {
         AdaptiveLane own = lanes[lane];
-        double* memory = batch.Memory.Lane(lane);
+        double* memory = own.Memory;
         double length = own.Step.Length;
 
         // A step that was cut short says little about a longer one.
-        double growth = own.WasRejected ? Math.Min(memory[at.Growth], 1) : memory[at.Growth];
-        bool keepsLength = growth >= 1 && (history is null || own.Step.End >= own.NextLandmark);
-        own.Length = keepsLength ? double.MaxNative(own.Length, length * growth) : length * growth;
+        double growth = own.WasRejected ? double.MinNative(memory[at.Growth], 1) : memory[at.Growth];
+        bool keepsLength =
+            length < 0.99 * own.Length && growth >= 1 && (history is null || own.Step.End >= own.NextLandmark);
+        own.Length = double.MaxNative(keepsLength ? own.Length : 0, length * growth);
         own.WasRejected = false;
-        own.Fault = null;
         own.Taken++;
-        own.TakenObserved += own.Position >= itinerary.ObservedSpan(lane).Start ? 1 : 0;
+        own.TakenObserved += own.Position >= own.Observed.Start ? 1 : 0;
         if (own.Method.IsStiff)
         {
             own.TakenStiff++;

@@ -13,6 +13,7 @@ internal sealed unsafe class DenseStep : IStepInterior
 {
     private readonly BatchState batch;
     private readonly IItinerary itinerary;
+    private readonly double[] nextStops;
     private readonly Routine interpolate;
     private readonly StepCuts cuts;
     private readonly long part;
@@ -29,6 +30,7 @@ internal sealed unsafe class DenseStep : IStepInterior
     {
         this.batch = batch;
         this.itinerary = itinerary;
+        nextStops = itinerary.NextStops;
         interpolate = new Routine(kernel.Adaptive!.Interpolate, batch);
         cuts = new StepCuts(kernel.Adaptive.Screen, batch.Memory);
         part = kernel.Layout[AdaptiveRoutines.Part].Start;
@@ -60,13 +62,13 @@ internal sealed unsafe class DenseStep : IStepInterior
     public bool Traverse(int lane, AdaptiveLane state)
     {
         double end = state.Step.End;
-        if (batch.Memory.Lane(lane)[suspects] > 0 || standings[lane] == Standing.AfterAction || end >= state.NextDue)
+        if (state.Memory[suspects] > 0 || standings[lane] == Standing.AfterAction || end >= state.NextDue)
         {
             return TraverseEvents(lane, state);
         }
 
         standings[lane] = Standing.Stale;
-        if (itinerary.NextStop(lane) < end)
+        if (nextStops[lane] < end)
         {
             own = state;
             VisitStopsBefore(lane, end);
@@ -84,7 +86,7 @@ internal sealed unsafe class DenseStep : IStepInterior
 
     public void BeforeFiring(int lane, double part)
     {
-        if (itinerary.NextStop(lane) < stretch.PositionAt(part))
+        if (nextStops[lane] < stretch.PositionAt(part))
         {
             VisitStopsBefore(lane, stretch.PositionAt(part));
             MoveTo(lane, 0, part);
@@ -146,9 +148,9 @@ internal sealed unsafe class DenseStep : IStepInterior
 
     private void VisitStopsBefore(int lane, double position)
     {
-        while (batch.IsRunning(lane) && itinerary.NextStop(lane) < position)
+        while (batch.IsRunning(lane) && nextStops[lane] < position)
         {
-            own.Position = itinerary.NextStop(lane);
+            own.Position = nextStops[lane];
             Interpolate(lane, own.Step.PartAt(own.Position));
             itinerary.Arrive(lane);
         }

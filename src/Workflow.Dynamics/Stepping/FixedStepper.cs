@@ -174,12 +174,12 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
         double first = long.MaxValue;
         for (int lane = 0; lane < batch.Count; lane++)
         {
-            if (batch.IsRunning(lane) && itinerary.NextStop(lane) == StepsTaken)
+            if (batch.IsRunning(lane) && itinerary.NextStops[lane] == StepsTaken)
             {
                 itinerary.Arrive(lane);
             }
 
-            first = batch.IsRunning(lane) ? Math.Min(first, itinerary.NextStop(lane)) : first;
+            first = batch.IsRunning(lane) ? Math.Min(first, itinerary.NextStops[lane]) : first;
         }
 
         return (long)first;

@@ -30,7 +30,8 @@ internal interface IItinerary
     /// <summary>Whether looking changes the state. If not, a stop may lie within a step.</summary>
     bool ChangesState { get; }
 
-    double NextStop(int lane);
+    /// <summary>For each lane. It is one array throughout, which a stepper may keep.</summary>
+    double[] NextStops { get; }
 
     /// <summary>The positions between which a lane's results count.</summary>
     (double Start, double End) ObservedSpan(int lane);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Workflow.Dynamics.Integration;
 
 namespace Workflow.Dynamics.Stepping;
@@ -26,6 +27,7 @@ internal sealed class StiffnessSwitch(Solver solver)
         solver == Solver.Automatic && stiffSteps % StiffStepsBetweenLooks == StiffStepsBetweenLooks - 1;
 
     /// <param name="stiffness">|h lambda|^2 of an accepted explicit step.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AfterExplicit(double stiffness)
     {
         nearLimit = stiffness > NearLimit * NearLimit ? nearLimit + 1 : Math.Max(nearLimit - 1, 0);

@@ -49,7 +49,7 @@ struct HodgkinHuxley {
     }
 };
 
-// The beta cell of Sherman, Rinzel and Keizer, in the reduced form of pipelines/models/beta-cell.yaml.
+// The beta cell of Sherman, Rinzel and Keizer, with its fast gate at the steady state.
 struct Burster {
     static constexpr std::array<double, 3> start{-60, 0, 0.18};
     static constexpr double low = 3.9, high = 4.1, duration = 20000;
@@ -59,17 +59,17 @@ struct Burster {
     static void rates(double p, const double *x, double *f) {
         const double V = x[0], n = x[1], s = x[2];
         f[0] = (-3.6 * sigmoid(V, -20, 12) * (V - 25) - (10 * n + p * s) * (V + 75)) / 20;
-        f[1] = 0.85 * (sigmoid(V, -16, 5.6) - n) / 20;
+        f[1] = 0.93 * (sigmoid(V, -16, 5.6) - n) / 20;
         f[2] = (sigmoid(V, -38.34, 10) - s) / 35000;
     }
 
     static void jacobian(double p, const double *x, double *J) {
         const double V = x[0], m = sigmoid(V, -20, 12), n = sigmoid(V, -16, 5.6), s = sigmoid(V, -38.34, 10);
         J[0] = (-3.6 * (m * (1 - m) / 12 * (V - 25) + m) - 10 * x[1] - p * x[2]) / 20;
-        J[1] = 0.85 * n * (1 - n) / 5.6 / 20;
+        J[1] = 0.93 * n * (1 - n) / 5.6 / 20;
         J[2] = s * (1 - s) / 10 / 35000;
         J[3] = -10 * (V + 75) / 20;
-        J[4] = -0.85 / 20;
+        J[4] = -0.93 / 20;
         J[6] = -p * (V + 75) / 20;
         J[8] = -1.0 / 35000;
     }
