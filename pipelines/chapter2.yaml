@@ -160,6 +160,15 @@ stages:
     keep: false
   attractors: {kind: orbit-diagram, from: orbits, variable: x, keep: false}
   map-chaos: {kind: lyapunov, model: cubic-map, sweep: {a: [*gains, 2.8425]}, transient: 1000, duration: 5e4}
+  map-diagram: {kind: bifurcations, model: cubic-map, vary: {a: [1.8, 2.46]}}
+  doublings:                # a fixed point has no period
+    kind: table
+    from: map-diagram.points
+    where: type == "period-doubling"
+    aggregate: {first: min(a), second: "max(if(period == 2, a, 0))", third: "max(if(period == 4, a, 0))"}
+  early-orbits: {kind: table, from: orbits, where: a <= 2.46, keep: false}
+  early-periods: {kind: cycle, from: early-orbits, variables: x, tolerance: 1e-3, keep: false}
+  doubled: {kind: table, from: early-periods, join: doublings, keep: false}
   fig2-10:
     kind: plot
     caption: >-
@@ -312,3 +321,7 @@ stages:
         expect: abs(mean(snr) - 30) <= 3
         differs: The stated band spans five bins, and the signal lies in one of them. Only that bin alone gives about 30 dB.
       - {says: "Text: as it does in one bin", from: slow-snr, where: band == 0, expect: abs(mean(snr) - 30) <= 3}
+      - says: "2.10: the simulated period doubles where continuation finds its first three doublings"
+        from: doubled
+        where: min(abs(a - first), abs(a - second), abs(a - third)) > 0.002   # nearer, an orbit settles too slowly
+        expect: period == 2^((a > first) + (a > second) + (a > third))

@@ -100,6 +100,22 @@ stages:
   strong-u: {like: grid-u, sweep: {}, offset: 0.1, duration: 2e4}
   strong-v: {like: grid-v, sweep: {}, offset: 0.1, duration: 2e4}
 
+  # ---------------------------------------------------------------- Where the cycle really loses its stability
+  cycles: {kind: bifurcations, model: izhikevich, set: {a: 0.2, b: 2, c: -56, I: -99}, vary: {d: [-12, -10.5]}, doublings: 1}
+  doubling: {kind: table, from: cycles.points, where: type == "period-doubling", aggregate: {doubles: max(d)}}
+  near-doubling:            # begun beside the cycle, since the doubling is subcritical and chaos coexists with it
+    kind: simulate
+    model: izhikevich
+    set: {a: 0.2, b: 2, c: -56, I: -99}
+    initial: {v: -56, u: d - 98.1}
+    events: {peak: {when: v >= 29, record: {u: u}}}
+    sweep: {d: {from: -11.88, to: -10.9, step: 0.02}}
+    transient: 2e4
+    duration: 500
+    keep: false
+  near-periods: {kind: cycle, from: near-doubling.peak, variables: u, tolerance: 1e-3, keep: false}
+  doubled: {kind: table, from: near-periods, join: doubling}
+
   # ---------------------------------------------------------------- Under the input current (4.3)
   current-u:
     like: grid-u
@@ -342,3 +358,7 @@ stages:
         differs: The same artefact. With located resets the locked orbit is stable.
       - {says: "4.12: d = -11 is sensitive to weak signals", from: amplitude-response, where: d == -11 and (A == 0.03 or A == 0.1), expect: correlation > 0.9}
       - {says: "4.12: more so than d = -16", from: amplitude-response, where: d == -16 and (A == 0.03 or A == 0.1), expect: correlation < 0.75}
+      - says: With located resets the cycle is stable down to the doubling that continuation finds, well below d = -11
+        from: doubled
+        where: abs(d - doubles) > 0.02   # nearer, the multiplier is within 0.001 of -1, and an orbit settles too slowly
+        expect: doubles < -11.5 and if(d < doubles, missing(period), period == 1)

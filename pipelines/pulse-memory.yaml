@@ -17,6 +17,15 @@ stages:
     record: {variables: {JE: "J[1,1]", JI: "J[2,1]"}, every: 0.1}
     keep: false
   settled: {kind: table, from: module, where: t >= 1000, keep: false}
+  fixed-points: {kind: equilibria, model: theta-density, keep: false}
+  fixed-rates:              # at rest, J = 2 I
+    kind: table
+    from: fixed-points
+    where: n == 1
+    group: equilibrium
+    aggregate: {fixed_JE: "2*sum(I*(p == 1))", fixed_JI: "2*sum(I*(p == 2))", stable: max(stable)}
+  fixed-point: {kind: table, from: fixed-rates, where: stable, aggregate: {fixed_JE: mean(fixed_JE), fixed_JI: mean(fixed_JI)}}
+  rest: {kind: table, from: settled, where: not active and t == 6000, join: fixed-point}
   module-exponents: {kind: lyapunov, like: module, exponents: 3, dt: 0.02, transient: 1000, duration: 2e4}
   bursts: {kind: peaks, from: settled, variable: JE, above: 0.15}
   burst-intervals: {kind: intervals, from: bursts}
@@ -156,6 +165,18 @@ stages:
     duration: 5000
     keep: false
   onset-rates: {kind: intervals, from: onset.spike, pool: true}
+  onset-diagram:
+    kind: bifurcations
+    model:                  # one neuron of morris-lecar-modules
+      parameters: {H: 0.068}
+      initial: {V: -0.3, w: 0.006}
+      equations: |
+        dV/dt = -0.5*(V + 0.5) - 2*w*(V + 0.7) - 1.33*open(V + 0.01, 0.15)*(V - 1) + H
+        dw/dt = cosh((V - 0.1)/0.29)/3*(open(V - 0.1, 0.145) - w)
+        open(V, width) = (1 + tanh(V/width))/2
+    vary: {H: [0.06, 0.08]}
+  snic: {kind: table, from: onset-diagram.points, where: type == "snic", aggregate: {onset: mean(H)}}
+  onset-sides: {kind: table, from: onset-rates, join: snic}
   firing-onset:
     kind: plot
     caption: The Morris-Lecar neuron begins to fire at an arbitrarily low rate, as the theta neuron does.
@@ -219,3 +240,6 @@ stages:
       - {says: "Text: and fires above, slowly at first", from: onset-rates, where: H == 0.0692 or H == 0.07 or H == 0.08, expect: "abs(mean/if(H == 0.0692, 357.9, if(H == 0.07, 64.01, 20.89)) - 1) <= 0.01"}
       - {says: "7: its module fires at a low mean rate", from: lecar-both, expect: abs(mean(JE) - 0.0174) <= 0.0015}
       - {says: "7: in irregular bursts", from: lecar-bursts, expect: abs(mean - 78) <= 8 and cv > 0.15}
+      - {says: "Text: continuation finds that onset, on an invariant circle", from: snic, expect: abs(onset - 0.06918) <= 0.000005}
+      - {says: "The simulated neuron fires just above it, and not below", from: onset-sides, expect: (count > 0) == (H > onset)}
+      - {says: "1d, e: the simulated module rests at the stable equilibrium that Newton's method finds", from: rest, expect: abs(JE/fixed_JE - 1) <= 1e-4 and abs(JI/fixed_JI - 1) <= 1e-4}

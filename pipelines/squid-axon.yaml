@@ -6,6 +6,35 @@ title: Locking, quasi-periodicity and chaos in the forced Hodgkin-Huxley membran
 seed: 1
 
 stages:
+  # ---------------------------------------------------------------- The membrane alone
+  diagram: {kind: bifurcations, model: hodgkin-huxley, vary: {I0: [0, 200]}}
+  steady:                   # begun by the step to I0, which kicks it onto its cycle if there is one
+    kind: simulate
+    model: hodgkin-huxley
+    sweep: {I0: [5.5, 5.65, 8, {from: 20, to: 140, step: 20}, 154, 157, 180]}
+    transient: 5000
+    duration: 100
+    record: {variables: [V], every: 0.01}
+    keep: false
+  swings: {kind: table, from: steady, group: I0, aggregate: {low: min(V), high: max(V)}}
+  firing-range:
+    kind: table
+    from: diagram.points
+    where: type == "cycle-fold" or type == "hopf"
+    aggregate: {first: min(I0), last: max(I0)}
+  swings-in-range: {kind: table, from: swings, join: firing-range}
+  membrane:
+    kind: plot
+    caption: >-
+      The membrane under a constant current, by continuation. Dashed branches are unstable. The points are simulated extremes.
+    x: I0
+    xlabel: $I_0$ (µA/cm^2)
+    ylabel: $V$ (mV)
+    layers:
+      - {from: diagram, y: V}
+      - {from: swings, y: high, style: points, color: green, label: simulated}
+      - {from: swings, y: low, style: points, color: green, label: ""}
+
   # ---------------------------------------------------------------- The three kinds of response
   responses:
     kind: simulate
@@ -63,6 +92,14 @@ stages:
   cascade-periods: {like: periods, from: cascade}
   cascade-exponents: {kind: lyapunov, like: cascade, duration: 2e4}
   cascade-end: {kind: lyapunov, like: cascade, sweep: {f: 50, A: 5.4}, duration: 5e4}
+  cascade-diagram: {kind: bifurcations, model: hodgkin-huxley, set: {f: 50}, vary: {A: [4.9, 5.31]}}
+  doublings:
+    kind: table
+    from: cascade-diagram.points
+    where: type == "period-doubling" and period <= 41
+    aggregate: {first: min(A), second: max(A)}
+  doubled:                  # below A = 4.95 a period of 3 coexists, up to its fold in the diagram
+    {kind: table, from: cascade-periods, where: 4.95 <= A <= 5.31, join: doublings, keep: false}
   period-doubling:
     kind: plot
     caption: >-
@@ -223,3 +260,10 @@ stages:
         from: noisy-scatter
         where: A == 8 and (D == 0 or D == 1)
         expect: sum(if(D == 0, scatter, -scatter)) > 3*sqrt(sum(error^2))
+      - says: The simulated membrane fires from the first fold of its cycles to its last Hopf point
+        from: swings-in-range
+        expect: (high - low > 1) == (first < I0 < last)
+      - says: The simulated period doubles where continuation finds its first two doublings
+        from: doubled
+        where: abs(A - first) > 0.004 and abs(A - second) > 0.004   # nearer, an orbit settles too slowly
+        expect: period == if(A < first, 1, if(A < second, 2, 4))

@@ -68,6 +68,12 @@ internal sealed class Trace(Style style)
 
     public OxyColor Color { get; set; }
 
+    /// <summary>In place of the next colour of the palette.</summary>
+    public OxyColor? OwnColor { get; set; }
+
+    /// <summary>Empty, or a word to write beside each point.</summary>
+    public List<string> Notes { get; } = [];
+
     public MarkerType Marker { get; set; }
 
     public bool Dashed { get; init; }

@@ -96,7 +96,7 @@ internal sealed class PanelPainter
         }
 
         Render(model, canvas, frame);
-
+        new NotePlacer(panel, frame).Draw(canvas);
         canvas.WriteBlock(
             panel.X.Title,
             new(frame.Center.X, frame.Bottom + LabelsBelow),

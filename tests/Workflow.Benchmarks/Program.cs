@@ -26,6 +26,8 @@ Dictionary<string, (Action<Bench> Run, string Packages)> parts = new()
     ["solvers"] = (Solvers.AgainstPeers, "g++ libboost-dev libsundials-dev"),
     ["cable"] = (Solvers.Cable, ""),
     ["mackey-glass"] = (Solvers.MackeyGlass, Gcc),
+    ["auto"] = (Diagrams.AgainstAuto, "auto-07p gfortran"),
+    ["mesh"] = (_ => Diagrams.ByMesh(), ""),
     ["load"] = (Files.LoadCsv, ""),
     ["recordings"] = (Files.LoadRecordings, "python3-h5py python3-scipy"),
     ["archive"] = (Files.Archive, ""),
@@ -46,6 +48,7 @@ static bool IsInstalled(string package) =>
         {
             "python3-brian" => "/usr/lib/python3/dist-packages/brian2",
             "python3-h5py" or "python3-scipy" => $"/usr/lib/python3/dist-packages/{package["python3-".Length..]}",
+            "auto-07p" => "/usr/lib/auto-07p/lib/main.o",
             "libboost-dev" => "/usr/include/boost/numeric/odeint.hpp",
             "libsundials-dev" => "/usr/include/cvode/cvode.h",
             "libgsl-dev" => "/usr/include/gsl/gsl_odeiv2.h",

@@ -64,7 +64,7 @@ internal static class Solvers
             "g++",
             ["-std=c++17", "-O3", "-march=native", "-o", peer, Bench.Beside("Peers/adaptive.cpp"), "-lsundials_cvode"]
         );
-        List<string> curves = ["problem,solver,error,time"];
+        List<string> curves = ["problem,solver,error,cost"];
         Compare(bench, peer, HodgkinHuxley, curves, ("odeint", 3), ("cvode", 10));
         Compare(bench, peer, Burster, curves, ("odeint", 3), ("cvode", 10));
         Compare(bench, peer, VanDerPol, curves, ("cvode", 3));
@@ -202,7 +202,7 @@ internal static class Solvers
             stages:
               curves: {kind: load, file: curves.csv, text: [problem, solver]}
               figure:
-                {kind: plot, from: curves, x: error, y: time, log: [x, y], series: solver, split: problem,
+                {kind: plot, from: curves, x: error, y: cost, log: [x, y], series: solver, split: problem,
                 style: line-points, xlabel: achieved error, ylabel: ms for a point, height: 40}
             """
         );

@@ -9,7 +9,8 @@ public class ArchitectureTests
     private static readonly Dictionary<string, string> Layers = new()
     {
         ["Dynamics"] =
-            "Terms Integration Interpreting Models Connections Kernels Runtime Linear Events Stepping Running Lyapunov",
+            "Terms Integration Interpreting Models Connections Kernels Runtime Linear Events Stepping Running "
+            + "Lyapunov Continuation",
         ["Engine"] = "Yaml Settings Sweeps Tables Storage Planning Execution Streaming Scheduling Results Cluster",
         ["Stages"] = "Evaluating Reading Tables Models Files Commands Orbits Series Spikes Figures",
         ["Publishing"] = "Reports Archives",

@@ -80,6 +80,9 @@ public sealed class SizedModel
     /// <summary>The parameters and variables that neither a table nor the stage sets.</summary>
     internal IEnumerable<Declaration> Defaults { get; }
 
+    /// <summary>The inputs that went into sizes and subscripts.</summary>
+    internal IEnumerable<string> StructuralInputs => binder.StructuralInputs.Keys;
+
     internal IEnumerable<SignalText> UncalledSignals => binder.UncalledSignals;
 
     /// <summary>The delayed variables that start from a table, and have no history.</summary>

@@ -137,6 +137,12 @@ internal sealed class Machine : IItinerary, IFiringListener, IDisposable
         }
     }
 
+    /// <summary>How many steps a lane has chosen so far.</summary>
+    public long StepsOf(int lane) => stepper.Conclude(lane)?.Taken ?? 0;
+
+    /// <summary>Ends a lane's point before its time.</summary>
+    public void Stop(int lane) => batch.Stop(lane);
+
     public void Orthonormalise(int lane) => orthonormaliser!.Run(lane, stepper.PositionOf(lane));
 
     /// <summary>It reads a lane's present state.</summary>

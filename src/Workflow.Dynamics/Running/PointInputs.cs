@@ -43,6 +43,11 @@ public sealed class PointInputs : IPointInputs
 
     IReadOnlyList<Signal> IPointInputs.Signals => signals;
 
+    private Dictionary<string, double> Numbers
+    {
+        init => numbers = value;
+    }
+
     /// <summary>The scalar inputs on which all these points agree.</summary>
     public static HashSet<string> Common(IReadOnlyList<PointInputs> points)
     {
@@ -55,6 +60,17 @@ public sealed class PointInputs : IPointInputs
         new(this, this.arrays.Concat(arrays).ToDictionary());
 
     internal PointInputs WithSignals(IReadOnlyList<Signal> given) => new(this, arrays) { signals = given };
+
+    internal PointInputs WithNumbers(IEnumerable<(string Name, double Value)> others)
+    {
+        PointInputs changed = new(this, arrays) { Numbers = new(numbers) };
+        foreach ((string name, double value) in others)
+        {
+            changed.numbers[name] = value;
+        }
+
+        return changed;
+    }
 
     internal bool Has(string number) => numbers.ContainsKey(number);
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Terms;
 using Buffer = Workflow.Dynamics.Kernels.Buffer;

@@ -20,6 +20,10 @@ internal sealed record Topic(string Name, string Summary)
         "Random numbers are drawn only once, or are shared by two models."
     );
     public static readonly Topic Exponent = new("exponent", "A Lyapunov exponent cannot be trusted.");
+    public static readonly Topic Branch = new(
+        "branch",
+        "A bifurcation diagram, or a list of equilibria, is not complete."
+    );
     public static readonly Topic Input = new(
         "input",
         "An input or a setting does not have the effect that it seems to have."
@@ -27,7 +31,8 @@ internal sealed record Topic(string Name, string Summary)
     public static readonly Topic Measure = new("measure", "The data do not support a measure as it was asked for.");
     public static readonly Topic Cost = new("cost", "The stage takes far more time or disk than it needs to.");
 
-    public static IReadOnlyList<Topic> All => [Step, Pulse, Event, Delay, Noise, Exponent, Input, Measure, Cost];
+    public static IReadOnlyList<Topic> All =>
+        [Step, Pulse, Event, Delay, Noise, Exponent, Branch, Input, Measure, Cost];
 
     public string Tag(string text) => $"{text} [{Name}]";
 

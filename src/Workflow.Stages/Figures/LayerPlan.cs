@@ -35,6 +35,7 @@ internal sealed class LayerPlan
     private readonly double bins;
     private readonly bool xIsKey;
     private readonly bool seriesAreGuessed;
+    private readonly DiagramLayer? diagram;
 
     private LayerPlan(Section settings, Input input, StageDraft draft)
     {
@@ -72,6 +73,7 @@ internal sealed class LayerPlan
             ? GuessSeries([.. up, across])
             : [.. settings.Scalars(PlotSettings.Series).Select(column => rows.Column(column.Text, column.Place))];
         xIsKey = across is not null && rows.ReadsOnly(across, Role.Point, Role.Label, Role.Index);
+        diagram = DiagramLayer.Plan(settings, input, draft);
     }
 
     public Section Settings { get; }
@@ -121,6 +123,18 @@ internal sealed class LayerPlan
 
     public List<LayerTrace> Read(Job job, bool logX)
     {
+        if (diagram is not null)
+        {
+            // Both of its tables begin with the swept names and the indices.
+            int[] shared = Array.FindAll(split, column => Schema.Columns[column].Role <= Role.Index);
+            return
+            [
+                .. diagram
+                    .Read(job, row => Describe(row, shared))
+                    .Select(found => new LayerTrace(this, found.Panel, found.Trace)),
+            ];
+        }
+
         OrderedDictionary<RowKey, Trace[]> groups = ReadGroups(job);
 
         // With one row for each point, the points are the curve: there is nothing to tell apart.

@@ -135,7 +135,7 @@ internal sealed class PanelPlan
         List<(LayerPlan, string?)> series =
         [
             .. drawn
-                .Where(entry => entry.Trace.Shade is null)
+                .Where(entry => entry.Trace.Shade is null && entry.Trace.Notes.Count == 0)
                 .Select(entry => (entry.Layer, entry.Trace.Label))
                 .Distinct(),
         ];
@@ -147,6 +147,10 @@ internal sealed class PanelPlan
             if (layer.Settings.Text(PlotSettings.Color) is { } name)
             {
                 trace.Color = Palette.Named(name);
+            }
+            else if (trace.OwnColor is { } own)
+            {
+                trace.Color = own;
             }
             else if (trace.Shade is { } shade)
             {

@@ -291,7 +291,9 @@ internal sealed class ModelPoints
         return new Ingredient($"the array {array}", $"#{contents}");
     }
 
-    private string[] SwitchedOffAt(SweepPoint point) =>
+    public DynamicalSystem OwnSystemAt(SweepPoint point) => sized[point].System.SwitchedOff(SwitchedOffAt(point));
+
+    public string[] SwitchedOffAt(SweepPoint point) =>
         Array.FindAll(prepared[sized[point]].Switches.Value, name => sized[point].Inputs[name](ScopeAt(point)) == 0);
 
     private Scope ScopeAt(SweepPoint point) => draft.File.Parameters.At(point);

@@ -44,6 +44,9 @@ public class PinnedNumbersTests
           return-map: {kind: return-map, from: section, variable: v}
           orbit-diagram: {kind: orbit-diagram, from: section, variable: w, tolerance: 0.05}
           phase-plane: {kind: phase-plane, model: izhikevich, x: v, y: u, xrange: [-80, 0], yrange: [-20, 0], grid: 4}
+          equilibria: {kind: equilibria, model: izhikevich, set: {I: 0} }
+          bifurcations: {kind: bifurcations, model: izhikevich, vary: {I: [3.79, 5]} }
+          phase-response: {kind: phase-response, model: izhikevich, variable: v, phases: 5}
           section-exponent: {kind: section-exponent, model: izhikevich, when: v >= -50, variable: u, offset: 0.01,
             dt: 0.02, duration: 500}
           population-rate: {kind: population-rate, from: simulate.spike, bin: 7}
@@ -75,6 +78,9 @@ public class PinnedNumbersTests
         lyapunov 2 424ea6471f46a392
         section-exponent 2 dc341052cdcca648
         phase-plane 1 678fd625874fdd15
+        equilibria 1 e32932d054d37099
+        bifurcations 1 d9faae9b19bdb783
+        phase-response 1 89764762e84d2d69
         load 2 4e36ca11d4c73ed4
         command 2 4e36ca11d4c73ed4
         resample 2 ee4cc33a1c8bb6d4
