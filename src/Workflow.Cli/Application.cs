@@ -27,6 +27,7 @@ public static class Application
             .AddSingleton(StageKinds.All)
             .AddSingleton(new Planner(StageKinds.All))
             .AddSingleton<Command, NewCommand>()
+            .AddSingleton<Command, ImportCommand>()
             .AddSingleton<Command, RunCommand>()
             .AddSingleton<Command, ValidateCommand>()
             .AddSingleton<Command, ShowCommand>()

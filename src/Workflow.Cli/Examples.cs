@@ -12,6 +12,7 @@ public sealed class Examples(HelpAction help) : SynchronousCommandLineAction
     [
         ("new my-study", "Start a small commented study"),
         ("new . --from chapter3", "Copy a shipped study to here"),
+        ("import cell.ode", "Write a model of XPPAUT as cell.yaml"),
         ("run study.yaml", "Compute what has changed"),
         ("run study.yaml resonance --set A=0.2", "One figure and what it needs, with another param"),
         ("run study.yaml --dry-run", "Say what would be computed, and why"),

@@ -103,11 +103,18 @@ internal sealed class Bench : IDisposable
         new DirectoryInfo(Path.Combine(Folder, ".workflow")).GetFiles("*", SearchOption.AllDirectories);
 
     /// <summary>A column of the last <see cref="Cold"/> run's results.</summary>
-    public double[] Column(string table, string column)
+    public double[] Column(string table, string column) => Columns(table, [column])[0];
+
+    /// <summary>Several, in one reading.</summary>
+    public double[][] Columns(string table, string[] columns)
     {
         using var file = new ParquetFile(Path.Combine(Folder, "results", "study", $"{table}.parquet"));
-        int index = new Schema(file.Columns).IndexOf(column);
-        return [.. file.Read(new Row(file.Columns.Count)).Select(row => row[index])];
+        int[] indices = Array.ConvertAll(columns, new Schema(file.Columns).IndexOf);
+        double[][] rows =
+        [
+            .. file.Read(new Row(file.Columns.Count)).Select(row => Array.ConvertAll(indices, index => row[index])),
+        ];
+        return [.. indices.Select((_, n) => Array.ConvertAll(rows, row => row[n]))];
     }
 
     public Cost Workflow(params string[] arguments) => Run(Beside("../../Workflow.Cli/release/workflow"), arguments);

@@ -3,6 +3,12 @@ using Workflow.Benchmarks;
 const string Gcc = "gcc";
 const string BrianPackages = "python3-brian g++ make";
 
+// The one argument that is a folder has the .ode files to compare.
+string? odeFolder = Array.Find(args, argument =>
+    argument.Contains('/', StringComparison.Ordinal) && Directory.Exists(argument)
+);
+args = [.. args.Where(argument => argument != odeFolder)];
+
 // Each part, with the Debian packages that it needs.
 Dictionary<string, (Action<Bench> Run, string Packages)> parts = new()
 {
@@ -28,6 +34,8 @@ Dictionary<string, (Action<Bench> Run, string Packages)> parts = new()
     ["mackey-glass"] = (Solvers.MackeyGlass, Gcc),
     ["auto"] = (Diagrams.AgainstAuto, "auto-07p gfortran"),
     ["mesh"] = (_ => Diagrams.ByMesh(), ""),
+    ["xpp"] = (XppFiles.Speed, "xppaut"),
+    ["xpp-files"] = (bench => XppFiles.Compare(bench, odeFolder ?? XppFiles.Examples), "xppaut"),
     ["load"] = (Files.LoadCsv, ""),
     ["recordings"] = (Files.LoadRecordings, "python3-h5py python3-scipy"),
     ["archive"] = (Files.Archive, ""),

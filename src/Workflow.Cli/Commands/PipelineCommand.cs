@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using Workflow.Engine.Planning;
 using Workflow.Expressions.Diagnostics;
+using Workflow.Files.Xpp;
 
 namespace Workflow.Cli.Commands;
 
@@ -39,6 +40,14 @@ internal abstract class PipelineCommand : Command
     protected string PathOf(ParseResult call)
     {
         string path = call.GetRequiredValue(file);
+        if (XppFolder.IsOde(path))
+        {
+            throw new UsageException(
+                $"{path} is a model. 'workflow import {path}' makes a pipeline of it, "
+                    + $"and so does a stage with  model: {Path.GetFileName(path)}"
+            );
+        }
+
         return path.Length > 0 ? path : throw new UsageException("name the pipeline's file.");
     }
 

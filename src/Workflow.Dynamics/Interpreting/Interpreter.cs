@@ -154,6 +154,10 @@ internal sealed class Interpreter(int axes, IReadOnlyList<IPointInputs> points, 
                 Op.Sum => Sum(entry),
                 Op.WeightedSum => WeightedSum(entry),
                 Op.SynapseSum => SynapseSum(entry),
+                // Outside a run only a model's own tables are read, and they have no ends.
+                Op.Signal when Lookups is null => points[Lane]
+                    .Signals[(int)r[a[0]]]
+                    .At(r[a[2]], 0, isLate: false, term.Detail, out _),
                 Op.Past or Op.Signal => Lookups!.Read(
                     term,
                     Lane,

@@ -18,13 +18,16 @@ internal sealed class Signal(string name, string argument, bool holds, Dictionar
         [.. units.Values.SelectMany(rows => rows.Corners()).Distinct().Order()]
     );
 
+    /// <summary>Whether its first and last line go on beyond its rows, so that nothing is outside.</summary>
+    public bool Extends { get; init; }
+
     /// <summary>Outside its rows it has the value at the nearer end.</summary>
     /// <param name="isLate">Whether to give the value just before a jump.</param>
     /// <param name="order">Of the derivative.</param>
     public double At(double x, long unit, bool isLate, int order, out bool isOutside)
     {
         Rows? rows = only ?? units.GetValueOrDefault(unit);
-        isOutside = rows is null || x < rows.X[0] - rows.Slack || x > EndOf(rows) + rows.Slack;
+        isOutside = rows is null || (!Extends && (x < rows.X[0] - rows.Slack || x > EndOf(rows) + rows.Slack));
         if (rows is null || double.IsNaN(x))
         {
             return double.NaN;
@@ -40,7 +43,7 @@ internal sealed class Signal(string name, string argument, bool holds, Dictionar
         double slope = (rows.Y[row + 1] - rows.Y[row]) / (rows.X[row + 1] - rows.X[row]);
         return order switch
         {
-            0 => rows.Y[row] + slope * (Math.Clamp(x, rows.X[0], rows.X[^1]) - rows.X[row]),
+            0 => rows.Y[row] + slope * ((Extends ? x : Math.Clamp(x, rows.X[0], rows.X[^1])) - rows.X[row]),
             1 => slope,
             _ => 0,
         };

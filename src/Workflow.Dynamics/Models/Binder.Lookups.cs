@@ -14,7 +14,7 @@ internal sealed partial class Binder
     private readonly HashSet<string> calledSignals = [];
 
     public IEnumerable<SignalText> UncalledSignals =>
-        model.Text.Signals.Where(signal => !calledSignals.Contains(signal.Name.Text));
+        model.Text.Signals.Where(signal => !signal.IsOwn && !calledSignals.Contains(signal.Name.Text));
 
     /// <summary>In if(c, a, b), a signal in a branch that is not taken may be read beyond its ends.</summary>
     private Term Guarded(Term branch, Term isTaken) =>

@@ -19,6 +19,9 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
     private const int MostOperations = 1_000_000;
     private const int DeepestTerm = 5000;
 
+    /// <summary>What XPPAUT divides by in place of 0.</summary>
+    private const double XppZero = 2.23e-15;
+
     private static readonly Term ErrorTerm = Term.Input("(mistake)", Space.Scalar);
 
     private readonly Dictionary<string, Term> values = [];
@@ -135,6 +138,11 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
     {
         Term numerator = Bind(division.Left, context);
         Term denominator = Bind(division.Right, context);
+        if (model.Text.HasXppConventions)
+        {
+            return numerator / Term.Select(Term.Equal(denominator, 0.0), XppZero, denominator);
+        }
+
         if (numerator.Op != Op.Number && denominator.Op != Op.Number)
         {
             Quotients.TryAdd(numerator / denominator, new Quotient(numerator, denominator, division));
@@ -164,6 +172,11 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
     private Term BindQuantity(Declaration quantity)
     {
         var once = new BindingContext($"the equation for {quantity.Name}", SpaceOf(quantity), DrawFrequency.Once);
+        if (model.Text.HasXppConventions)
+        {
+            return Bind(quantity.Body, new BindingContext(once.Owner, once.BoundIndices, DrawFrequency.EachStep));
+        }
+
         Term value = Bind(quantity.Body, once);
 
         // An array that is drawn once is the usual way to make units differ, unless it is scaled by the step.

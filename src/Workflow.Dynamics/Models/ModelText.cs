@@ -24,11 +24,18 @@ public sealed record ModelText(Snippet Equations)
 
     /// <summary>It holds only if the model is a flow.</summary>
     internal Solver Solver { get; init; }
+
+    /// <summary>Whether it divides, draws and takes noise as XPPAUT does.</summary>
+    internal bool HasXppConventions { get; init; }
 }
 
 /// <summary>An entry of a stage's <c>signals</c>.</summary>
 /// <param name="Indices">The columns of its table that tell units apart.</param>
-internal sealed record SignalText(Snippet Name, IReadOnlyList<string> Indices);
+internal sealed record SignalText(Snippet Name, IReadOnlyList<string> Indices)
+{
+    /// <summary>Whether it is one of the model's own tables, which need not be called.</summary>
+    public bool IsOwn { get; init; }
+}
 
 /// <summary>An entry of <c>indices</c>, as it was written.</summary>
 public sealed record IndexText(Snippet Name, Snippet Size, Edge Edge);

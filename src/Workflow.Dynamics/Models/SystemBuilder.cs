@@ -60,7 +60,8 @@ internal sealed class SystemBuilder(Declarations model, Binder binder, Mistakes 
             DrawFrequency.EachStep
         );
         Term rightHandSide = binder.Bind(variable.Body, context);
-        if (Draws.NoiseGains(rightHandSide).Any(gain => gain.Is(0) || gain.StoredValues().Any(Draws.IsWhiteNoise)))
+        static bool IsNonlinear(Term gain) => gain.Is(0) || gain.StoredValues().Any(Draws.IsWhiteNoise);
+        if (!model.Text.HasXppConventions && Draws.NoiseGains(rightHandSide).Any(IsNonlinear))
         {
             mistakes.Add(
                 variable.Body.Place,

@@ -49,6 +49,20 @@ public sealed class Sources(PlanOptions options)
     public Node? ParseShipped(string name, Func<byte[]> read, Mistakes mistakes) =>
         Parse(ShippedPrefix + name, name, read, mistakes);
 
+    /// <summary>A text that is no YAML.</summary>
+    /// <exception cref="IOException">With a message for the user.</exception>
+    internal Source ReadText(string path)
+    {
+        string key = Path.GetFullPath(path);
+        if (!texts.TryGetValue(key, out byte[]? bytes))
+        {
+            bytes = options.Texts.GetValueOrDefault(key) ?? SourceFile.Read(path);
+            texts[key] = bytes;
+        }
+
+        return SourceFile.Decode(bytes, path);
+    }
+
     /// <summary>To be called before the file is opened.</summary>
     /// <exception cref="MistakeException">If it is out of bounds.</exception>
     public void Add(NamedFile file)

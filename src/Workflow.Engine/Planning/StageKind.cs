@@ -1,5 +1,6 @@
 using Workflow.Engine.Settings;
 using Workflow.Engine.Tables;
+using Workflow.Engine.Yaml;
 
 namespace Workflow.Engine.Planning;
 
@@ -28,6 +29,9 @@ public abstract class StageKind
     /// run, but its outputs should still be told if they can, so that later stages are checked too.
     /// </summary>
     public abstract Work? Plan(StageDraft draft);
+
+    /// <summary>What a stage says, with the settings that follow from it. It reports nothing.</summary>
+    internal virtual Mapping WithDefaults(Mapping written, PipelineFile file) => written;
 }
 
 /// <summary>A file that a stage writes for each point.</summary>

@@ -152,7 +152,7 @@ internal sealed class StagePlanner(StageKind[] kinds, PipelineFile file, Mistake
         }
 
         Shape shape = Shape.Group([.. Common.ToEveryKind, .. kind.Settings]);
-        var settings = new Section((Mapping)shape.Accept(mapping, entry.Key, mistakes)!);
+        var settings = new Section((Mapping)shape.Accept(kind.WithDefaults(mapping, file), entry.Key, mistakes)!);
         var draft = new StageDraft(entry.Key, settings, file, this, mistakes);
 
         // The stages that it reads are planned meanwhile, and take their own warnings away.

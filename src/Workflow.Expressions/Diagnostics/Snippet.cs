@@ -8,6 +8,9 @@ public sealed class Snippet(string text, Place place)
 {
     private int[]? offsets;
 
+    /// <summary>Of a translation: where each of its lines begins, and what that stands for.</summary>
+    private (int[] Starts, Place[] Places)? lines;
+
     public string Text { get; } = text;
 
     public Place Place { get; } = place;
@@ -16,9 +19,30 @@ public sealed class Snippet(string text, Place place)
     public static Snippet Of(string text, string sourceName) =>
         new(text, new Place(new Source(sourceName, text), 0, text.Length));
 
+    /// <summary>Lines that were not typed, each of which stands for a place as a whole.</summary>
+    internal static Snippet Translated(IReadOnlyList<(string Text, Place Place)> lines)
+    {
+        var starts = new int[lines.Count];
+        for (int n = 1; n < starts.Length; n++)
+        {
+            starts[n] = starts[n - 1] + lines[n - 1].Text.Length + 1;
+        }
+
+        return new Snippet(string.Join('\n', lines.Select(line => line.Text)), lines[0].Place)
+        {
+            lines = (starts, [.. lines.Select(line => line.Place)]),
+        };
+    }
+
     /// <summary>Where a part of the text stands in the source.</summary>
     public Place Locate(int start, int length)
     {
+        if (lines is var (starts, places))
+        {
+            int found = Array.BinarySearch(starts, start);
+            return places[found >= 0 ? found : ~found - 1];
+        }
+
         offsets ??= Align();
         int first = offsets[start];
         int end = length == 0 ? first : offsets[start + length - 1] + 1;

@@ -31,8 +31,13 @@ internal sealed record Topic(string Name, string Summary)
     public static readonly Topic Measure = new("measure", "The data do not support a measure as it was asked for.");
     public static readonly Topic Cost = new("cost", "The stage takes far more time or disk than it needs to.");
 
+    public static readonly Topic Xpp = new(
+        "xpp",
+        "XPP computes a line of an .ode file otherwise than it seems to, or we do."
+    );
+
     public static IReadOnlyList<Topic> All =>
-        [Step, Pulse, Event, Delay, Noise, Exponent, Branch, Input, Measure, Cost];
+        [Step, Pulse, Event, Delay, Noise, Exponent, Branch, Input, Measure, Cost, Xpp];
 
     public string Tag(string text) => $"{text} [{Name}]";
 

@@ -6,6 +6,7 @@ using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Tables;
+using Workflow.Engine.Yaml;
 
 namespace Workflow.Stages.Models;
 
@@ -34,6 +35,9 @@ public sealed class LyapunovStage : StageKind
         + "their standard errors from 20 blocks of the run.";
 
     public override IReadOnlyList<Setting> Settings => [.. ModelRuns.Settings, Exponents];
+
+    internal override Mapping WithDefaults(Mapping written, PipelineFile file) =>
+        XppStage.WithDefaults(written, this, file);
 
     public override Work? Plan(StageDraft draft)
     {

@@ -5,6 +5,7 @@ using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Yaml;
 using Workflow.Expressions.Diagnostics;
+using Workflow.Files.Xpp;
 
 namespace Workflow.Stages.Models;
 
@@ -54,10 +55,30 @@ public static class ModelFile
         Shape.Text,
         "One to a line, in any order. Only a model with events can do without."
     );
+    internal static readonly Setting Conventions = new(
+        "conventions",
+        Shape.Choice("xpp"),
+        "Computes as XPPAUT does: a divisor of 0 counts as 2.23e-15, a quantity draws anew at each step, "
+            + "and white noise is held over the step wherever it stands."
+    );
     private static readonly Setting Events = new("events", EventsShape, "Thresholds and resets, each under its name.");
 
     public static GroupShape ModelShape { get; } =
-        new([Title, Parameters, Indices, Connections, Initial, History, Equations, Events]) { Description = "a model" };
+        new([
+            Title,
+            Parameters,
+            Indices,
+            Connections,
+            ModelTables.Tables,
+            Initial,
+            History,
+            Equations,
+            Events,
+            Conventions,
+        ])
+        {
+            Description = "a model",
+        };
 
     public static IEnumerable<string> ShippedNames =>
         typeof(ModelFile)
@@ -126,6 +147,7 @@ public static class ModelFile
             ];
         return new ModelText(equations)
         {
+            HasXppConventions = model.Has(Conventions),
             Indices = [.. model.Entries(Indices).Select(ReadIndex)],
             Parameters = ValuesOf(Parameters, ModelPoints.Set),
             Initial = ValuesOf(Initial, ModelPoints.Initial),
@@ -167,12 +189,17 @@ public static class ModelFile
         throw new MistakeException(
             name.Place,
             $"unknown model '{name}'",
-            $"{suggestion} A model's file is named with its ending, .yaml."
+            $"{suggestion} A model's file is named with its ending, .yaml or .ode."
         );
     }
 
     private static Node? Open(Scalar name, StageDraft draft)
     {
+        if (XppFolder.IsOde(name.Text))
+        {
+            return XppStage.Open(name, draft);
+        }
+
         Sources sources = draft.File.Sources;
         bool isFile =
             name.Text.EndsWith(".yaml", StringComparison.OrdinalIgnoreCase)

@@ -11,6 +11,7 @@ using Workflow.Engine.Sweeps;
 using Workflow.Engine.Yaml;
 using Workflow.Expressions;
 using Workflow.Expressions.Diagnostics;
+using Workflow.Files.Xpp;
 using Workflow.Numerics;
 
 namespace Workflow.Stages.Models;
@@ -23,7 +24,7 @@ internal sealed class ModelPoints
         Shape.Either(
             Shape.Text with
             {
-                Description = "a shipped model's name or a path ending in .yaml",
+                Description = "a shipped model's name or a path ending in .yaml or .ode",
             },
             ModelFile.ModelShape
         ),
@@ -90,7 +91,7 @@ internal sealed class ModelPoints
     }
 
     public static Setting[] Settings =>
-        [ModelSetting, Set, Initial, Events, From, Common.Sweep, Common.Trials, Common.Seed];
+        [ModelSetting, XppStage.NamedSet, Set, Initial, Events, From, Common.Sweep, Common.Trials, Common.Seed];
 
     public Section Section { get; }
 
@@ -112,9 +113,18 @@ internal sealed class ModelPoints
     /// <summary>Null if there is no model to go on with.</summary>
     public static ModelPoints? Plan(StageDraft draft, Solver solver = Solver.FixedStep)
     {
-        var signals = new SignalSettings(draft);
-        Input[] tables = [.. draft.Settings.Scalars(From).Select(draft.Input).OfType<Input>()];
         Section? section = ModelFile.Find(draft.Settings[ModelSetting], draft);
+        var signals = new SignalSettings(draft, section);
+        Input[] tables = [.. draft.Settings.Scalars(From).Select(draft.Input).OfType<Input>()];
+        if (draft.Settings.Has(XppStage.NamedSet) && !XppFolder.IsOde(draft.Settings.Text(ModelSetting) ?? ""))
+        {
+            draft.Mistakes.Add(
+                draft.Settings.PlaceOf(XppStage.NamedSet),
+                "only a model in an .ode file has sets",
+                "Give the values under 'set' and 'initial'."
+            );
+        }
+
         ConnectionText[] connections = section is null ? [] : ModelFile.ConnectionsOf(section, draft);
         Dictionary<string, Input> edges = [];
         foreach (ConnectionText connection in connections.Where(connection => connection.Rule == WiringRule.Table))
@@ -344,7 +354,7 @@ internal sealed class ModelPoints
         SizedModel model = sized[point];
         Scope scope = ScopeAt(point);
         PreparedModel common = prepared[model];
-        List<Ingredient> ingredients = [.. common.Ingredients];
+        List<Ingredient> ingredients = [.. common.Ingredients, .. signals.Ingredients];
         ingredients.AddRange(
             common.Inputs.Select(name => new Ingredient(name, Numbers.Format(model.Inputs[name](scope))))
         );

@@ -9,6 +9,7 @@ using Workflow.Engine.Settings;
 using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
+using Workflow.Engine.Yaml;
 using Workflow.Expressions.Diagnostics;
 
 namespace Workflow.Stages.Models;
@@ -65,6 +66,9 @@ public sealed class SectionExponentStage : StageKind
 
     public override IReadOnlyList<Setting> Settings =>
         [.. ModelRuns.Settings, When, Where, DeadTime, Perturbed, Offset];
+
+    internal override Mapping WithDefaults(Mapping written, PipelineFile file) =>
+        XppStage.WithDefaults(written, this, file);
 
     public override Work? Plan(StageDraft draft)
     {

@@ -3,6 +3,7 @@ using Workflow.Dynamics.Models;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
+using Workflow.Engine.Storage;
 using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
 using Workflow.Engine.Yaml;
@@ -44,8 +45,17 @@ internal sealed class SignalSettings
 
     private readonly Source[] sources;
 
-    public SignalSettings(StageDraft draft) =>
+    private readonly (Scalar Name, Signal Signal, Ingredient Ingredient)[] own;
+
+    /// <summary>Plans them.</summary>
+    /// <param name="model">Its tables are signals too.</param>
+    public SignalSettings(StageDraft draft, Section? model)
+    {
         sources = [.. draft.Settings.Entries(Signals).Select(entry => Plan(entry, draft)).OfType<Source>()];
+        own = [.. ModelTables.Read(model, draft)];
+    }
+
+    public IEnumerable<Ingredient> Ingredients => own.Select(table => table.Ingredient);
 
     public IEnumerable<Input> Tables => sources.Select(source => source.Table);
 
@@ -55,9 +65,11 @@ internal sealed class SignalSettings
                 source.Name.Snippet,
                 [.. source.Table.Schema.Indices.Select(index => index.Name)]
             )),
+            .. own.Select(table => new SignalText(table.Name.Snippet, []) { IsOwn = true }),
         ];
 
-    public Signal[] Read(Job job) => [.. sources.Select(source => source.Read(job))];
+    public Signal[] Read(Job job) =>
+        [.. sources.Select(source => source.Read(job)), .. own.Select(table => table.Signal)];
 
     private static Source? Plan(Entry entry, StageDraft draft)
     {

@@ -1,5 +1,6 @@
 using Workflow.Engine.Planning;
 using Workflow.Engine.Settings;
+using Workflow.Engine.Yaml;
 
 namespace Workflow.Stages.Models;
 
@@ -64,6 +65,9 @@ public sealed class SimulateStage : StageKind
         "The indices, `t` and what is recorded. `STAGE.EVENT` has the indices and `t` of each firing.";
 
     public override IReadOnlyList<Setting> Settings => [.. ModelRuns.Settings, Record, Stream, Final, SynapseTables];
+
+    internal override Mapping WithDefaults(Mapping written, PipelineFile file) =>
+        XppStage.WithDefaults(written, this, file);
 
     public override Work? Plan(StageDraft draft)
     {

@@ -136,7 +136,11 @@ internal sealed class SolverSettings(StageDraft draft)
             );
         }
 
-        if (Method == Method.Rk4 && points.First.System.MultiplicativeNoise.FirstOrDefault() is { } variable)
+        if (
+            Method == Method.Rk4
+            && !points.Section.Has(ModelFile.Conventions)
+            && points.First.System.MultiplicativeNoise.FirstOrDefault() is { } variable
+        )
         {
             Place place = settings.Has(MethodSetting) ? settings[MethodSetting]!.Place : draft.Name.Place;
             draft.Mistakes.Add(
