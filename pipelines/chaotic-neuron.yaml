@@ -205,26 +205,28 @@ stages:
   claims:
     kind: check
     claims:
-      - {says: "Formal neurons compute AND, OR and NOT", from: gates.final, expect: AND == (s1 and s2) and OR == (s1 or s2) and NOT == (not s1)}
+      - {says: "Formal neurons compute AND, OR and NOT", source: Ikeguchi, from: gates.final, expect: AND == (s1 and s2) and OR == (s1 or s2) and NOT == (not s1)}
       - {says: Caianiello's neuron sums inputs that come close together, from: summed, expect: fired == (gap <= 3)}
-      - {says: Nagumo and Sato's neuron is never chaotic, from: exponents, where: eps == 0, expect: abs(lambda1 - log(0.7)) < 1e-9}
+      - {says: Nagumo and Sato's neuron is never chaotic, source: Ikeguchi, from: exponents, where: eps == 0, expect: abs(lambda1 - log(0.7)) < 1e-9}
       - {says: Its rate never falls as the input rises, from: stairs, expect: next - value >= -1/6000}
       - says: And has plateaus at simple fractions
         from: rates
         where: eps == 0 and (a == 0.27 or a == 0.5 or a == 0.73)
         expect: abs(rate - if(a < 0.4, 1/3, if(a > 0.6, 2/3, 1/2))) <= 0.001
       - says: A sigmoid makes it chaotic
+        source: Ikeguchi
         from: exponents
         where: eps == 0.02 and (a == 0.1 or a == 0.35 or a == 0.36)
         expect: abs(lambda1 - if(a == 0.1, 0.343, if(a == 0.35, 0.355, 0.3945))) <= 0.015
       - {says: With periodic windows, from: exponents, where: eps == 0.02 and (a == 0.3 or a == 0.5), expect: "abs(lambda1 - if(a == 0.3, -0.7537, -0.3567)) <= 0.001"}
       - says: So does a steeper one
+        source: Ikeguchi
         from: exponents
         where: eps == 0.01 and (a == 0.05 or a == 0.12 or a == 0.39)
         expect: abs(lambda1 - if(a == 0.05, 0.4685, if(a == 0.12, 0.3655, 0.3935))) <= 0.015
       - {says: For about 30% of the inputs, from: exponents, where: eps == 0.02, expect: abs(mean(lambda1 > 0.01) - 0.3) <= 0.02}
-      - {says: The network of one neuron is Aihara's or Nagumo and Sato's to the bit, from: same-neuron, expect: rows == 2004 and apart == 0}
-      - {says: Without memory it is McCulloch and Pitts's, from: same-gates, expect: first == AND and second == OR and third == NOT}
+      - {says: The network of one neuron is Aihara's or Nagumo and Sato's to the bit, source: Ikeguchi, from: same-neuron, expect: rows == 2004 and apart == 0}
+      - {says: Without memory it is McCulloch and Pitts's, source: Ikeguchi, from: same-gates, expect: first == AND and second == OR and third == NOT}
       - {says: With memory of its inputs alone it is Caianiello's, from: same-summation, expect: rows == 68 and apart == 0}
       - {says: The network recalls all four patterns, from: recalls, where: eps >= 0.05, expect: count() == 24 and min(patterns) == 4}
       - {says: Wandering from one to another, from: switches, where: eps == 0.05, expect: "switches >= if(kr == 0.9, 80, 500)"}

@@ -292,30 +292,31 @@ stages:
   claims:
     kind: check
     claims:
-      - {says: "2.3: without noise there is no switch at A = 0.4", from: calm-switches, where: A == 0.4, expect: count == 0}
-      - {says: "2.3: and one every half period at A = 0.42", from: calm-switches, where: A == 0.42, expect: count >= 190}
-      - {says: "2.4: the response peaks near D = 10", from: by-noise, where: A == 0.4, expect: "8 <= argmax(D, C2) <= 14"}
+      - {says: "2.3: without noise there is no switch at A = 0.4", source: "thesis, figure 2.3", from: calm-switches, where: A == 0.4, expect: count == 0}
+      - {says: "2.3: and one every half period at A = 0.42", source: "thesis, figure 2.3", from: calm-switches, where: A == 0.42, expect: count >= 190}
+      - {says: "2.4: the response peaks near D = 10", source: "thesis, figure 2.4", from: by-noise, where: A == 0.4, expect: "8 <= argmax(D, C2) <= 14"}
       - {says: "2.4: strongly", from: by-noise, where: A == 0.4 and D == 10, expect: abs(C2 - 0.66) <= 0.05 and abs(SNR2 - 29) <= 3}
       - {says: "2.4: and is weak on both sides", from: by-noise, where: A == 0.4 and (D == 4 or D == 40), expect: C2 < 0.25}
-      - {says: "2.5: noise gives a response to a signal too weak to switch", from: by-amplitude, where: A == 0.2, expect: abs(C2 - 0.45) <= 0.07}
+      - {says: "2.5: noise gives a response to a signal too weak to switch", source: "thesis, figure 2.5", from: by-amplitude, where: A == 0.2, expect: abs(C2 - 0.45) <= 0.07}
       - {says: "2.5: which alone switches nothing", from: calm-switches, where: A == 0.2, expect: count == 0}
-      - {says: "2.7: a slow signal is followed", from: by-frequency, where: f == 1e-3, expect: abs(C2 - 0.82) <= 0.05}
-      - {says: "2.7: a fast one is not, whatever its SNR", from: by-frequency, where: f == 0.1, expect: abs(C2) < 0.05 and SNR2 > 20}
-      - {says: "2.9: P1 peaks near f = 0.02", from: near-half-period, expect: "0.01 <= argmax(f, P1) <= 0.03"}
+      - {says: "2.7: a slow signal is followed", source: "thesis, figure 2.7", from: by-frequency, where: f == 1e-3, expect: abs(C2 - 0.82) <= 0.05}
+      - {says: "2.7: a fast one is not, whatever its SNR", source: "thesis, figure 2.7", from: by-frequency, where: f == 0.1, expect: abs(C2) < 0.05 and SNR2 > 20}
+      - {says: "2.9: P1 peaks near f = 0.02", source: "thesis, figure 2.9", from: near-half-period, expect: "0.01 <= argmax(f, P1) <= 0.03"}
       - {says: "2.9: at about 0.8", from: near-half-period, where: f == 0.02, expect: abs(P1 - 0.8) <= 0.05}
 
-      - {says: "2.10: the attractors are apart at a = 2.839", from: merging-switches, where: a == 2.839, expect: count == 0}
-      - {says: "2.11: and have merged at 2.84", from: merging-switches, where: a == 2.84, expect: count > 1000}
-      - {says: "2.10: the motion is chaotic there", from: map-chaos, where: a == 2.8425, expect: abs(lambda1 - 0.686) <= 0.01}
-      - {says: "2.12: the response peaks just after the merging", from: by-gain, expect: "2.8375 <= argmax(a, SNR2) <= 2.8475 and 2.8375 <= argmax(a, C2) <= 2.8475"}
+      - {says: "2.10: the attractors are apart at a = 2.839", source: "thesis, figure 2.10", from: merging-switches, where: a == 2.839, expect: count == 0}
+      - {says: "2.11: and have merged at 2.84", source: "thesis, figure 2.11", from: merging-switches, where: a == 2.84, expect: count > 1000}
+      - {says: "2.10: the motion is chaotic there", source: "thesis, figure 2.10", from: map-chaos, where: a == 2.8425, expect: abs(lambda1 - 0.686) <= 0.01}
+      - {says: "2.12: the response peaks just after the merging", source: "thesis, figure 2.12", from: by-gain, expect: "2.8375 <= argmax(a, SNR2) <= 2.8475 and 2.8375 <= argmax(a, C2) <= 2.8475"}
       - {says: "2.12: with a clear SNR but a small correlation", from: by-gain, where: a == 2.8425, expect: abs(SNR2 - 17) <= 1.5 and abs(C2 - 0.084) <= 0.02}
-      - {says: "2.13: the map is still chaotic at A = 1", from: by-force, where: A == 1, expect: lambda > 0.4}
-      - {says: "2.13: and forced at A = 2", from: by-force, where: A == 2, expect: lambda < 0}
-      - {says: "2.15: P1 peaks at a slow signal", from: map-near-half-period, expect: "0.005 <= argmax(Omega, P1) <= 0.015"}
+      - {says: "2.13: the map is still chaotic at A = 1", source: "thesis, figure 2.13", from: by-force, where: A == 1, expect: lambda > 0.4}
+      - {says: "2.13: and forced at A = 2", source: "thesis, figure 2.13", from: by-force, where: A == 2, expect: lambda < 0}
+      - {says: "2.15: P1 peaks at a slow signal", source: "thesis, figure 2.15", from: map-near-half-period, expect: "0.005 <= argmax(Omega, P1) <= 0.015"}
       - {says: "2.15: and is high at Omega = 0.005", from: map-near-half-period, where: Omega == 0.005, expect: abs(P1 - 0.67) <= 0.04}
-      - {says: "Text: that signal is followed well", from: slow-best, expect: abs(mean(correlation) - 0.76) <= 0.07}
+      - {says: "Text: that signal is followed well", source: "thesis, text", from: slow-best, expect: abs(mean(correlation) - 0.76) <= 0.07}
       - {says: "Text: its SNR is about 22 dB in the stated band", from: slow-snr, where: band > 0, expect: abs(mean(snr) - 22) <= 3}
       - says: "Text: its SNR is 30 dB"
+        source: thesis, text
         from: slow-snr
         where: band > 0
         expect: abs(mean(snr) - 30) <= 3

@@ -98,17 +98,21 @@ stages:
     from: stochastic
     claims:
       - says: "3.21: every setting with chaotic resonance fires out of step and keeps its rhythm"
+        source: thesis, figure 3.21
         from: chaotic
         where: C > 0.7 and 0.01 < FSR < 0.2
         expect: K < 0.2 and tau_c > 0.3
       - says: "3.21: about 28 settings of each network give stochastic resonance at a low rate"
+        source: thesis, figure 3.21
         where: silent and C > 0.7 and 0.01 < FSR < 0.2
         expect: abs(sum(rows == 1)/28 - 1) <= 0.3 and abs(sum(rows == 3)/28 - 1) <= 0.3
         differs: About 70 do here. The count depends on the rule for a spike and on the values of D, neither of which the thesis gives.
       - says: "3.21: and most of them have lost their rhythm"
+        source: thesis, figure 3.21
         where: silent and C > 0.7 and 0.01 < FSR < 0.2
         expect: mean(tau_c > 0.3) < 0.5
       - says: "3.21: only 3 of the ring and 2 of the lattice keep it"
+        source: thesis, figure 3.21
         where: silent and C > 0.7 and 0.01 < FSR < 0.2 and tau_c > 0.3
         expect: abs(sum(rows == 1) - 3) <= 2 and abs(sum(rows == 3) - 2) <= 2
         differs: >-

@@ -235,8 +235,8 @@ stages:
     set: {A: 0.1, f: f}
     events: {spike: *spike}
     sweep:
-      h: &depths {from: -3, to: -0.1, step: 0.1}
-      D: [{from: 0.001, to: 0.009, step: 0.001}, {from: 0.01, to: 0.09, step: 0.01}, {from: 0.1, to: 0.9, step: 0.1}]
+      h: &depths {from: -4, to: -0.1, step: 0.1}   # the thesis's grid. It counts 1200, with D = 0.01 and 0.1 in two decades
+      D: [{from: 0.001, to: 0.009, step: 0.001}, {from: 0.01, to: 0.09, step: 0.01}, {from: 0.1, to: 1, step: 0.1}]
     dt: 5e-3
     accept:
       step: >-
@@ -496,102 +496,114 @@ stages:
     kind: check
     claims:
       - says: "3.3a: the neuron oscillates below the threshold"
+        source: thesis, figure 3.3a
         from: behaviours
         where: I1 == 0.9
         expect: abs(min(u) - 0.722) <= 0.02 and abs(max(u) - 1.042) <= 0.02
       - {says: "3.3a: with the period 8.338", from: behaviour-swings, where: I1 == 0.9, expect: abs(mean/8.338 - 1) <= 0.01}
       - says: "3.3b: u fires and w does not"
+        source: thesis, figure 3.3b
         from: behaviours
         where: I1 == 1.68
         expect: abs(max(u) - 4.224) <= 0.02 and abs(max(w) - 0.105) <= 0.02
       - {says: "3.3b: every 34.73", from: behaviour-spikes, where: I1 == 1.68, expect: abs(mean/34.73 - 1) <= 0.01}
       - says: "3.3c: only w fires"
+        source: thesis, figure 3.3c
         from: behaviours
         where: I1 == 1.14
         expect: abs(max(w) - 1.299) <= 0.02 and abs(min(u) - 0.814) <= 0.02 and abs(max(u) - 1.465) <= 0.02
       - {says: "3.3c: with the period 8.427", from: behaviour-swings, where: I1 == 1.14, expect: abs(mean/8.427 - 1) <= 0.01}
-      - {says: "3.3d: both fire", from: behaviours, where: I1 == 2, expect: abs(max(u) - 4.266) <= 0.02 and max(w) > 1}
+      - {says: "3.3d: both fire", source: "thesis, figure 3.3d", from: behaviours, where: I1 == 2, expect: abs(max(u) - 4.266) <= 0.02 and max(w) > 1}
       - {says: "3.3d: every 8.626", from: behaviour-spikes, where: I1 == 2, expect: abs(mean/8.626 - 1) <= 0.01}
 
-      - {says: "3.5: the chosen α and β are chaotic", from: chaos-plane, where: alpha == 0.95 and beta == 0.9, expect: lambda1 > 0.03}
-      - {says: "3.6: there is chaos at h = -3.1", from: chaos-wide, where: h == -3.1, expect: lambda1 > 0.03}
+      - {says: "3.5: the chosen α and β are chaotic", source: "thesis, figure 3.5", from: chaos-plane, where: alpha == 0.95 and beta == 0.9, expect: lambda1 > 0.03}
+      - {says: "3.6: there is chaos at h = -3.1", source: "thesis, figure 3.6", from: chaos-wide, where: h == -3.1, expect: lambda1 > 0.03}
       - {says: "3.6: and nowhere else on this grid", from: chaos-wide, where: h != -3.1, expect: lambda1 < 0.01}
-      - {says: "3.7: a chaotic window", from: chaos-window, where: -3.105 <= h <= -3.101, expect: lambda1 > 0.025}
-      - {says: "3.7: with periodic motion on both sides", from: chaos-window, where: h <= -3.107 or h >= -3.099, expect: abs(lambda1) < 0.005}
+      - {says: "3.7: a chaotic window", source: "thesis, figure 3.7", from: chaos-window, where: -3.105 <= h <= -3.101, expect: lambda1 > 0.025}
+      - {says: "3.7: with periodic motion on both sides", source: "thesis, figure 3.7", from: chaos-window, where: h <= -3.107 or h >= -3.099, expect: abs(lambda1) < 0.005}
 
-      - {says: "3.8a: periodic firing", from: regime-spikes, where: h == -3.108, expect: abs(mean - 65) <= 0.2}
-      - {says: "3.8b: chaotic firing", from: chaos-window, where: h == -3.104, expect: abs(lambda1 - 0.052) <= 0.01}
-      - {says: "3.8c: chaos", from: chaos-window, where: h == -3.102, expect: abs(lambda1 - 0.068) <= 0.007}
-      - {says: "3.8c, d: without spikes", from: regime-spikes, where: h >= -3.102, expect: count == 0}
-      - {says: "3.8d: a periodic oscillation", from: chaos-window, where: h == -3.099, expect: abs(lambda1) < 0.003}
+      - {says: "3.8a: periodic firing", source: "thesis, figure 3.8a", from: regime-spikes, where: h == -3.108, expect: abs(mean - 65) <= 0.2}
+      - {says: "3.8b: chaotic firing", source: "thesis, figure 3.8b", from: chaos-window, where: h == -3.104, expect: abs(lambda1 - 0.052) <= 0.01}
+      - {says: "3.8c: chaos", source: "thesis, figure 3.8c", from: chaos-window, where: h == -3.102, expect: abs(lambda1 - 0.068) <= 0.007}
+      - {says: "3.8c, d: without spikes", source: "thesis, figure 3.8c, d", from: regime-spikes, where: h >= -3.102, expect: count == 0}
+      - {says: "3.8d: a periodic oscillation", source: "thesis, figure 3.8d", from: chaos-window, where: h == -3.099, expect: abs(lambda1) < 0.003}
       - {says: "3.8d: its period is the one that FSR counts by", from: regime-swings, where: h == -3.099, expect: abs(mean/rhythm - 1) <= 0.01}
 
-      - {says: "3.9: the periodic neuron ignores the signal", from: by-h, where: h == -3.108, expect: C < 0.15}
-      - {says: "3.9: the chaotic neuron follows it, best with a shift of about 30", from: by-h, where: -3.106 <= h <= -3.1025, expect: 20 <= lag <= 36}
-      - {says: "3.10: the response is strong at h = -3.1045", from: by-h, where: h == -3.1045, expect: abs(C - 0.83) <= 0.1}
+      - {says: "3.9: the periodic neuron ignores the signal", source: "thesis, figure 3.9", from: by-h, where: h == -3.108, expect: C < 0.15}
+      - {says: "3.9: the chaotic neuron follows it, best with a shift of about 30", source: "thesis, figure 3.9", from: by-h, where: -3.106 <= h <= -3.1025, expect: 20 <= lag <= 36}
+      - {says: "3.10: the response is strong at h = -3.1045", source: "thesis, figure 3.10", from: by-h, where: h == -3.1045, expect: abs(C - 0.83) <= 0.1}
       - says: "3.10: where the firing is chaotic, irregular and sparse"
+        source: thesis, figure 3.10
         from: by-h
         where: h == -3.1045
         expect: abs(lambda1 - 0.046) <= 0.005 and abs(R - 0.45) <= 0.12 and abs(FSR - 0.07) <= 0.006
 
-      - {says: "3.11: the response peaks near A = 0.001", from: by-amplitude, expect: "1e-3 <= argmax(A, C) <= 5e-3"}
+      - {says: "3.11: the response peaks near A = 0.001", source: "thesis, figure 3.11", from: by-amplitude, expect: "1e-3 <= argmax(A, C) <= 5e-3"}
       - {says: "3.11: and is weak on both sides", from: by-amplitude, where: A == 1e-4 or A == 0.01, expect: C < 0.6}
-      - {says: "3.12: P1 peaks near f = 0.01", from: by-frequency, where: A > 0, expect: "0.007 <= argmax(f, P1) <= 0.012"}
+      - {says: "3.12: P1 peaks near f = 0.01", source: "thesis, figure 3.12", from: by-frequency, where: A > 0, expect: "0.007 <= argmax(f, P1) <= 0.012"}
       - {says: "3.12: at about 0.83", from: by-frequency, where: A > 0 and f == 0.01, expect: abs(P1 - 0.83) <= 0.06}
-      - {says: "3.12: the neuron is chaotic at every frequency", from: by-frequency, where: A > 0, expect: lambda1 > 0.015}
+      - {says: "3.12: the neuron is chaotic at every frequency", source: "thesis, figure 3.12", from: by-frequency, where: A > 0, expect: lambda1 > 0.015}
       - says: "3.12: the peak of P1 is a resonance with the signal"
+        source: thesis, figure 3.12
         from: by-frequency
         where: f == 0.01
         expect: sum(P1*(A > 0)) - sum(P1*(A == 0)) > 0.06
         differs: Without any signal P1 is nearly the same. The peak shows the neuron's own mean interval.
 
       - says: "3.13: few settings give stochastic resonance with a real neuron's rate and rhythm"
+        source: thesis, figure 3.13
         from: stochastic
         where: C > 0.7 and FSR < 0.2 and tau_c > 0.3
         expect: 4 <= count() <= 15
       - says: "3.13: all at moderate noise"
+        source: thesis, figure 3.13
         from: stochastic
         where: C > 0.7 and FSR < 0.2 and tau_c > 0.3 and not (h == -3 and D == 0.01)
         expect: 0.02 <= D <= 0.05
+        depends_on: [seed]   # each setting is run once, as in the thesis, and several lie near C = 0.7
       - {says: "3.13: and the borderline setting is not among them", from: borderline-response, expect: mean(correlation) < 0.7}
-      - {says: "3.13: every setting with chaotic resonance has both", from: chaotic, where: C > 0.7, expect: FSR < 0.2 and tau_c > 0.3}
+      - {says: "3.13: every setting with chaotic resonance has both", source: "thesis, figure 3.13", from: chaotic, where: C > 0.7, expect: FSR < 0.2 and tau_c > 0.3}
       - says: "3.13: 175 settings give stochastic resonance"
+        source: thesis, figure 3.13
         from: stochastic
         where: C > 0.7
         expect: abs(count()/175 - 1) <= 0.2
         differs: >-
-          About half as many do here. The thesis's grid has 1200 settings, from h = -4, against these 810, and the count depends on
-          the rule for a spike and the run length, which it does not give. Its conclusion stands.
+          About half as many do here, on the thesis's own grid. The count depends on the rule for a spike and the run length,
+          which it does not give. Its conclusion stands.
 
-      - {says: "3.14: weak noise leaves the rhythm intact", from: by-noise, where: h == -2.8 and D == 0.001, expect: abs(tau_c - 0.438) <= 0.01}
-      - {says: "3.14: it begins to fade at D = 0.02", from: by-noise, where: h == -2.8 and D == 0.02, expect: abs(tau_c - 0.39) <= 0.025}
+      - {says: "3.14: weak noise leaves the rhythm intact", source: "thesis, figure 3.14", from: by-noise, where: h == -2.8 and D == 0.001, expect: abs(tau_c - 0.438) <= 0.01}
+      - {says: "3.14: it begins to fade at D = 0.02", source: "thesis, figure 3.14", from: by-noise, where: h == -2.8 and D == 0.02, expect: abs(tau_c - 0.39) <= 0.025}
       - {says: "3.15: it is mostly gone at D = 0.1", from: by-noise, where: h == -2.8 and D == 0.1, expect: abs(tau_c - 0.113) <= 0.02}
-      - {says: "3.14: and wholly at D = 0.3", from: by-noise, where: h == -2.8 and D == 0.3, expect: tau_c < 0.02}
-      - {says: "3.16: the signal alone makes no spike", from: by-noise, where: h == -2.8 and D == 0.001, expect: spikes == 0}
+      - {says: "3.14: and wholly at D = 0.3", source: "thesis, figure 3.14", from: by-noise, where: h == -2.8 and D == 0.3, expect: tau_c < 0.02}
+      - {says: "3.16: the signal alone makes no spike", source: "thesis, figure 3.16", from: by-noise, where: h == -2.8 and D == 0.001, expect: spikes == 0}
       - says: "3.16: moderate noise gives a strong response at a low rate"
+        source: thesis, figure 3.16
         from: by-noise
         where: h == -2.8 and D == 0.03
         expect: abs(C - 0.87) <= 0.08 and abs(FSR - 0.11) <= 0.025
-      - {says: "3.16: strong noise drowns it", from: by-noise, where: h == -2.8 and D == 0.1, expect: C < 0.3}
+      - {says: "3.16: strong noise drowns it", source: "thesis, figure 3.16", from: by-noise, where: h == -2.8 and D == 0.1, expect: C < 0.3}
 
-      - {says: "3.17: weakly coupled neurons ignore the signal", from: by-coupling, where: J == 1e-5, expect: C < 0.1}
-      - {says: "3.18: the ring responds best at moderate coupling", from: by-coupling, where: rows == 1, expect: "3e-4 <= argmax(J, C) <= 6e-4"}
-      - {says: "3.18: and so does the lattice", from: by-coupling, where: rows == 3, expect: "3e-4 <= argmax(J, C) <= 6e-4"}
+      - {says: "3.17: weakly coupled neurons ignore the signal", source: "thesis, figure 3.17", from: by-coupling, where: J == 1e-5, expect: C < 0.1}
+      - {says: "3.18: the ring responds best at moderate coupling", source: "thesis, figure 3.18", from: by-coupling, where: rows == 1, expect: "3e-4 <= argmax(J, C) <= 6e-4"}
+      - {says: "3.18: and so does the lattice", source: "thesis, figure 3.18", from: by-coupling, where: rows == 3, expect: "3e-4 <= argmax(J, C) <= 6e-4"}
       - says: "3.18: strongly, out of step, at a low rate and with the rhythm intact"
+        source: thesis, figure 3.18
         from: by-coupling
         where: &best J == if(rows == 1, 6e-4, 4e-4)
         expect: abs(C - 0.9) <= 0.07 and K < 0.2 and 0.04 <= FSR <= 0.08 and tau_c > 0.3
-      - {says: "3.18: coupling has made them chaotic", from: chaos-by-coupling, where: *best, expect: "abs(lambda1 - if(rows == 1, 0.068, 0.074)) <= 0.008"}
-      - {says: "3.19: the ring's response peaks near A = 0.001", from: network-by-amplitude, where: rows == 1, expect: "1e-3 <= argmax(A, C) <= 3e-3"}
-      - {says: "3.19: and the lattice's", from: network-by-amplitude, where: rows == 3, expect: "1e-3 <= argmax(A, C) <= 3e-3"}
-      - {says: "3.19: a strong signal synchronises the neurons", from: network-by-amplitude, where: A == 0.03, expect: K > 0.65}
-      - {says: "3.19: and ends the chaos", from: network-amplitude-chaos, where: A == 0.03, expect: lambda1 < 0.01}
-      - {says: "3.20: the ring's P1 peaks near f = 0.01", from: network-frequency-intervals, where: rows == 1, expect: "0.005 <= argmax(f, p1) <= 0.012"}
-      - {says: "3.20: and the lattice's", from: network-frequency-intervals, where: rows == 3, expect: "0.005 <= argmax(f, p1) <= 0.012"}
-      - {says: "3.20: both are chaotic at every frequency", from: network-frequency-chaos, expect: lambda1 > 0.03}
-      - {says: "3.22: the ring's rhythm begins to fade at D = 0.03", from: network-by-noise, where: rows == 1 and D == 0.03, expect: abs(tau_c - 0.38) <= 0.025}
+      - {says: "3.18: coupling has made them chaotic", source: "thesis, figure 3.18", from: chaos-by-coupling, where: *best, expect: "abs(lambda1 - if(rows == 1, 0.068, 0.074)) <= 0.008"}
+      - {says: "3.19: the ring's response peaks near A = 0.001", source: "thesis, figure 3.19", from: network-by-amplitude, where: rows == 1, expect: "1e-3 <= argmax(A, C) <= 3e-3"}
+      - {says: "3.19: and the lattice's", source: "thesis, figure 3.19", from: network-by-amplitude, where: rows == 3, expect: "1e-3 <= argmax(A, C) <= 3e-3"}
+      - {says: "3.19: a strong signal synchronises the neurons", source: "thesis, figure 3.19", from: network-by-amplitude, where: A == 0.03, expect: K > 0.65}
+      - {says: "3.19: and ends the chaos", source: "thesis, figure 3.19", from: network-amplitude-chaos, where: A == 0.03, expect: lambda1 < 0.01}
+      - {says: "3.20: the ring's P1 peaks near f = 0.01", source: "thesis, figure 3.20", from: network-frequency-intervals, where: rows == 1, expect: "0.005 <= argmax(f, p1) <= 0.012"}
+      - {says: "3.20: and the lattice's", source: "thesis, figure 3.20", from: network-frequency-intervals, where: rows == 3, expect: "0.005 <= argmax(f, p1) <= 0.012"}
+      - {says: "3.20: both are chaotic at every frequency", source: "thesis, figure 3.20", from: network-frequency-chaos, expect: lambda1 > 0.03}
+      - {says: "3.22: the ring's rhythm begins to fade at D = 0.03", source: "thesis, figure 3.22", from: network-by-noise, where: rows == 1 and D == 0.03, expect: abs(tau_c - 0.38) <= 0.025}
       - says: "3.24: at the peak of stochastic resonance the rhythm is barely left, and the rate too high"
+        source: thesis, figure 3.24
         from: network-by-noise
         where: D == 0.05
         expect: C > 0.9 and abs(K - 0.39) <= 0.08 and abs(tau_c - 0.29) <= 0.02 and FSR > 0.2
-      - {says: "3.24: the rate is low up to D = 0.04", from: network-by-noise, where: D == 0.04, expect: FSR < 0.2}
+      - {says: "3.24: the rate is low up to D = 0.04", source: "thesis, figure 3.24", from: network-by-noise, where: D == 0.04, expect: FSR < 0.2}

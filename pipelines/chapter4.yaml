@@ -313,18 +313,19 @@ stages:
   claims:
     kind: check
     claims:
-      - {says: "4.2: λ_v is about 1.2 at d = -16", from: strong-v, expect: abs(lambda - 1.22) <= 0.08}
-      - {says: "4.2: and λ_u about 1.15", from: strong-u, expect: abs(lambda - 1.16) <= 0.06}
+      - {says: "4.2: λ_v is about 1.2 at d = -16", source: "thesis, figure 4.2", from: strong-v, expect: abs(lambda - 1.22) <= 0.08}
+      - {says: "4.2: and λ_u about 1.15", source: "thesis, figure 4.2", from: strong-u, expect: abs(lambda - 1.16) <= 0.06}
       - {says: "4.2: this chaos is real", from: spectra, where: d == -16, expect: abs(lambda1 - 0.098) <= 0.004}
-      - {says: "4.3: the neuron is silent at I = -105", from: current-spikes, where: I == -105, expect: count == 0}
-      - {says: "4.3: chaotic above", from: current-exact, where: I == -104 or I == -102 or I == -99 or I == -96, expect: lambda1 > 0.03}
-      - {says: "4.3: and periodic at I = -94", from: current-exact, where: I == -94, expect: abs(lambda1) < 0.002}
-      - {says: "4.4: strong chaos reaches d = -12", from: spectra, where: d == -12, expect: lambda1 > 0.015}
-      - {says: "4.4: and has ended at d = -11.5", from: spectra, where: d == -11.5, expect: abs(lambda1) < 0.001}
+      - {says: "4.3: the neuron is silent at I = -105", source: "thesis, figure 4.3", from: current-spikes, where: I == -105, expect: count == 0}
+      - {says: "4.3: chaotic above", source: "thesis, figure 4.3", from: current-exact, where: I == -104 or I == -102 or I == -99 or I == -96, expect: lambda1 > 0.03}
+      - {says: "4.3: and periodic at I = -94", source: "thesis, figure 4.3", from: current-exact, where: I == -94, expect: abs(lambda1) < 0.002}
+      - {says: "4.4: strong chaos reaches d = -12", source: "thesis, figure 4.4", from: spectra, where: d == -12, expect: lambda1 > 0.015}
+      - {says: "4.4: and has ended at d = -11.5", source: "thesis, figure 4.4", from: spectra, where: d == -11.5, expect: abs(lambda1) < 0.001}
 
-      - {says: "4.5: on the grid, the intervals jitter by about a step", from: on-grid-intervals, expect: 0.4 <= cv/step <= 1.1}
-      - {says: "4.5: and a tiny offset seems to grow, at every step size", from: on-grid-exponent, expect: lambda > 1}
+      - {says: "4.5: on the grid, the intervals jitter by about a step", depends_on: [step, resets], from: on-grid-intervals, expect: 0.4 <= cv/step <= 1.1}
+      - {says: "4.5: and a tiny offset seems to grow, at every step size", depends_on: [resets], from: on-grid-exponent, expect: lambda > 1}
       - says: "4.5, 4.6: the neuron is weakly chaotic at d = -11"
+        source: thesis, figures 4.5, 4.6
         from: exact-u
         where: d == -11 and delta == 1e-6
         expect: lambda > 0
@@ -335,11 +336,12 @@ stages:
       - {says: "4.6: the exact orbit is periodic", from: exact-intervals, where: d == -11, expect: abs(mean - 8.849) <= 0.0005 and cv < 1e-6}
       - {says: "4.6: and stable", from: spectra, where: d == -11, expect: abs(lambda1) < 1e-4 and abs(lambda2 + 0.0141) <= 0.0005}
 
-      - {says: "4.9: the chaotic neuron follows the signal", from: response, where: d == -16, expect: correlation > 0.7 and abs(lag - 6.8) <= 0.5 and information > 0.9}
-      - {says: "4.10: better at d = -13", from: response, where: d == -13, expect: correlation > 0.88 and abs(lag - 7.8) <= 0.4}
-      - {says: "4.9: and best at d = -11, with a short lag", from: response, where: d == -11, expect: correlation > 0.95 and abs(lag - 1.1) <= 0.3}
+      - {says: "4.9: the chaotic neuron follows the signal", source: "thesis, figure 4.9", from: response, where: d == -16, expect: correlation > 0.7 and abs(lag - 6.8) <= 0.5 and information > 0.9}
+      - {says: "4.10: better at d = -13", source: "thesis, figure 4.10", from: response, where: d == -13, expect: correlation > 0.88 and abs(lag - 7.8) <= 0.4}
+      - {says: "4.9: and best at d = -11, with a short lag", source: "thesis, figure 4.9", from: response, where: d == -11, expect: correlation > 0.95 and abs(lag - 1.1) <= 0.3}
       - {says: "4.9: deeply there", from: depth, where: d == -11, expect: abs(depth - 0.35) <= 0.03}
       - says: "4.9: the periodic neuron at d = 5 does not respond"
+        source: thesis, figure 4.9
         from: response
         where: d == 5
         expect: correlation < 0.7
@@ -347,17 +349,19 @@ stages:
       - {says: "4.9: its response is close but carries little information", from: response, where: d == 5, expect: correlation > 0.95 and information < 0.4}
       - {says: "4.9: and is shallow", from: depth, where: d == 5, expect: abs(depth - 0.078) <= 0.01}
       - says: "4.10: the information falls above d = -11"
+        source: thesis, figure 4.10
         from: response
         expect: sum(information*(d == -11)) > sum(information*(d == -5)) > sum(information*(d == 5))
-      - {says: "4.11: at d = -12 the neuron locks to two phases", from: depth, where: d == -12, expect: occupied == 2}
+      - {says: "4.11: at d = -12 the neuron locks to two phases", source: "thesis, figure 4.11", from: depth, where: d == -12, expect: occupied == 2}
       - {says: "4.11: with one spike a period", from: driven-intervals, where: d == -12, expect: abs(mean - 10) <= 0.005}
       - {says: "4.11: so that the correlation collapses", from: response, where: d == -12, expect: correlation < 0.3}
       - says: "4.11: the locked response is weakly chaotic"
+        source: thesis, figure 4.11
         from: locking-exponent
         expect: lambda1 > 0
         differs: The same artefact. With located resets the locked orbit is stable.
-      - {says: "4.12: d = -11 is sensitive to weak signals", from: amplitude-response, where: d == -11 and (A == 0.03 or A == 0.1), expect: correlation > 0.9}
-      - {says: "4.12: more so than d = -16", from: amplitude-response, where: d == -16 and (A == 0.03 or A == 0.1), expect: correlation < 0.75}
+      - {says: "4.12: d = -11 is sensitive to weak signals", source: "thesis, figure 4.12", from: amplitude-response, where: d == -11 and (A == 0.03 or A == 0.1), expect: correlation > 0.9}
+      - {says: "4.12: more so than d = -16", source: "thesis, figure 4.12", from: amplitude-response, where: d == -16 and (A == 0.03 or A == 0.1), expect: correlation < 0.75}
       - says: With located resets the cycle is stable down to the doubling that continuation finds, well below d = -11
         from: doubled
         where: abs(d - doubles) > 0.02   # nearer, the multiplier is within 0.001 of -1, and an orbit settles too slowly

@@ -225,27 +225,30 @@ stages:
       - says: "5.4: a pair of spikes changes a weight by the STDP curve"
         from: pair.final
         expect: abs(w - 10 - if(delay > 0, 0.1, -0.12)*exp(-abs(delay)/20)) < 1e-9
-      - {says: "5.5: before learning the neurons seldom fire", from: spikes-per-packet, expect: early < 0.35}
-      - {says: "5.5: afterwards RS answers each packet with a spike", from: spikes-per-packet, where: c == -65, expect: 0.7 <= late <= 1.1}
-      - {says: "5.5: IB with a short burst", from: spikes-per-packet, where: c == -55, expect: 1.7 <= late <= 2.6}
-      - {says: "5.5: and CH with a longer one", from: spikes-per-packet, where: c == -50, expect: 3.3 <= late <= 4.8}
-      - {says: "5.6: RS settles last", from: settling, where: c == -65, expect: count() == 5 and abs(mean(settled) - 108e3) <= 10e3}
-      - {says: "5.6: IB sooner", from: settling, where: c == -55, expect: count() == 5 and abs(mean(settled) - 75e3) <= 10e3}
-      - {says: "5.6: and CH first", from: settling, where: c == -50, expect: count() == 5 and abs(mean(settled) - 62e3) <= 10e3}
-      - {says: "5.7: moderate noise makes the weights of RS grow", from: weights, where: c == -65 and D == 4, expect: abs(mean - 93) <= 15}
-      - {says: "5.7: those of IB more", from: weights, where: c == -55 and D == 4, expect: abs(mean - 165) <= 18}
-      - {says: "5.7: and those of CH most", from: weights, where: c == -50 and D == 4, expect: abs(mean - 244) <= 30}
-      - {says: "5.7: weak noise teaches nothing", from: weights, where: D <= 1, expect: abs(mean - 10) <= 0.2}
-      - {says: "5.7: and strong noise erases the weights", from: weights, where: D == 10, expect: mean < 1}
-      - {says: "5.10 to 5.12: early in learning every packet dies", from: successes, where: packets <= 2250, expect: starts == 0}
+      - {says: "5.5: before learning the neurons seldom fire", source: "thesis, figure 5.5", from: spikes-per-packet, expect: early < 0.35}
+      - {says: "5.5: afterwards RS answers each packet with a spike", source: "thesis, figure 5.5", from: spikes-per-packet, where: c == -65, expect: 0.7 <= late <= 1.1}
+      - {says: "5.5: IB with a short burst", source: "thesis, figure 5.5", from: spikes-per-packet, where: c == -55, expect: 1.7 <= late <= 2.6}
+      - {says: "5.5: and CH with a longer one", source: "thesis, figure 5.5", from: spikes-per-packet, where: c == -50, expect: 3.3 <= late <= 4.8}
+      - {says: "5.6: RS settles last", source: "thesis, figure 5.6", from: settling, where: c == -65, expect: count() == 5 and abs(mean(settled) - 108e3) <= 10e3}
+      - {says: "5.6: IB sooner", source: "thesis, figure 5.6", from: settling, where: c == -55, expect: count() == 5 and abs(mean(settled) - 75e3) <= 10e3}
+      - {says: "5.6: and CH first", source: "thesis, figure 5.6", from: settling, where: c == -50, expect: count() == 5 and abs(mean(settled) - 62e3) <= 10e3}
+      - {says: "5.7: moderate noise makes the weights of RS grow", source: "thesis, figure 5.7", from: weights, where: c == -65 and D == 4, expect: abs(mean - 93) <= 15}
+      - {says: "5.7: those of IB more", source: "thesis, figure 5.7", from: weights, where: c == -55 and D == 4, expect: abs(mean - 165) <= 18}
+      - {says: "5.7: and those of CH most", source: "thesis, figure 5.7", from: weights, where: c == -50 and D == 4, expect: abs(mean - 244) <= 30}
+      - {says: "5.7: weak noise teaches nothing", source: "thesis, figure 5.7", from: weights, where: D <= 1, expect: abs(mean - 10) <= 0.2}
+      - {says: "5.7: and strong noise erases the weights", source: "thesis, figure 5.7", from: weights, where: D == 10, expect: mean < 1}
+      - {says: "5.10 to 5.12: early in learning every packet dies", source: "thesis, figures 5.10 to 5.12", from: successes, where: packets <= 2250, expect: starts == 0}
       - says: "5.10 to 5.12: later some pass and some die"
+        source: thesis, figures 5.10 to 5.12
         from: successes
         where: packets == if(c == -65, 5000, if(c == -55, 4000, 3500))
         expect: 6 <= starts <= 17
+        depends_on: [seed]   # the weights grow most steeply just then, so three runs may all be early or late
       - says: "5.10 to 5.12: in the end most pass"
+        source: thesis, figures 5.10 to 5.12
         from: successes
         where: packets == if(c == -65, 5500, if(c == -55, 5000, 0))
         expect: count() == 2 and min(starts) >= 11
-      - {says: "5.12: for CH too, on average", from: late-successes, expect: mean(starts) >= 11}
+      - {says: "5.12: for CH too, on average", source: "thesis, figure 5.12", from: late-successes, expect: mean(starts) >= 11}
       - {says: "One layer with strong weights passes a sharp packet", from: one-layer.layer, where: w == 100, expect: p_out > 0.99 and abs(sigma_out - 1.21) <= 0.15}
       - {says: "With weak ones it blurs it", from: one-layer.layer, where: w == 20, expect: abs(p_out - 0.62) <= 0.03 and abs(sigma_out - 2.75) <= 0.2}

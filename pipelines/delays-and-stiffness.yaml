@@ -92,8 +92,8 @@ stages:
         where: abs(tau - 4.708) > 0.03
         expect: (swing < 1e-6) == (tau < 4.708)
       - {says: The cycle beyond it has the exponent 0, from: exponents, where: 5.5 <= tau <= 16, expect: abs(lambda1) < 3e-4}
-      - {says: "Farmer: its period doubles near 13.3", from: heights, where: tau < 13 or tau >= 13.6, expect: "kinds == if(tau < 13, 1, 2)"}
-      - {says: "Farmer: it is chaotic at 17", from: spectrum, expect: lambda1 > 10*error1}
+      - {says: "Farmer: its period doubles near 13.3", source: Farmer, from: heights, where: tau < 13 or tau >= 13.6, expect: "kinds == if(tau < 13, 1, 2)"}
+      - {says: "Farmer: it is chaotic at 17", source: Farmer, from: spectrum, expect: lambda1 > 10*error1}
       - says: The spectrum there is 0.0051, 0, -0.0387 and -0.0527, as an independent program finds
         from: spectrum
         expect: max(abs(lambda1 - 0.0051), abs(lambda2), abs(lambda3 + 0.0387), abs(lambda4 + 0.0527)) < 5e-4

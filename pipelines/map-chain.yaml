@@ -120,27 +120,31 @@ stages:
   claims:
     kind: check
     claims:
-      - {says: "1: the map has one hump", from: graph.final, expect: "abs(max(x) - 1.99931) <= 1e-4 and abs(argmax(x0, x) - 0.356) <= 0.002"}
+      - {says: "1: the map has one hump", source: "Ito and Tsuda, figure 1", from: graph.final, expect: "abs(max(x) - 1.99931) <= 1e-4 and abs(argmax(x0, x) - 0.356) <= 0.002"}
       - says: "2: a pulse travels through the two-way middle"
+        source: Ito and Tsuda, figure 2
         from: arrivals
         where: D == 0.06 and pulse > 0 and (k == 4 or k == 10 or k == 11 or k == 20 or k == 21 or k == 30)
         expect: abs(arrival - if(k == 4, 4, if(k == 10, 22, if(k == 11, 25, if(k == 20, 53, if(k == 21, 56, 83)))))) <= 1
-      - {says: "2: and reaches every element beyond", from: arrivals, where: D == 0.06 and pulse > 0 and k >= 21, expect: largest > 0.7}
+      - {says: "2: and reaches every element beyond", source: "Ito and Tsuda, figure 2", from: arrivals, where: D == 0.06 and pulse > 0 and k >= 21, expect: largest > 0.7}
       - {says: "2: but none before the third", from: arrivals, where: D == 0.06 and k <= 2, expect: largest < 1e-9}
       - {says: "2: without a pulse nothing moves", from: arrivals, where: D == 0.06 and pulse == 0, expect: largest < 1e-9}
       - {says: "2: the spikes rise to about 2.16", from: arrivals, where: D == 0.06 and pulse > 0, expect: abs(max(top) - 2.16) <= 0.1}
       - says: "2: the state ranges over [0.7, 2.3]"
+        source: Ito and Tsuda, figure 2
         from: moved
         where: D == 0.06 and pulse > 0
         expect: min(x) >= 0.6
         differs: The rest lies near 0 with these chosen values. The range serves as the window of the grey scale.
       - says: Information about a chaotic input survives to the end
+        source: Ito and Tsuda
         from: peaks
         where: J_mid == 1.12 and drive == 0.05 and k == 30
         expect: abs(bits - 0.175) <= 0.03 and abs(lag - 76) <= 3 and bits > 20*baseline
       - {says: Its lag grows along the chain, from: peaks, where: J_mid == 1.12 and drive == 0.05, expect: "corr(k, lag) > 0.98"}
       - {says: A stronger input destroys it, from: peaks, where: drive == 0.2 and k == 30, expect: bits < 0.01}
       - says: The middle's parameter sets the travel time
+        source: Ito and Tsuda
         from: peaks
         where: drive == 0.05 and k == 30
         expect: abs(lag - if(J_mid == 1.12, 76, if(J_mid == 0.9, 86, 100))) <= 3

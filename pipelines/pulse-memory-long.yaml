@@ -73,6 +73,6 @@ stages:
   claims:
     kind: check
     claims:
-      - {says: "6: with strong inhibition the finite network holds its pattern", from: theta-overlaps, where: eps_IE == 1.62, expect: mean(m1) > 0.95}
-      - {says: "6: with less it moves between patterns", from: theta-overlaps, where: eps_IE == 1.55, expect: (max(m1) > 0.8) + (max(m2) > 0.8) + (max(m3) > 0.8) >= 2}
-      - {says: "8: and so does the Morris-Lecar network", from: lecar-overlaps, expect: (max(m1) > 0.8) + (max(m2) > 0.8) + (max(m3) > 0.8) >= 2}
+      - {says: "6: with strong inhibition the finite network holds its pattern", source: "Kanamaru, figure 6", from: theta-overlaps, where: eps_IE == 1.62, expect: mean(m1) > 0.95}
+      - {says: "6: with less it moves between patterns", source: "Kanamaru, figure 6", from: theta-overlaps, where: eps_IE == 1.55, expect: (max(m1) > 0.8) + (max(m2) > 0.8) + (max(m3) > 0.8) >= 2}
+      - {says: "8: and so does the Morris-Lecar network", source: "Kanamaru, figure 8", from: lecar-overlaps, expect: (max(m1) > 0.8) + (max(m2) > 0.8) + (max(m3) > 0.8) >= 2}

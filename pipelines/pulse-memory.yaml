@@ -217,29 +217,30 @@ stages:
         where: active and (t == 0 or t == 5 or t == 10 or t == 20 or t == 50)
         expect: abs(JE - if(t == 0, 0.31831, if(t == 5, 0.02366, if(t == 10, 0.020102, if(t == 20, 0.213061, 0.01289))))) <= 2e-5
       - says: "1a, b: the module fires in synchronous bursts"
+        source: Kanamaru, figure 1a, b
         from: settled
         where: active
         expect: abs(max(JE) - 0.263) <= 0.002 and abs(min(JE) - 0.0068) <= 0.0003 and abs(mean(JE) - 0.0627) <= 0.002
-      - {says: "1a: which are chaotic", from: module-exponents, where: active, expect: abs(lambda1 - 0.016) <= 0.004 and abs(lambda2) < 0.002 and lambda3 < -0.01}
+      - {says: "1a: which are chaotic", source: "Kanamaru, figure 1a", from: module-exponents, where: active, expect: abs(lambda1 - 0.016) <= 0.004 and abs(lambda2) < 0.002 and lambda3 < -0.01}
       - {says: "1b: about 25 apart", from: burst-intervals, where: active, expect: abs(mean - 25.1) <= 1.5}
-      - {says: "1d, e: a fixed point coexists", from: settled, where: not active, expect: abs(JE - 0.00323) <= 0.00002 and abs(JI - 0.001785) <= 0.00001}
-      - {says: "1d: and is stable", from: module-exponents, where: not active, expect: abs(lambda1 + 0.022) <= 0.002}
-      - {says: "1c: 1,000 neurons burst too", from: finite-bursts, where: active, expect: count() == 10 and median(bursts) >= 10}
+      - {says: "1d, e: a fixed point coexists", source: "Kanamaru, figure 1d, e", from: settled, where: not active, expect: abs(JE - 0.00323) <= 0.00002 and abs(JI - 0.001785) <= 0.00001}
+      - {says: "1d: and is stable", source: "Kanamaru, figure 1d", from: module-exponents, where: not active, expect: abs(lambda1 + 0.022) <= 0.002}
+      - {says: "1c: 1,000 neurons burst too", source: "Kanamaru, figure 1c", from: finite-bursts, where: active, expect: count() == 10 and median(bursts) >= 10}
       - {says: "1c: about as high", from: rates, where: active and trial == 1 and p == 1 and t > 10, expect: 0.22 <= max(rate) <= 0.31}
       - {says: "1c: 10,000 have the density's mean rate", from: many-rates, where: active and p == 1, expect: abs(mean(rate) - 0.06) <= 0.006}
-      - {says: "1f: or stay at its fixed point", from: many-rates, where: not active and p == 1, expect: abs(mean(rate) - 0.0033) <= 0.0003 and max(rate) < 0.06}
-      - {says: "1f: from which 1,000 escape now and then", from: finite-bursts, where: not active, expect: count() >= 3}
+      - {says: "1f: or stay at its fixed point", source: "Kanamaru, figure 1f", from: many-rates, where: not active and p == 1, expect: abs(mean(rate) - 0.0033) <= 0.0003 and max(rate) < 0.06}
+      - {says: "1f: from which 1,000 escape now and then", source: "Kanamaru, figure 1f", from: finite-bursts, where: not active, expect: count() >= 3}
 
-      - {says: "3a: the cued pattern is recalled stably, in four runs of five", from: recall-overlaps, expect: mean(cued > 0.85 and abs(second) <= 0.15 and abs(third) <= 0.15) >= 0.8}
-      - {says: "3b, 4: with less inhibition the network switches between patterns", from: switches, expect: sum(0 < abs(next - value) < 5) >= 8}
-      - {says: "4: and visits all three", from: recalled, expect: distinct(pattern) == 3}
-      - {says: "3: chaotically", from: memory-exponents, expect: lambda1 > 0.01}
-      - {says: "5: residence times follow a power law of slope -1.5", from: power-law, expect: abs(slope + 1.55) <= 0.3}
+      - {says: "3a: the cued pattern is recalled stably, in four runs of five", source: "Kanamaru, figure 3a", from: recall-overlaps, expect: mean(cued > 0.85 and abs(second) <= 0.15 and abs(third) <= 0.15) >= 0.8}
+      - {says: "3b, 4: with less inhibition the network switches between patterns", source: "Kanamaru, figures 3b, 4", from: switches, expect: sum(0 < abs(next - value) < 5) >= 8}
+      - {says: "4: and visits all three", source: "Kanamaru, figure 4", from: recalled, expect: distinct(pattern) == 3}
+      - {says: "3: chaotically", source: "Kanamaru, figure 3", from: memory-exponents, expect: lambda1 > 0.01}
+      - {says: "5: residence times follow a power law of slope -1.5", source: "Kanamaru, figure 5", from: power-law, expect: abs(slope + 1.55) <= 0.3}
 
-      - {says: "Text: the Morris-Lecar neuron is silent below H = 0.06918", from: onset-rates, where: H <= 0.06916, expect: count == 0}
+      - {says: "Text: the Morris-Lecar neuron is silent below H = 0.06918", source: "Kanamaru, text", from: onset-rates, where: H <= 0.06916, expect: count == 0}
       - {says: "Text: and fires above, slowly at first", from: onset-rates, where: H == 0.0692 or H == 0.07 or H == 0.08, expect: "abs(mean/if(H == 0.0692, 357.9, if(H == 0.07, 64.01, 20.89)) - 1) <= 0.01"}
       - {says: "7: its module fires at a low mean rate", from: lecar-both, expect: abs(mean(JE) - 0.0174) <= 0.0015}
-      - {says: "7: in irregular bursts", from: lecar-bursts, expect: abs(mean - 78) <= 8 and cv > 0.15}
+      - {says: "7: in irregular bursts", source: "Kanamaru, figure 7", from: lecar-bursts, expect: abs(mean - 78) <= 8 and cv > 0.15}
       - {says: "Text: continuation finds that onset, on an invariant circle", from: snic, expect: abs(onset - 0.06918) <= 0.000005}
       - {says: "The simulated neuron fires just above it, and not below", from: onset-sides, expect: (count > 0) == (H > onset)}
       - {says: "1d, e: the simulated module rests at the stable equilibrium that Newton's method finds", from: rest, expect: abs(JE/fixed_JE - 1) <= 1e-4 and abs(JI/fixed_JI - 1) <= 1e-4}

@@ -127,23 +127,25 @@ stages:
   claims:
     kind: check
     claims:
-      - {says: "Brunel 8A: weak inhibition makes the neurons fire regularly", from: regularity, where: g == 3, expect: cv < 0.05}
-      - {says: "Brunel 8A: and in synchrony", from: synchrony, where: g == 3, expect: swing > 1}
-      - {says: "Brunel 8B to 8D: strong inhibition makes them irregular", from: regularity, where: g > 4, expect: cv > 0.3}
-      - {says: "Brunel 8B: a fast rhythm of about 180 Hz", from: rhythms, where: g == 6, expect: abs(1000*frequency - 180) <= 18}
-      - {says: "Brunel 8D: a slow rhythm of about 22 Hz", from: rhythms, where: g == 4.5, expect: abs(1000*frequency - 22) <= 5}
-      - {says: "Brunel 8C: the asynchronous state swings least", from: synchrony, expect: "argmin(g, swing) == 5"}
+      - {says: "Brunel 8A: weak inhibition makes the neurons fire regularly", source: "Brunel, figure 8A", from: regularity, where: g == 3, expect: cv < 0.05}
+      - {says: "Brunel 8A: and in synchrony", source: "Brunel, figure 8A", from: synchrony, where: g == 3, expect: swing > 1}
+      - {says: "Brunel 8B to 8D: strong inhibition makes them irregular", source: "Brunel, figures 8B to 8D", from: regularity, where: g > 4, expect: cv > 0.3}
+      - {says: "Brunel 8B: a fast rhythm of about 180 Hz", source: "Brunel, figure 8B", from: rhythms, where: g == 6, expect: abs(1000*frequency - 180) <= 18}
+      - {says: "Brunel 8D: a slow rhythm of about 22 Hz", source: "Brunel, figure 8D", from: rhythms, where: g == 4.5, expect: abs(1000*frequency - 22) <= 5}
+      - {says: "Brunel 8C: the asynchronous state swings least", source: "Brunel, figure 8C", from: synchrony, expect: "argmin(g, swing) == 5"}
       - says: "Brunel, table 1: the networks fire at 60.7, 37.7 and 5.5 Hz, to a tenth"
+        source: Brunel, table 1
         from: synchrony
         where: g > 4
         expect: abs(Hz/if(g == 6, 60.7, if(g == 5, 37.7, 5.5)) - 1) <= 0.1
       - says: "Brunel, table 1: the formula gives 55.8, 38.0 and 6.5 Hz"
+        source: Brunel, table 1
         from: theory-of-regimes.final
         where: g > 4
         expect: abs(1000*nu - if(g == 6, 55.8, if(g == 5, 38.0, 6.5))) <= 0.1
       - {says: "Brunel: the formula gives the asynchronous network's rate to 6%", from: compared, expect: abs(ratio - 1) <= 0.06}
       - {says: "CUBA fires at 5.6 Hz, as it does in Brian2", from: cuba-firing, expect: abs(1000*mean(rate) - 5.56) <= 0.3}
-      - {says: "Song 2: the weights become bimodal", from: shares, expect: weak > 3*middle and strong > 3*middle}
-      - {says: "Song 2a: at 10 Hz about half end strong", from: shares, where: rate == 10, expect: abs(strong - 0.5) <= 0.1}
-      - {says: "Song 2b: at 40 Hz about a tenth do", from: shares, where: rate == 40, expect: abs(strong - 0.1) <= 0.05}
-      - {says: "Song 2c: 30 Hz more input raises the output by under 10 Hz", from: output, expect: 0 < last(Hz) - first(Hz) < 10}
+      - {says: "Song 2: the weights become bimodal", source: "Song, Miller and Abbott, figure 2", from: shares, expect: weak > 3*middle and strong > 3*middle}
+      - {says: "Song 2a: at 10 Hz about half end strong", source: "Song, Miller and Abbott, figure 2a", from: shares, where: rate == 10, expect: abs(strong - 0.5) <= 0.1}
+      - {says: "Song 2b: at 40 Hz about a tenth do", source: "Song, Miller and Abbott, figure 2b", from: shares, where: rate == 40, expect: abs(strong - 0.1) <= 0.05}
+      - {says: "Song 2c: 30 Hz more input raises the output by under 10 Hz", source: "Song, Miller and Abbott, figure 2c", from: output, expect: 0 < last(Hz) - first(Hz) < 10}

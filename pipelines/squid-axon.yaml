@@ -227,31 +227,34 @@ stages:
   claims:
     kind: check
     claims:
-      - {says: The membrane locks to 100 Hz, from: periods, where: f == 100 and phase == 0, expect: period == 1}
+      - {says: The membrane locks to 100 Hz, source: Aihara and Matsumoto, from: periods, where: f == 100 and phase == 0, expect: period == 1}
       - {says: At a fixed potential, from: strobes, where: f == 100 and phase == 0, expect: abs(V + 57.517) <= 0.05}
       - {says: And to 140 Hz with period 3, from: periods, where: A == 10 and f == 140, expect: period == 3}
       - {says: Both stably, from: exponents, where: A == 10, expect: "abs(lambda1 - if(f == 100, -0.0834, -0.1048)) <= 0.002"}
-      - {says: A weak current gives quasi-periodicity, from: exponents, where: A == 1, expect: abs(lambda1) < 0.001}
+      - {says: A weak current gives quasi-periodicity, source: Aihara and Matsumoto, from: exponents, where: A == 1, expect: abs(lambda1) < 0.001}
       - {says: With no period up to 64, from: periods, where: A == 1, expect: missing(period)}
       - {says: And 0.62 spikes in a cycle, from: firing, where: A == 1, expect: abs(1000*rate/f - 0.62) <= 0.002}
-      - {says: Between them lies chaos, from: exponents, where: A == 8, expect: abs(lambda1 - 0.033) <= 0.004}
+      - {says: Between them lies chaos, source: Aihara and Matsumoto, from: exponents, where: A == 8, expect: abs(lambda1 - 0.033) <= 0.004}
       - says: The period doubles
+        source: Aihara and Matsumoto
         from: cascade-periods
         where: A == 5 or A == 5.2 or A == 5.3 or A == 5.328
         expect: period == if(A == 5, 1, if(A == 5.2, 2, if(A == 5.3, 4, 8)))
-      - {says: And ends in chaos, from: cascade-end, expect: abs(lambda1 - 0.0175) <= 0.003}
+      - {says: And ends in chaos, source: Aihara and Matsumoto, from: cascade-end, expect: abs(lambda1 - 0.0175) <= 0.003}
       - {says: Period 3 holds at A = 8.5, from: burst-periods, where: A == 8.5, expect: period == 3}
       - {says: And gives way to chaos just below, from: burst-exponents, where: A == 8.44, expect: lambda1 > 0.004}
       - says: By intermittency, whose laminar phases lengthen towards the border
+        source: Aihara and Matsumoto
         from: laminar-lengths
         expect: sum(length*(A == 8.45)) > sum(length*(A == 8.44)) > sum(length*(A == 8.4))
       - {says: The motion on the torus is neutral, from: torus-exponents, where: A == 2.5, expect: abs(lambda1) < 0.001}
       - {says: It locks, from: torus-exponents, where: A == 3, expect: lambda1 < -0.001}
-      - {says: And breaks up into chaos, from: torus-exponents, where: A == 3.5, expect: lambda1 > 0.005}
-      - {says: Locking and chaos alternate along the frequency, from: alternations, expect: sum(next != value) >= 6}
-      - {says: Pulses give chaos, from: pulse-exponents, where: height == 12, expect: abs(lambda1 - 0.052) <= 0.005}
+      - {says: And breaks up into chaos, source: Aihara and Matsumoto, from: torus-exponents, where: A == 3.5, expect: lambda1 > 0.005}
+      - {says: Locking and chaos alternate along the frequency, source: Aihara and Matsumoto, from: alternations, expect: sum(next != value) >= 6}
+      - {says: Pulses give chaos, source: Aihara and Matsumoto, from: pulse-exponents, where: height == 12, expect: abs(lambda1 - 0.052) <= 0.005}
       - {says: And stronger ones period 2, from: pulse-periods, where: height == 20, expect: period == 2}
       - says: Weak noise makes a locked response look chaotic, as its three points spread over the neighbouring attractor
+        source: Aihara and Matsumoto
         from: noisy-scatter
         where: A == 8.5 and (D == 0 or D == 0.3)
         expect: if(D == 0, highest < -50, highest > 0)

@@ -29,6 +29,7 @@ public static class Application
             .AddSingleton<Command, NewCommand>()
             .AddSingleton<Command, ImportCommand>()
             .AddSingleton<Command, RunCommand>()
+            .AddSingleton<Command, AuditCommand>()
             .AddSingleton<Command, ValidateCommand>()
             .AddSingleton<Command, ShowCommand>()
             .AddSingleton<Command, GraphCommand>()

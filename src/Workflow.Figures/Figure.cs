@@ -12,7 +12,14 @@ internal sealed record Figure(
     bool FillsDown,
     double Width,
     double PanelHeight
-);
+)
+{
+    public (int Row, int Column) CellOf(int panel)
+    {
+        int rows = (Panels.Count + Columns - 1) / Columns;
+        return FillsDown ? (panel % rows, panel / rows) : (panel / Columns, panel % Columns);
+    }
+}
 
 /// <summary>One frame with its axes.</summary>
 /// <param name="Y2">The right axis, if there is one.</param>
@@ -40,6 +47,8 @@ internal enum Style
     Contour,
     Arrows,
     Directions,
+    Bars,
+    Boxes,
 }
 
 /// <summary>One series. A missing value breaks its line.</summary>
@@ -75,6 +84,16 @@ internal sealed class Trace(Style style)
     public List<string> Notes { get; } = [];
 
     public MarkerType Marker { get; set; }
+
+    /// <summary>
+    /// Whether its errors are a band, which reaches up by <see cref="Extra"/> and down by <see cref="Dx"/>.
+    /// </summary>
+    public bool HasBand { get; init; }
+
+    /// <summary>Of bars and boxes: which of how many it is, side by side in each category.</summary>
+    public (int Number, int Count) Slot { get; set; } = (0, 1);
+
+    public bool IsEmpty => !X.Zip(Y, (x, y) => x + y).Any(double.IsFinite);
 
     public bool Dashed { get; init; }
 

@@ -83,9 +83,7 @@ internal sealed class FigurePainter
 
     private Cell PlaceOnGrid(Panel panel, int n)
     {
-        int rows = (figure.Panels.Count + figure.Columns - 1) / figure.Columns;
-        int row = figure.FillsDown ? n % rows : n / figure.Columns;
-        int column = figure.FillsDown ? n / rows : n % figure.Columns;
+        (int row, int column) = figure.CellOf(n);
         bool isLettered = figure.Panels.Count is > 1 and <= 26;
         string? title = isLettered ? $"({(char)('a' + n)}) {panel.Title}" : panel.Title;
         return new Cell(panel, new PanelPainter(panel, figure.PanelHeight), row, column, title);

@@ -37,7 +37,7 @@ internal sealed class Legend
     public static Entry[] EntriesOf(Panel panel)
     {
         IEnumerable<Entry> traces = panel
-            .Traces.Where(trace => trace.Label is not null && trace.Shade is null)
+            .Traces.Where(trace => trace.Label is not null && trace.Shade is null && !trace.IsEmpty)
             .Select(EntryOf);
         IEnumerable<Entry> lines = panel.Lines.Where(line => line.Label is not null).Select(EntryOf);
         return [.. traces.Distinct(), .. lines];
@@ -96,7 +96,7 @@ internal sealed class Legend
             canvas.DrawMarker(middle, marker, null, radius, color, OxyColors.Undefined, 0, Mode);
         }
 
-        if (style == Style.Histogram)
+        if (style is Style.Histogram or Style.Bars or Style.Boxes)
         {
             var bar = new OxyRect(middle.X - 6, middle.Y - 3, 12, 6);
             canvas.DrawRectangle(bar, Marks.FillOf(color), color, Marks.ThinLineWidth, Mode);

@@ -13,6 +13,9 @@ internal sealed class Marks
     public const double MarkerRadius = 2;
     private const double SmallestMarkerRadius = 0.25;
 
+    /// <summary>Of 255.</summary>
+    private const byte BandOpacity = 60;
+
     /// <summary>A line with more corners is drawn thin.</summary>
     private const int CrowdedLine = 800;
 
@@ -31,7 +34,7 @@ internal sealed class Marks
     private readonly List<DataPoint> line = [];
     private readonly List<DataPoint> dots;
     private readonly List<DataPoint> strokes;
-    private readonly List<DataPoint> outline = [];
+    private readonly Areas areas;
 
     public Marks(Trace trace, Panel panel, OxySize frame)
     {
@@ -49,16 +52,15 @@ internal sealed class Marks
 
         bool showsPoints = trace.Style is Style.Points or Style.LinePoints;
         dots = Thinning.Dots(showsPoints ? points : line.Where((_, n) => IsBetweenGaps(n)), frame);
-        if (trace.Style == Style.Histogram)
-        {
-            outline = Steps([.. points.Where(p => !double.IsNaN(p.X)).OrderBy(p => p.X)]);
-        }
-
-        strokes = [.. StrokesOf(points)];
+        areas = new Areas(trace, Place, frame);
+        AddAreas(points);
+        dots.AddRange(areas.Outliers);
+        strokes = [.. StrokesOf(points), .. areas.Lines];
     }
 
     /// <summary>About how many bytes it takes in SVG: 14 for a corner, and 60 for a marker.</summary>
-    public long VectorBytes => 14L * (line.Count + strokes.Count + outline.Count) + 60L * dots.Count;
+    public long VectorBytes =>
+        14L * (line.Count + strokes.Count + areas.Outlines.Sum(outline => outline.Length)) + 60L * dots.Count;
 
     public int Dots => dots.Count;
 
@@ -68,13 +70,13 @@ internal sealed class Marks
     /// <param name="dotsInPanel">The more dots the panel has, the smaller they are.</param>
     public void AddTo(PlotModel model, int dotsInPanel)
     {
-        if (outline.Count > 0)
+        foreach (DataPoint[] outline in areas.Outlines.Where(outline => outline.Length > 0))
         {
             var area = new PolygonAnnotation
             {
-                Fill = FillOf(trace.Color),
+                Fill = trace.HasBand ? OxyColor.FromAColor(BandOpacity, trace.Color) : FillOf(trace.Color),
                 Stroke = trace.Color,
-                StrokeThickness = ThinLineWidth,
+                StrokeThickness = trace.HasBand ? 0 : ThinLineWidth,
                 Layer = AnnotationLayer.BelowSeries,
                 MinimumSegmentLength = 0,
             };
@@ -83,7 +85,8 @@ internal sealed class Marks
         }
 
         AddLine(model, line, line.Count > CrowdedLine ? ThinLineWidth : LineWidth, trace.Dashed);
-        AddLine(model, strokes, ThinLineWidth, dashed: false);
+        bool isBold = trace.Style == Style.Boxes || (trace.Style == Style.Raster && IsSparseRaster);
+        AddLine(model, strokes, isBold ? LineWidth : ThinLineWidth, dashed: false);
 
         // In this range, all the dots together keep the same area.
         double radius = Math.Clamp(25 / Math.Sqrt(dotsInPanel + 1), SmallestMarkerRadius, MarkerRadius);
@@ -124,11 +127,37 @@ internal sealed class Marks
         }
     }
 
-    private DataPoint At(int n, double shift = 0) =>
-        new(
-            Math.Clamp(x.Place(trace.X[n]), -Farthest, Farthest),
-            Math.Clamp(y.Place(trace.Y[n] + shift), -Farthest, Farthest)
-        );
+    /// <summary>From one unit of a raster to the next, but so far that a tick is seen.</summary>
+    private double BoldRow => Math.Max(y.Place(2) - y.Place(1), 2 / frame.Height);
+
+    /// <summary>Whether bold ticks would cover under a fifth of the frame.</summary>
+    private bool IsSparseRaster => trace.X.Count * LineWidth * Math.Min(BoldRow, 1) < 0.2 * frame.Width;
+
+    private void AddAreas(IEnumerable<DataPoint> points)
+    {
+        switch (trace.Style)
+        {
+            case Style.Histogram:
+                areas.Outlines.Add([.. Steps([.. points.Where(p => !double.IsNaN(p.X)).OrderBy(p => p.X)])]);
+                break;
+            case Style.Bars:
+                areas.AddBars(Floor);
+                break;
+            case Style.Boxes:
+                areas.AddBoxes();
+                break;
+            case var _ when trace.HasBand:
+                areas.AddBand();
+                break;
+        }
+    }
+
+    private double Floor => y.IsLog ? 0 : Math.Clamp(y.Place(0), 0, 1);
+
+    private DataPoint Place(double across, double up) =>
+        new(Math.Clamp(x.Place(across), -Farthest, Farthest), Math.Clamp(y.Place(up), -Farthest, Farthest));
+
+    private DataPoint At(int n, double shift = 0) => Place(trace.X[n], trace.Y[n] + shift);
 
     /// <summary>The place that a share of an arrow reaches.</summary>
     private DataPoint Ahead(int n, double share) =>
@@ -143,7 +172,9 @@ internal sealed class Marks
         IEnumerable<int> all = Enumerable.Range(0, trace.Extra.Count);
         return trace.Style switch
         {
-            Style.Raster => Strokes.Ticks(points, y.Place(2) - y.Place(1), frame),
+            Style.Raster => Strokes.Ticks(points, IsSparseRaster ? BoldRow : y.Place(2) - y.Place(1), frame),
+            Style.Bars or Style.Boxes => [],
+            _ when trace.HasBand => [],
             Style.Arrows => all.SelectMany(n => Strokes.Arrow(At(n), Ahead(n, 1), frame)),
             // A direction is followed only a little way, so that it is right on a logarithmic axis too.
             Style.Directions => Strokes.Directions(all.Select(n => (At(n), Ahead(n, 1e-6))), frame),
@@ -159,7 +190,7 @@ internal sealed class Marks
             return [];
         }
 
-        double floor = y.IsLog ? 0 : Math.Clamp(y.Place(0), 0, 1);
+        double floor = Floor;
         double[] borders = Thinning.Borders([.. tops.Select(top => top.X)], lonelyWidth: 0.5);
         List<DataPoint> corners = [];
         foreach ((int n, DataPoint top) in tops.Index())

@@ -16,6 +16,7 @@ internal sealed class PanelPainter
     private const double TitleGap = 3;
     private const double BarGap = 8;
     private const double BarWidth = 8;
+    private const double BarPoint = 5;
     private const double FrameLineWidth = 0.6;
 
     private readonly Panel panel;
@@ -59,13 +60,21 @@ internal sealed class PanelPainter
 
     private double TitleRoom => height + 6;
 
-    private static double LabelsBelow => TickLength + TickGap + Lettering.Small * Typeface.LineHeight + TitleGap;
+    private double LabelsBelow(double width) =>
+        TickLength
+        + TickGap
+        + (
+            panel.X.Categories is null
+                ? Lettering.Small * Typeface.LineHeight
+                : new CategoryLabels(panel.X, width).Height
+        )
+        + TitleGap;
 
     /// <param name="width">The least that the frame will have.</param>
     public void ChooseTicks(double width) =>
         xTicks = panel.X.Ticks(width, label => Typeface.Width(label, Lettering.Small) + 9);
 
-    public double Below(double width) => LabelsBelow + Lettering.HeightOf(panel.X.Title, width);
+    public double Below(double width) => LabelsBelow(width) + Lettering.HeightOf(panel.X.Title, width);
 
     public void Prepare(double width) =>
         Marks = [
@@ -97,9 +106,14 @@ internal sealed class PanelPainter
 
         Render(model, canvas, frame);
         new NotePlacer(panel, frame).Draw(canvas);
+        if (panel.X.Categories is not null)
+        {
+            new CategoryLabels(panel.X, frame.Width).Draw(canvas, frame, TickLength + TickGap);
+        }
+
         canvas.WriteBlock(
             panel.X.Title,
-            new(frame.Center.X, frame.Bottom + LabelsBelow),
+            new(frame.Center.X, frame.Bottom + LabelsBelow(frame.Width)),
             frame.Width,
             HorizontalAlignment.Center
         );
@@ -127,6 +141,28 @@ internal sealed class PanelPainter
         var bar = new OxyRect(frame.Right + SideOf(panel.Y2, y2Ticks) + BarGap, frame.Top, BarWidth, frame.Height);
         canvas.DrawPicture(RasterImages.ColorBar(panel.Colors), bar);
         Render(Frame([], [], zTicks), canvas, bar);
+
+        // A point at an end says that values lie beyond it.
+        void Point(double y, double way, OxyColor color) =>
+            canvas.DrawPolygon(
+                [new(bar.Left, y), new(bar.Center.X, y + way * BarPoint), new(bar.Right, y)],
+                color,
+                OxyColors.Black,
+                FrameLineWidth,
+                EdgeRenderingMode.Automatic,
+                null,
+                LineJoin.Miter
+            );
+        if (z.Clips.Below)
+        {
+            Point(bar.Bottom, 1, panel.Colors(0));
+        }
+
+        if (z.Clips.Above)
+        {
+            Point(bar.Top, -1, panel.Colors(1));
+        }
+
         WriteVerticalTitle(canvas, z.Title, new(bar.Right + LabelsBeside(zTicks), bar.Center.Y));
     }
 

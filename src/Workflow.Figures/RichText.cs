@@ -88,6 +88,9 @@ internal static partial class RichText
         return lines;
     }
 
+    /// <summary>Null for a word that is not the name of a Greek letter.</summary>
+    public static string? GreekOf(string word) => Greek.GetValueOrDefault(word);
+
     private static Dictionary<string, string> GreekLetters()
     {
         // In the order of Unicode, where the dash stands for the final sigma.

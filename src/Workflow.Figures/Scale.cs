@@ -54,9 +54,41 @@ internal sealed class Scale
         high += padding;
     }
 
+    private Scale(Scale like, double low, double high)
+    {
+        Title = like.Title;
+        IsLog = like.IsLog;
+        this.low = low;
+        this.high = high;
+    }
+
     public string Title { get; }
 
+    /// <summary>The names at 0, 1, 2 and so on; null for an axis of numbers.</summary>
+    public IReadOnlyList<string>? Categories { get; private init; }
+
+    /// <summary>Whether some of its values lie below its range, and above.</summary>
+    public (bool Below, bool Above) Clips { get; private init; }
+
     public bool IsLog { get; }
+
+    public static Scale Of(string title, IReadOnlyList<string> categories) =>
+        new(title, log: false, [], (-0.6, categories.Count - 0.4), margin: 0) { Categories = categories };
+
+    /// <summary>Wide enough for some others too.</summary>
+    public Scale Covering(IEnumerable<Scale> others) =>
+        others.Aggregate(this, (all, other) =>
+            new Scale(all, Math.Min(all.low, other.low), Math.Max(all.high, other.high))
+        );
+
+    public Scale WithClipsOf(IEnumerable<double> values)
+    {
+        double[] places = [.. values.Select(value => double.IsInfinity(value) ? value : Place(value))];
+        return new Scale(this, low, high)
+        {
+            Clips = (places.Any(place => place < -1e-9), places.Any(place => place > 1 + 1e-9)),
+        };
+    }
 
     /// <summary>NaN for a value that the axis cannot show.</summary>
     public double Place(double value) => CanShow(value) ? (Transform(value) - low) / (high - low) : double.NaN;
@@ -65,6 +97,11 @@ internal sealed class Scale
     /// <param name="room">What a label takes up along it.</param>
     public Tick[] Ticks(double length, Func<string, double> room)
     {
+        if (Categories is not null)
+        {
+            return [.. Categories.Select((_, n) => new Tick(Place(n), ""))];
+        }
+
         bool AreApart(Tick a, Tick b) => (b.At - a.At) * length >= (room(a.Label!) + room(b.Label!)) / 2;
         bool Fit(Tick[] ticks)
         {

@@ -12,7 +12,7 @@ internal static class Strokes
     private const double Head = 3;
     private const double DirectionSpacing = 13;
     private const double ShortestHalfTick = 0.3;
-    private const double LongestHalfTick = 5;
+    private const double LongestHalfTick = 12;
 
     /// <summary>Half the width of an arrow's head, over its length.</summary>
     private const double BarbSlope = 0.45;

@@ -35,6 +35,7 @@ public static class StageKinds
         new PsthStage(),
         new SpikeTriggeredAverageStage(),
         new FanoStage(),
+        new BurstsStage(),
         new SpikeDistanceStage(),
         new SeriesLyapunovStage(),
         new CorrelationTimeStage(),

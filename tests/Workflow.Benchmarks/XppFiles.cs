@@ -223,11 +223,7 @@ internal static class XppFiles
         {
             (double[] a, double[] b) = (Array.ConvertAll(ours, run => run[n]), Array.ConvertAll(theirs, run => run[n]));
 
-            // XPP draws its tables before it takes its seed, so its runs may all be the same one.
-            double variance =
-                b.Distinct().Count() == 1
-                    ? Variance(a) * (1 + 1.0 / NoisyRuns)
-                    : (Variance(a) + Variance(b)) / NoisyRuns;
+            double variance = (Variance(a) + Variance(b)) / NoisyRuns;
             return Math.Abs(a.Average() - b.Average()) / (Math.Sqrt(variance) + 1e-6 * Math.Abs(a.Average()) + 1e-12);
         }
 

@@ -80,11 +80,17 @@ internal sealed partial class XppTrial(Bench bench, string text, XppModel model)
     private void Write(string options)
     {
         string statements = Unwanted().Replace(End().Split(text.ReplaceLineEndings("\n"))[0], "");
+
+        // XPP draws its tables before it takes its seed, so both get the same scrambled numbers in their place.
+        statements = DrawInTable().Replace(statements, draw => $"mod(1000*sin(t*t+{draw.Index}),1)");
         File.WriteAllText(
             Path.Combine(bench.Folder, Copy),
             $"{statements}\n@ maxstor=400000,bound=1e30,output=output.dat\n@ {options}\ndone\n"
         );
     }
+
+    [GeneratedRegex(@"(?<=^ *tab.*)\bran\(1\)", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
+    private static partial Regex DrawInTable();
 
     [GeneratedRegex(@"^ *d(?:one)? *$", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
     private static partial Regex End();

@@ -13,7 +13,7 @@ public class ArchitectureTests
             + "Lyapunov Continuation",
         ["Engine"] = "Yaml Settings Sweeps Tables Storage Planning Execution Streaming Scheduling Results Cluster",
         ["Stages"] = "Evaluating Reading Tables Models Files Commands Orbits Series Spikes Figures",
-        ["Publishing"] = "Reports Archives",
+        ["Publishing"] = "Audits Reports Archives",
     };
 
     /// <summary>

@@ -70,6 +70,11 @@ public partial class DocsTests
                 : "stages: {s: {kind: simulate, model: model.yaml, method: euler, dt: 0.01, duration: 2} }"
             );
             File.WriteAllText(study.PathOf("model.yaml"), example);
+            foreach (Match table in pages.SelectMany(page => CsvBlock().Matches(File.ReadAllText(page))))
+            {
+                File.WriteAllText(study.PathOf(table.Groups[1].Value), table.Groups[2].Value);
+            }
+
             study.Run().Succeeded();
         });
     }
@@ -83,4 +88,8 @@ public partial class DocsTests
 
     [GeneratedRegex("```yaml\n(.*?)```", RegexOptions.Singleline)]
     private static partial Regex YamlBlock();
+
+    /// <summary>A file's name, a few words, and its contents.</summary>
+    [GeneratedRegex(@"`(\w+\.csv)`[^`\n]*:\s+```csv\n([^`]*)```")]
+    private static partial Regex CsvBlock();
 }

@@ -53,14 +53,20 @@ internal abstract class PipelineCommand : Command
 
     protected string[] OverridesOf(ParseResult call) => call.GetValue(set) ?? [];
 
+    /// <summary>Is told the full path of each file that planning reads or misses.</summary>
+    protected Action<string>? Reading { get; set; }
+
     /// <exception cref="InvalidPipelineException">With all its mistakes.</exception>
     protected Pipeline Plan(ParseResult call, IReadOnlyList<string>? overrides = null)
     {
         var mistakes = new Mistakes();
         try
         {
-            Pipeline pipeline = planner.Plan(PathOf(call), overrides ?? OverridesOf(call), mistakes)
-                ?? throw new InvalidPipelineException(mistakes);
+            Pipeline pipeline = planner.Plan(
+                PathOf(call),
+                new PlanOptions { Overrides = overrides ?? OverridesOf(call), Reading = Reading },
+                mistakes
+            ) ?? throw new InvalidPipelineException(mistakes);
             WriteWarnings(pipeline.Doubts);
             return pipeline;
         }

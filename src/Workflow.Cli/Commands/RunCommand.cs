@@ -35,6 +35,11 @@ internal sealed class RunCommand : PipelineCommand
     {
         Description = "Ends with exit code 1 if a stage has a warning that it does not accept.",
     };
+    private readonly Option<bool> watch = new("--watch", "-w")
+    {
+        Description = "Runs again whenever the pipeline or one of its files is saved, until Ctrl-C.",
+    };
+
     private readonly Option<string> results = CommonOptions.Results();
     private readonly Option<string> cache = CommonOptions.Cache();
     private readonly ClusterOptions cluster = new();
@@ -43,14 +48,48 @@ internal sealed class RunCommand : PipelineCommand
         : base("run", "Computes what has changed, and writes the results.", planner, terminal)
     {
         Add(stages);
-        this.AddOptions([jobs, dryRun, force, keepGoing, strict, json, results, cache, .. cluster.All]);
+        this.AddOptions([jobs, dryRun, force, keepGoing, strict, json, watch, results, cache, .. cluster.All]);
     }
 
-    protected override async Task<int> RunAsync(ParseResult call, CancellationToken cancellation)
+    protected override Task<int> RunAsync(ParseResult call, CancellationToken cancellation) =>
+        call.GetValue(watch) ? WatchAsync(call, cancellation) : RunOnceAsync(call, ReadOptions(call), cancellation);
+
+    private async Task<int> WatchAsync(ParseResult call, CancellationToken cancellation)
     {
         RunOptions options = ReadOptions(call);
+        var files = new WatchedFiles();
+        files.Add([PathOf(call)]);
+        Reading = path => files.Add([path]);
+        while (!cancellation.IsCancellationRequested)
+        {
+            try
+            {
+                await RunOnceAsync(call, options, cancellation);
+            }
+            catch (Exception mistake)
+                when (mistake is InvalidPipelineException or UsageException or InvalidDataException)
+            {
+                Terminal.Messages.WriteLine(mistake.Message);
+            }
+
+            // Only the first run is forced.
+            options = options with { Force = false };
+            if (!cancellation.IsCancellationRequested)
+            {
+                Terminal.Messages.WriteLine("Waiting for a change. Ctrl-C ends it.\n");
+                await files.WaitForChangeAsync(cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+        }
+
+        return ExitCode.Interrupted;
+    }
+
+    private async Task<int> RunOnceAsync(ParseResult call, RunOptions options, CancellationToken cancellation)
+    {
         long start = Stopwatch.GetTimestamp();
-        RunReport? replayed = Receipt.Replay(PathOf(call), OverridesOf(call), options);
+
+        // Only planning tells which files there are to watch.
+        RunReport? replayed = call.GetValue(watch) ? null : Receipt.Replay(PathOf(call), OverridesOf(call), options);
         RunReport report = replayed ?? await RunAsync(Plan(call), options, cancellation);
         WriteWarnings(report.Doubts);
         Summary.Write(Terminal.Messages, report, options.DryRun, Stopwatch.GetElapsedTime(start));
@@ -87,9 +126,12 @@ internal sealed class RunCommand : PipelineCommand
         }
 
         Task<RunReport> Run(IRunObserver observer) => Runner.RunAsync(pipeline, options, observer, cancellation);
+        int count = pipeline
+            .Upstream(pipeline.Stages.Where(stage => options.Stages.Count == 0 || options.Stages.Contains(stage.Name)))
+            .Length;
         return Terminal.IsInteractive && !options.DryRun
-            ? ProgressBars.ShowAsync(Terminal.Messages, Run)
-            : Run(new PlainProgress(Terminal.Messages, options.DryRun));
+            ? ProgressBars.ShowAsync(Terminal.Messages, count, Run)
+            : Run(new PlainProgress(Terminal.Messages, options.DryRun, count));
     }
 
     private RunOptions ReadOptions(ParseResult call) =>

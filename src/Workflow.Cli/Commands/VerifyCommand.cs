@@ -62,7 +62,7 @@ internal sealed class VerifyCommand : Command
             return faults.Length == 0;
         }
 
-        var progress = new PlainProgress(terminal.Messages, dryRun: false);
+        var progress = new PlainProgress(terminal.Messages, dryRun: false, stages: 0);
         Finding[] results = await verifier.RerunAsync(
             planner,
             call.Cores(jobs),

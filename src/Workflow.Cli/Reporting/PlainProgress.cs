@@ -4,11 +4,16 @@ using Workflow.Engine.Execution;
 namespace Workflow.Cli.Reporting;
 
 /// <summary>Progress for a log: a line when a stage ends, and one now and then while a long one runs.</summary>
-internal sealed class PlainProgress(TextWriter messages, bool dryRun) : IRunObserver
+/// <param name="stages">How many will end, for lines about the whole run; 0 for none.</param>
+internal sealed class PlainProgress(TextWriter messages, bool dryRun, int stages) : IRunObserver
 {
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(10);
 
     private readonly Dictionary<string, StageProgress> running = [];
+
+    private readonly StageProgress whole = new(stages);
+
+    public bool TellsEndings { get; init; } = true;
 
     public void Started(string stage, int points, string reason)
     {
@@ -34,6 +39,8 @@ internal sealed class PlainProgress(TextWriter messages, bool dryRun) : IRunObse
                 // The pauses grow, so that a run of days does not flood its log.
                 progress.NextLine = elapsed * 1.1 + Pause;
             }
+
+            TellWhole();
         }
     }
 
@@ -49,7 +56,8 @@ internal sealed class PlainProgress(TextWriter messages, bool dryRun) : IRunObse
     {
         lock (running)
         {
-            if (Phrases.Ending(report) is { } line)
+            whole.Done++;
+            if (TellsEndings && Phrases.Ending(report) is { } line)
             {
                 messages.WriteLine(line);
             }
@@ -57,6 +65,18 @@ internal sealed class PlainProgress(TextWriter messages, bool dryRun) : IRunObse
             {
                 messages.WriteLine($"{report.Name}: {report.Reason}");
             }
+
+            TellWhole();
+        }
+    }
+
+    private void TellWhole()
+    {
+        TimeSpan elapsed = whole.Clock.Elapsed;
+        if (stages > 1 && elapsed >= whole.NextLine && whole.Done < stages)
+        {
+            messages.WriteLine($"So far: {whole.Done} of {stages} stages, in {Phrases.Duration(elapsed)}");
+            whole.NextLine = elapsed * 1.1 + Pause;
         }
     }
 

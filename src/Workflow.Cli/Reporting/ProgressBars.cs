@@ -9,11 +9,15 @@ namespace Workflow.Cli.Reporting;
 /// Progress for a screen: a bar with the time left for each stage that is running, under the lines of those that have
 /// ended.
 /// </summary>
-internal sealed class ProgressBars(IAnsiConsole console, ProgressContext context) : IRunObserver
+internal sealed class ProgressBars(IAnsiConsole console, ProgressContext context, int stages) : IRunObserver
 {
+    private readonly ProgressTask? whole =
+        stages > 1 ? context.AddTask($"all {stages} stages", maxValue: stages) : null;
     private readonly ConcurrentDictionary<string, ProgressTask> bars = new();
 
-    public static Task<RunReport> ShowAsync(TextWriter messages, Func<IRunObserver, Task<RunReport>> run)
+    /// <summary>Shows them while it runs.</summary>
+    /// <param name="stages">How many will end, for a bar of the whole run; 0 for none.</param>
+    public static Task<T> ShowAsync<T>(TextWriter messages, int stages, Func<IRunObserver, Task<T>> run)
     {
         IAnsiConsole console = AnsiConsole.Create(
             new AnsiConsoleSettings
@@ -33,7 +37,7 @@ internal sealed class ProgressBars(IAnsiConsole console, ProgressContext context
                 new PercentageColumn(),
                 new RemainingTimeColumn()
             )
-            .StartAsync(context => run(new ProgressBars(console, context)));
+            .StartAsync(context => run(new ProgressBars(console, context, stages)));
     }
 
     public void Started(string stage, int points, string reason) =>
@@ -46,6 +50,7 @@ internal sealed class ProgressBars(IAnsiConsole console, ProgressContext context
     public void Finished(StageReport report)
     {
         bars.GetValueOrDefault(report.Name)?.StopTask();
+        whole?.Increment(1);
         if (Phrases.Ending(report) is { } line)
         {
             console.Write(new Text($"{line}\n", report.Status == Status.Failed ? new Style(Color.Red) : Style.Plain));

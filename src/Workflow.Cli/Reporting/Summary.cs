@@ -11,6 +11,8 @@ internal static class Summary
     private const int MostPointsShown = 5;
     private const int MostNamesShown = 12;
 
+    private static readonly TimeSpan LongWork = TimeSpan.FromSeconds(10);
+
     public static void Write(TextWriter messages, RunReport report, bool dryRun, TimeSpan time)
     {
         foreach (StageReport stage in report.Stages)
@@ -43,6 +45,7 @@ internal static class Summary
             messages.WriteLine($"Removed from the results, since they are no longer current: {Some(removed)}.");
         }
 
+        WriteCostliest(messages, report);
         messages.WriteLine(Totals(report, dryRun, time));
         WriteResults(messages, report);
     }
@@ -69,6 +72,22 @@ internal static class Summary
             int.MaxValue,
             addsPeriod: false
         );
+    }
+
+    private static void WriteCostliest(TextWriter messages, RunReport report)
+    {
+        var work = TimeSpan.FromTicks(report.Stages.Sum(stage => stage.Work.Ticks));
+        if (work >= LongWork && report.Stages.Count > 1)
+        {
+            IEnumerable<string> costliest = report
+                .Stages.Where(stage => stage.Work > work / 100)
+                .OrderByDescending(stage => stage.Work)
+                .Take(3)
+                .Select(stage =>
+                    $"{stage.Name} {Phrases.Duration(stage.Work)} ({(int)Math.Round(100 * (stage.Work / work))}%)"
+                );
+            messages.WriteLine($"Most work went into: {string.Join(", ", costliest)}.");
+        }
     }
 
     private static string Totals(RunReport report, bool dryRun, TimeSpan time)

@@ -7,6 +7,9 @@ public sealed record RunOptions
 {
     public const string ReportName = "index.html";
 
+    /// <summary>What an audit leaves among the results. The report shows it.</summary>
+    internal const string AuditName = "audit.json";
+
     /// <summary>The stages to run, with all that they read. None means all.</summary>
     public IReadOnlyList<string> Stages { get; init; } = [];
 

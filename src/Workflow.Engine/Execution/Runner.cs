@@ -56,6 +56,43 @@ public sealed class Runner
         }
     }
 
+    /// <summary>Computes into the cache alone, and lets the tables be read while it is open.</summary>
+    internal static async Task<T> ComputeAsync<T>(
+        Pipeline pipeline,
+        RunOptions options,
+        IRunObserver observer,
+        Func<RunView, T> read,
+        CancellationToken interruption
+    )
+    {
+        var cache = new CacheFolder(options.Cache);
+        string results = options.ResultsOf(pipeline.Name);
+        using var store = new Store(cache, cache.IdOf(Path.Combine(results, "(audit)")));
+        Journal journal = Journal.Read(cache.JournalOf(cache.IdOf(results)));
+        pipeline.Sources.Known = journal.Inputs;
+        for (int attempt = 1; ; attempt++)
+        {
+            int damagedBefore = store.Damaged;
+            store.Load();
+            var context = new RunContext(pipeline, options, observer, store, journal, interruption);
+            Dictionary<Stage, StageRun> runs = StageRun.ForEachStage(context);
+            using var workers = new WorkerPool(options.Jobs);
+            StageReport[] stages = await new Scheduler(context, runs, workers, remote: options.Cluster, publisher: null)
+                .RunAsync()
+                .ConfigureAwait(false);
+            interruption.ThrowIfCancellationRequested();
+            if (store.Damaged == damagedBefore || attempt == MostAttempts)
+            {
+                store.HandOver();
+                return read(
+                    new RunView(pipeline, runs.Keys.Zip(stages).ToDictionary(), results, (stage, output) =>
+                        runs[stage].Read(output)
+                    )
+                );
+            }
+        }
+    }
+
     /// <summary>What the last run of a pipeline was given with <c>--set</c>.</summary>
     public static IReadOnlyList<string> LastOverrides(string pipeline, RunOptions options)
     {

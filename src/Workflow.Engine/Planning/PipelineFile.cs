@@ -47,9 +47,14 @@ public sealed class PipelineFile
         Credit = Credit.Read(section, mistakes);
         Stages = ReadStages(section, mistakes);
 
-        (List<Entry> parameters, Scalar seed) = ApplyOverrides(section, options.Overrides, mistakes);
+        (List<Entry> parameters, Scalar seed) = ApplyOverrides(
+            section,
+            [.. options.Overrides.Where(text => !Variation.IsOne(text))],
+            mistakes
+        );
+        Variation = Variation.Among(options.Overrides);
         Parameters = new Parameters(parameters, mistakes);
-        Seed = Numbers.Format(Parameters.Evaluate(seed, SeedSetting.Name, SeedSetting.Shape));
+        Seed = Numbers.Format(Parameters.Evaluate(seed, SeedSetting.Name, SeedSetting.Shape) + Variation.SeedShift);
     }
 
     public static IReadOnlyList<Setting> Settings =>
@@ -69,6 +74,8 @@ public sealed class PipelineFile
     public Sources Sources { get; }
 
     internal PlanOptions Options { get; }
+
+    internal Variation Variation { get; }
 
     internal IReadOnlyList<Entry> Stages { get; }
 

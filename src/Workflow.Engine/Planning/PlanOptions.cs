@@ -16,6 +16,9 @@ public sealed record PlanOptions
     /// <summary>A folder outside of which the pipeline may name no file.</summary>
     public string? Confinement { get; init; }
 
+    /// <summary>Is told the full path of each file that the pipeline names, before it is opened.</summary>
+    internal Action<string>? Reading { get; init; }
+
     /// <summary>
     /// For a task on a cluster: only these stages are planned, and with these points in place of their sweeps.
     /// </summary>

@@ -76,6 +76,7 @@ public sealed class Sources(PlanOptions options)
             );
         }
 
+        options.Reading?.Invoke(file.FullPath);
         files.Add(file);
     }
 

@@ -185,7 +185,9 @@ public sealed class StageDraft
     internal Func<SweepPoint, string> Seed()
     {
         Func<SweepPoint, double> own = Number(Common.Seed);
-        return Settings.Has(Common.Seed) ? point => Numbers.Format(own(point)) : _ => File.Seed;
+        return Settings.Has(Common.Seed)
+            ? point => Numbers.Format(own(point) + File.Variation.SeedShift)
+            : _ => File.Seed;
     }
 
     internal void CheckStreamedInputs()

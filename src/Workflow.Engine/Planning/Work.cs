@@ -36,6 +36,12 @@ public sealed record Work(IReadOnlyList<Output> Outputs, Func<IReadOnlyList<Job>
     /// <summary>Null for a kind that runs no model.</summary>
     internal INoiseUse? Noise { get; init; }
 
+    /// <summary>What an audit could not vary here, and why; null if there is nothing.</summary>
+    internal string? Unvaried { get; init; }
+
+    /// <summary>For a kind that judges claims.</summary>
+    internal IReadOnlyList<IClaim> Claims { get; init; } = [];
+
     /// <summary>Whether its model has events.</summary>
     internal bool HasEvents { get; init; }
 

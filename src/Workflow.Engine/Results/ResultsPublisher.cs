@@ -159,6 +159,7 @@ internal sealed class ResultsPublisher(
             ReceiptFile.WriteToolStamps(writer);
             writer.WriteList([Path.GetFileName(pipeline.Path), .. pipeline.Overrides], writer.Write);
             writer.WriteList([.. pipeline.Sources.Texts.Values], writer.Write);
+            writer.Write(results.Inspect(RunOptions.AuditName)?.Hash ?? default);
             foreach ((Stage stage, StageReport report) in view.Stages)
             {
                 IEnumerable<string> failures = report.Failures.Select(failure => $"{failure.Point} {failure.Message}");

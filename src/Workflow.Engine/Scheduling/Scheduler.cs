@@ -9,12 +9,13 @@ namespace Workflow.Engine.Scheduling;
 /// stages share the workers.
 /// </summary>
 /// <param name="remote">Gets the stages that it accepts. The others are computed here.</param>
+/// <param name="publisher">Null to leave the results as they are.</param>
 internal sealed class Scheduler(
     RunContext context,
     IReadOnlyDictionary<Stage, StageRun> runs,
     WorkerPool workers,
     IExecutor? remote,
-    IStagePublisher publisher
+    IStagePublisher? publisher
 )
 {
     private readonly LocalExecutor local = new(workers);
@@ -60,7 +61,7 @@ internal sealed class Scheduler(
         bool metDamage = context.Store.Damaged > damagedBefore;
         if (files is null && !metDamage)
         {
-            publisher.Withdraw(run.Stage);
+            publisher?.Withdraw(run.Stage);
         }
 
         context.Observer.Finished(report);
@@ -80,7 +81,7 @@ internal sealed class Scheduler(
         string[]? files = null;
         if (run.IsComplete)
         {
-            await workers.Run(priority, () => files = publisher.Publish(run)).ConfigureAwait(false);
+            await workers.Run(priority, () => files = publisher?.Publish(run) ?? []).ConfigureAwait(false);
         }
 
         return files;

@@ -52,13 +52,7 @@ internal static class Derivatives
     private static Found? Match(List<Token> tokens, int start)
     {
         string TextAt(int n) => n < tokens.Count ? tokens[n].Text : "";
-        int AfterSquare(int n) =>
-            (TextAt(n), TextAt(n + 1)) switch
-            {
-                ("²", _) => n + 1,
-                ("^", "2") => n + 2,
-                _ => n,
-            };
+        int AfterSquare(int n) => (TextAt(n), TextAt(n + 1)) is ("^", "2") ? n + 2 : n;
 
         if (tokens[start].Kind != TokenKind.Name || !TextAt(start).StartsWith('d'))
         {

@@ -20,6 +20,8 @@ internal readonly record struct Token(TokenKind Kind, string Text, Place Place);
 /// </summary>
 public static class Lexer
 {
+    private const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+
     private static readonly string[] TwoCharacterSymbols = ["<=", ">=", "==", "!=", "**", "&&", "||", "+=", "-=", "*="];
 
     /// <summary>Other spellings, from programming languages and from typeset papers.</summary>
@@ -49,7 +51,17 @@ public static class Lexer
         while (start < text.Length)
         {
             (TokenKind? kind, int end) = Scan(text, start);
-            if (kind is not null)
+            if (Superscripts.Contains(text[start], StringComparison.Ordinal))
+            {
+                // x² is x^2.
+                end = Skip(text, start, c => Superscripts.Contains(c, StringComparison.Ordinal));
+                string digits = string.Concat(
+                    text[start..end].Select(c => Superscripts.IndexOf(c, StringComparison.Ordinal))
+                );
+                tokens.Add(new Token(TokenKind.Symbol, "^", snippet.Locate(start, end - start)));
+                tokens.Add(new Token(TokenKind.Number, digits, tokens[^1].Place));
+            }
+            else if (kind is not null)
             {
                 string word = text[start..end];
                 TokenKind wordKind = IsKeyword(word) ? TokenKind.Symbol : kind.Value;

@@ -311,7 +311,7 @@ public sealed class Parser
                 { Text: "=" } => "Write '==' to compare.",
                 { Text: "," } => "Write decimals with a point: 0.5, not 0,5.",
                 { Text: "'" or "′" or "’" } => "Write dx/dt = ... for a flow, or x(t+1) = ... for a map.",
-                { Text: "²" or "³" } => "Write powers with '^': x^2.",
+
                 { Text: "%" } => "Write mod(a, b) for a remainder.",
                 _ => "The operators are + - * / ^, < <= > >= == !=, and, or, not.",
             }

@@ -77,14 +77,15 @@ internal sealed class XppNames
     public string Index(string purpose, int size)
     {
         string key = $"{purpose} {size}";
-        if (!indices.ContainsKey(key))
+        if (!indices.TryGetValue(key, out var index))
         {
             IEnumerable<string> wishes = "jklmnipqr"
                 .Select(letter => $"{letter}")
                 .Concat(Enumerable.Range(1, int.MaxValue).Select(number => $"j{number}"));
-            indices[key] = (wishes.Except(arguments).First(taken.Add), size);
+            index = (wishes.Except(arguments).First(taken.Add), size);
+            indices[key] = index;
         }
 
-        return indices[key].Name;
+        return index.Name;
     }
 }

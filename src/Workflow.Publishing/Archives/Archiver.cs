@@ -4,6 +4,7 @@ using System.Text;
 using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Storage;
+using Workflow.Publishing.Audits;
 using Workflow.Publishing.Reports;
 
 namespace Workflow.Publishing.Archives;
@@ -145,6 +146,14 @@ public sealed class Archiver
             {
                 results.Add(Add(new ArchiveSource(path, file.FullName, null), hash));
             }
+        }
+
+        AuditRecord audit = AuditRecord.CurrentIn(state.ResultsFolder, pipeline);
+        if (audit is not { Claims: [], Tables: [] })
+        {
+            results.Add(
+                AddText($"{ArchiveManifest.Results}{pipeline.Name}/{RunOptions.AuditName}", audit.ToJson() + "\n")
+            );
         }
 
         var manifest = new ArchiveManifest(

@@ -66,6 +66,15 @@ public sealed class Verifier : IDisposable
                 Results = Path.Combine(scratch.FullName, "fresh"),
                 Cache = Path.Combine(scratch.FullName, "cache"),
             };
+
+            // The report shows the audit, which is not repeated.
+            string audit = $"{ArchiveManifest.Results}{pipeline.Name}/{RunOptions.AuditName}";
+            if (Sums.ContainsKey(audit))
+            {
+                string folder = Directory.CreateDirectory(options.ResultsOf(pipeline.Name)).FullName;
+                File.Copy(archive.Extract(audit, scratch.FullName), Path.Combine(folder, RunOptions.AuditName));
+            }
+
             RunReport? run = null;
             if (options.Stages.Count > 0)
             {
@@ -250,6 +259,7 @@ public sealed class Verifier : IDisposable
 
             string? hash = Sums.GetValueOrDefault(path) ?? leftOut.GetValueOrDefault(path);
             (bool isSame, string text) = CompareFile(path, hash, file, scratch);
+            text = path == folder + RunOptions.AuditName ? "taken as it is; 'workflow audit' repeats it" : text;
 
             // The report only shows the other files, and each version shows them in its own way.
             bool mayDiffer = path == folder + RunOptions.ReportName && manifest.Version != ArchiveManifest.ThisVersion;

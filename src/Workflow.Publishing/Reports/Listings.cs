@@ -68,13 +68,17 @@ internal sealed class Listings
             : $"The model of {first.Name}";
         string title = model.Find("title")?.Value is Scalar text ? $"{text.Text.TrimEnd('.')}. " : "";
         Html links = Html.Join(", ", users.Select(Report.LinkTo));
-        string? equations = (model.Find("equations")?.Value as Scalar)?.Text.TrimEnd();
+        var equations = model.Find("equations")?.Value as Scalar;
+        Html typed = $"<pre>{equations?.Text.TrimEnd()}</pre>";
+        Html? set = equations is null ? null : MathMl.Of(equations.Snippet);
         string rest = Block(model.Entries.Where(entry => entry.Key.Text is not ("title" or "equations")), "");
         return $"""
             <section id="model-{first.Name}"><h3>{name}</h3>
             <p>{title}<span class="faint">Used by {links}, whose settings may change these values.</span></p>
-            <pre>{equations}</pre>
-            <pre>{rest}</pre></section>
+            {set ?? typed}
+            <details><summary>As it is written, with its values and events</summary>{(
+                set is null ? null : typed
+            )}<pre>{rest}</pre></details></section>
             """;
     }
 

@@ -23,12 +23,16 @@ public sealed class Report
     private readonly RunView run;
     private readonly Pipeline pipeline;
     private readonly Listings listings;
+    private readonly Stage[] figures;
+    private readonly ReportedClaims claims;
 
     private Report(RunView run)
     {
         this.run = run;
         pipeline = run.Pipeline;
         listings = new Listings(run.Pipeline);
+        figures = [.. pipeline.Stages.Where(stage => run.IsDone(stage) && stage.Kind is PlotStage && stage.Keep)];
+        claims = new ReportedClaims(run, figures);
     }
 
     public static string Write(RunView run) => new Report(run).Page().ToString().ReplaceLineEndings("\n");
@@ -83,13 +87,18 @@ public sealed class Report
         Stage[] done = [.. pipeline.Stages.Where(run.IsDone)];
         Chapter[] chapters =
         [
-            new("Claims", ClaimsSection.Of(run, done)),
-            new("Figures", [.. done.Where(stage => stage.Kind is PlotStage && stage.Keep).Select(Figure)]),
+            new("Summary", [.. claims.Summary(), .. Problems(), .. Thumbnails()]),
+            new("Figures", [.. figures.Select(Figure)]),
+            new(figures.Length > 0 ? "Other claims" : "Claims", claims.Beside(null)),
+            new("Audit", claims.AuditedTables()),
             new("Files", [.. done.SelectMany(ProgramFiles)]),
-            new("Graph", [.. StageGraph.Draw(pipeline.Stages)]),
             new("Models", [.. listings.Models()]),
-            new("Tables", [.. done.SelectMany(Previews)]),
-            new("Stages", [.. pipeline.Stages.Select(StageSection)]),
+            new("Graph", [.. StageGraph.Draw(pipeline.Stages)]) { Folded = "What each stage reads" },
+            new("Tables", [.. done.SelectMany(Previews)]) { Folded = "The first rows of each table, and its file" },
+            new("Stages", [.. pipeline.Stages.Select(StageSection)])
+            {
+                Folded = "The settings and the notes of each stage",
+            },
         ];
         return Array.FindAll(chapters, chapter => chapter.Parts.Length > 0);
     }
@@ -114,7 +123,7 @@ public sealed class Report
             {Byline()}
             <nav>{chapters.Select(chapter => chapter.Link)}</nav>
             </header>
-            {Problems()}{chapters.Select(chapter => chapter.Body)}</body>
+            {chapters.Select(chapter => chapter.Body)}</body>
             </html>
 
             """;
@@ -183,6 +192,21 @@ public sealed class Report
         }
     }
 
+    /// <summary>A single figure is near enough without one.</summary>
+    private IEnumerable<Html> Thumbnails()
+    {
+        static Html Thumbnail(Stage stage)
+        {
+            string file = Uri.EscapeDataString(stage.FileNameOf(Output.Figure));
+            return $"""<a href="#figure-{stage.Name}"><img src="{file}" alt="">{stage.Name}</a>""";
+        }
+
+        if (figures.Length > 1)
+        {
+            yield return Html.Of($"""<div class="thumbnails">{figures.Select(Thumbnail)}</div>""");
+        }
+    }
+
     private Html Figure(Stage stage)
     {
         string file = stage.FileNameOf(Output.Figure);
@@ -193,11 +217,12 @@ public sealed class Report
             .Select(name => FileLink(name, Path.GetExtension(name)[1..].ToUpperInvariant()));
         Html summary = $"<summary>The {Wording.Count(makers.Length, "stage")} that made it</summary>";
         return $"""
-            <figure id="figure-{stage.Name}">
+            <div class="exhibit"><figure id="figure-{stage.Name}">
             <img src="{Uri.EscapeDataString(file)}" alt="{stage.Name}">
             <figcaption><b>{stage.Name}.</b> {Marked(caption)} {Html.Join(" ", downloads)}</figcaption>
             <details>{summary}{StageGraph.Draw(makers)}{makers.Select(Settings)}</details>
             </figure>
+            <div>{claims.Beside(stage)}</div></div>
             """;
     }
 
@@ -268,8 +293,16 @@ public sealed class Report
     {
         public Html Link => $"""<a href="#{Id}">{Title}</a>""";
 
-        public Html Body => $"<h2 id=\"{Id}\">{Title}</h2>\n{Html.Join("\n", Parts)}\n";
+        /// <summary>The words that unfold it; null if it is always shown.</summary>
+        public string? Folded { get; init; }
 
-        private string Id => Title.ToLowerInvariant();
+        public Html Body => $"<h2 id=\"{Id}\">{Title}</h2>\n{Contents}\n";
+
+        private Html Contents =>
+            Folded is null
+                ? Html.Join("\n", Parts)
+                : $"<details><summary>{Folded}</summary>\n{Html.Join("\n", Parts)}</details>";
+
+        private string Id => Title.Split(' ')[^1].ToLowerInvariant();
     }
 }

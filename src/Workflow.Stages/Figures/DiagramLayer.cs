@@ -73,6 +73,11 @@ internal sealed class DiagramLayer
                 }
             }
 
+            if (lines[0].IsEmpty)
+            {
+                lines[1].Label = kind.Key.Name;
+            }
+
             foreach (Trace line in lines)
             {
                 line.OwnColor = Palette.Named(kind.Key.Name is "cycle" or "hopf" ? "red" : "blue");

@@ -9,7 +9,6 @@ using Workflow.Engine.Yaml;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Expressions.Syntax;
 using Workflow.Figures;
-using Workflow.Numerics;
 using Workflow.Stages.Evaluating;
 using Workflow.Stages.Reading;
 using Workflow.Stages.Tables;
@@ -17,7 +16,7 @@ using Workflow.Stages.Tables;
 namespace Workflow.Stages.Figures;
 
 /// <summary>One layer of a panel: checks its settings, and later reads its table into traces.</summary>
-internal sealed class LayerPlan
+internal sealed partial class LayerPlan
 {
     /// <summary>A line with no more points than this shows them.</summary>
     private const int FewPoints = 60;
@@ -26,6 +25,9 @@ internal sealed class LayerPlan
     private readonly Func<SweepPoint, bool> points;
     private readonly Func<Row, bool> wanted;
     private readonly Func<Row, double> x;
+
+    /// <summary>The column of x if it has text; else -1.</summary>
+    private readonly int textColumn;
     private readonly Func<Row, double>? extra;
     private readonly Func<Row, double>? dx;
     private readonly (string Title, Func<Row, double> Value)[] ys;
@@ -47,16 +49,42 @@ internal sealed class LayerPlan
         Settings = settings;
         this.input = input;
         bins = draft.Number(PlotSettings.Bins, settings)(SweepPoint.Only);
-        style = StyleOf(settings);
+        textColumn =
+            across is Name name
+            && Schema.IndexOf(name.Text) is >= 0 and int at
+            && Schema.Columns[at].Type == ColumnType.Text
+                ? at
+                : -1;
+        style = StyleOf(settings) ?? (HasTextX ? Style.Bars : null);
+        if (
+            HasTextX
+            && style
+                is not (Style.Bars or Style.Boxes or Style.Points or Style.Line or Style.LinePoints or Style.Heatmap)
+        )
+        {
+            draft.Mistakes.Add(
+                across!.Place,
+                $"'{across}' is text, which this style cannot draw",
+                "Take bars, boxes, points, a line or a heat map."
+            );
+        }
+
         points = rows.PointFilter(where);
         wanted = rows.Filter(RowEvaluator.Conjuncts(where));
 
         Func<Row, double>? Compile(Setting setting) =>
             rows.Parse(settings[setting]) is { } expression ? rows.Compile(expression) : null;
-        x = across is null ? _ => double.NaN : rows.Compile(across);
+        x = across is null || HasTextX ? _ => double.NaN : rows.Compile(across);
         extra = Compile(ExtraSettings(style).FirstOrDefault(PlotSettings.Error));
         dx = ExtraSettings(style).Contains(PlotSettings.Dx) ? Compile(PlotSettings.Dx) : null;
         ys = up.Length == 0 ? [("count", _ => 1)] : [.. up.Select(y => (TitleOf(y, rows), rows.Compile(y)))];
+        if (HasBand)
+        {
+            (extra, dx) = BandOf(rows, draft);
+        }
+
+        XText = across?.ToString();
+        IsZoomed = across is not null && where is not null && across.Names().Intersect(where.Names()).Any();
         XTitle = TitleOf(across, rows);
         ZTitle = TitleOf(z, rows);
 
@@ -72,7 +100,7 @@ internal sealed class LayerPlan
         series = seriesAreGuessed
             ? GuessSeries([.. up, across])
             : [.. settings.Scalars(PlotSettings.Series).Select(column => rows.Column(column.Text, column.Place))];
-        xIsKey = across is not null && rows.ReadsOnly(across, Role.Point, Role.Label, Role.Index);
+        xIsKey = across is not null && rows.ReadsOnly(across, Role.Point, Role.Label, Role.Index) && !HasTextX;
         diagram = DiagramLayer.Plan(settings, input, draft);
     }
 
@@ -81,6 +109,18 @@ internal sealed class LayerPlan
     public Schema Schema => input.Schema;
 
     public string XTitle { get; }
+
+    public string? XText { get; }
+
+    /// <summary>Whether it picks its rows by what its x shows.</summary>
+    public bool IsZoomed { get; }
+
+    public bool HasTextX => textColumn >= 0;
+
+    public bool HasCategories => HasTextX || style is Style.Bars or Style.Boxes;
+
+    private bool HasBand =>
+        Settings.Items(PlotSettings.Band).Count > 0 && style is null or Style.Line or Style.LinePoints or Style.Points;
 
     public IEnumerable<string> YTitles => ys.Select(y => y.Title);
 
@@ -121,7 +161,7 @@ internal sealed class LayerPlan
             : null;
     }
 
-    public List<LayerTrace> Read(Job job, bool logX)
+    public List<LayerTrace> Read(Job job, bool logX, Categories categories)
     {
         if (diagram is not null)
         {
@@ -135,10 +175,11 @@ internal sealed class LayerPlan
             ];
         }
 
-        OrderedDictionary<RowKey, Trace[]> groups = ReadGroups(job);
+        OrderedDictionary<RowKey, Trace[]> groups = ReadGroups(job, categories);
 
         // With one row for each point, the points are the curve: there is nothing to tell apart.
-        bool hasSingleRows = seriesAreGuessed && groups.Values.All(traces => traces[0].X.Count == 1);
+        bool hasSingleRows =
+            seriesAreGuessed && style != Style.Bars && groups.Values.All(traces => traces[0].X.Count == 1);
         bool Varies(int column) => groups.Keys.Select(key => new RowKey(key.Row, [column])).Distinct().Skip(1).Any();
         int[] distinguishing = hasSingleRows ? [] : [.. series.Where(Varies)];
         int? shadedBy = ShadingColumn(distinguishing, groups.Keys);
@@ -172,12 +213,6 @@ internal sealed class LayerPlan
         return found;
     }
 
-    private static string TitleOf(Expression? plotted, RowEvaluator rows)
-    {
-        string name = RichText.FromCode(plotted?.ToString() ?? "");
-        return rows.PhysicalUnitOf(plotted) is { } unit ? $"{name} ({RichText.Literal(unit)})" : name;
-    }
-
     /// <summary>Null if it is to be chosen by the number of points.</summary>
     private static Style? StyleOf(Section settings)
     {
@@ -203,16 +238,52 @@ internal sealed class LayerPlan
             _ => [],
         };
 
+    /// <summary>Its upper edge and its lower one, or twice its half width.</summary>
+    private (Func<Row, double>? Up, Func<Row, double>? Down) BandOf(RowEvaluator rows, StageDraft draft)
+    {
+        Func<Row, double>[] edges =
+        [
+            .. Settings.Items(PlotSettings.Band).Select(rows.Parse).OfType<Expression>().Select(rows.Compile),
+        ];
+        if (edges.Length > 2)
+        {
+            draft.Mistakes.Add(
+                Settings.PlaceOf(PlotSettings.Band),
+                "a band has one half width, or two edges",
+                "Write  band: sd  or  band: [low, high]"
+            );
+        }
+
+        return (edges.LastOrDefault(), edges.FirstOrDefault());
+    }
+
     /// <summary>Lines are split by the swept names, indices and labels that nothing else shows.</summary>
     private int[] GuessSeries(Expression?[] plotted)
     {
-        if (style is not (null or Style.Line or Style.LinePoints or Style.Histogram or Style.Contour))
+        if (
+            style
+            is not (
+                null
+                or Style.Line
+                or Style.LinePoints
+                or Style.Histogram
+                or Style.Contour
+                or Style.Bars
+                or Style.Boxes
+            )
+        )
         {
             return [];
         }
 
         IEnumerable<string> plottedNames = plotted.OfType<Expression>().SelectMany(expression => expression.Names());
         HashSet<int> shown = [.. split, .. plottedNames.Select(Schema.IndexOf)];
+        if (style is Style.Bars or Style.Boxes)
+        {
+            // Trials and units are what they summarise.
+            shown.UnionWith(Schema.Indices.Select(index => index.Name).Append(SweepPoint.Trial).Select(Schema.IndexOf));
+        }
+
         return
         [
             .. Enumerable
@@ -222,9 +293,10 @@ internal sealed class LayerPlan
     }
 
     /// <summary>For each value of the columns of the split and the series, a trace for each y.</summary>
-    private OrderedDictionary<RowKey, Trace[]> ReadGroups(Job job)
+    private OrderedDictionary<RowKey, Trace[]> ReadGroups(Job job, Categories categories)
     {
         int[] keys = [.. split, .. series];
+        bool hasEdges = HasBand && Settings.Items(PlotSettings.Band).Count == 2;
         OrderedDictionary<RowKey, Trace[]> groups = [];
         Func<Row, Trace[]> start = _ => [.. ys.Select(_ => NewTrace())];
         Dictionary<Trace[], Sampling> samplings = [];
@@ -245,16 +317,19 @@ internal sealed class LayerPlan
 
             for (int n = 0; n < traces.Length; n++)
             {
-                traces[n].X.Add(x(row));
+                traces[n].X.Add(HasTextX ? categories.CodeOf(row.Texts[textColumn]) : x(row));
                 traces[n].Y.Add(ys[n].Value(row));
+
+                // The edges of a band become its distances from the line.
+                double from = hasEdges ? traces[n].Y[^1] : 0;
                 if (extra is not null)
                 {
-                    traces[n].Extra.Add(extra(row));
+                    traces[n].Extra.Add(extra(row) - from);
                 }
 
                 if (dx is not null)
                 {
-                    traces[n].Dx.Add(dx(row));
+                    traces[n].Dx.Add(hasEdges ? from - dx(row) : dx(row));
                 }
             }
         }
@@ -263,7 +338,12 @@ internal sealed class LayerPlan
     }
 
     private Trace NewTrace() =>
-        new(style ?? Style.Line) { Dashed = Settings.Flag(PlotSettings.Dashed), OnRight = OnRight };
+        new(style ?? Style.Line)
+        {
+            Dashed = Settings.Flag(PlotSettings.Dashed),
+            OnRight = OnRight,
+            HasBand = HasBand,
+        };
 
     /// <summary>
     /// The one numeric column that tells the series apart, if it has more values than the palette has colours.
@@ -276,13 +356,6 @@ internal sealed class LayerPlan
         }
 
         return keys.Select(key => key.Row[column]).Distinct().Count() > Palette.Size ? column : null;
-    }
-
-    private string? LabelOf(int y, string? seriesValues)
-    {
-        string?[] parts = [Settings.Text(PlotSettings.Label), ys.Length > 1 ? ys[y].Title : null, seriesValues];
-        string[] given = [.. parts.OfType<string>()];
-        return given.Length == 0 ? null : string.Join(", ", given);
     }
 
     private Trace Join(Trace[] pieces, bool hasSingleRows)
@@ -335,20 +408,6 @@ internal sealed class LayerPlan
             trace.X.AddRange(counts.Select((_, bin) => shared!.At(bin + 0.5)));
             trace.Y.AddRange(counts);
         }
-    }
-
-    private string? Describe(Row row, int[] columns) =>
-        columns.Length == 0 ? null : string.Join(", ", columns.Select(column => Describe(row, column)));
-
-    private string Describe(Row row, int column)
-    {
-        if (row.Texts[column] is { } text)
-        {
-            return RichText.Literal(text);
-        }
-
-        string value = Scale.Print(Numbers.Round(row[column], 7));
-        return $"{RichText.FromCode(Schema.Columns[column].Name)} = {value}";
     }
 }
 

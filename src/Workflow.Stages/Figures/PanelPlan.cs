@@ -47,18 +47,35 @@ internal sealed class PanelPlan
         }
     }
 
+    /// <summary>Panels in a stack share their x axis if this is the same. Null for one that keeps its own.</summary>
+    public string? SharedX =>
+        ranges["x"] is null && !IsFree("x") && !layers.Any(layer => layer.IsZoomed || layer.HasCategories)
+            ? $"{layers[0].XText} {TitleOf("x")} {IsLog("x")}"
+            : null;
+
     /// <summary>One panel, or one for each value that it is split by.</summary>
     public IEnumerable<Panel> Read(Job job)
     {
-        LayerTrace[] all = [.. layers.SelectMany(layer => layer.Read(job, IsLog("x")))];
+        var categories = new Categories();
+        LayerTrace[] all = [.. layers.SelectMany(layer => layer.Read(job, IsLog("x"), categories))];
+        string[]? names = layers.Any(layer => layer.HasCategories) ? categories.Place(all) : null;
         Trace[] traces = [.. all.Select(entry => entry.Trace)];
-        Trace[] left = Array.FindAll(traces, trace => !trace.OnRight);
-        Trace[] right = Array.FindAll(traces, trace => trace.OnRight);
         Warn(job, traces);
+        (Scale X, Scale Y, Scale? Y2) ScalesOf(Trace[] shown)
+        {
+            Trace[] right = Array.FindAll(shown, trace => trace.OnRight);
+            return (
+                names is [_, ..] ? Scale.Of(TitleOf("x") ?? layers[0].XTitle, names) : HorizontalScale(shown),
+                VerticalScale(
+                    "y",
+                    Array.FindAll(shown, trace => !trace.OnRight),
+                    lines.Where(line => !line.Vertical).Select(line => line.At)
+                ),
+                right.Length == 0 ? null : VerticalScale("y2", right, [])
+            );
+        }
 
-        Scale x = HorizontalScale(traces);
-        Scale y = VerticalScale("y", left, lines.Where(line => !line.Vertical).Select(line => line.At));
-        Scale? y2 = right.Length == 0 ? null : VerticalScale("y2", right, []);
+        var common = ScalesOf(traces);
         Scale? z = ColorScale(all);
         Func<double, OxyColor> colors = Palette.Ramp(settings.Text(PlotSettings.Colors));
         AssignColors(all, z, colors);
@@ -70,7 +87,17 @@ internal sealed class PanelPlan
                 .. all.Where(entry => entry.Panel is null || entry.Panel == name).Select(entry => entry.Trace),
             ];
             string? heading = title is not null && name is not null ? $"{title}, {name}" : title ?? name;
-            return new Panel(heading, own, lines, x, y, y2, z, colors);
+            var free = settings.Has(PlotSettings.Free) ? ScalesOf(own) : common;
+            return new Panel(
+                heading,
+                own,
+                lines,
+                IsFree("x") ? free.X : common.X,
+                IsFree("y") ? free.Y : common.Y,
+                IsFree("y2") ? free.Y2 : common.Y2,
+                z,
+                colors
+            );
         }
 
         return all.Select(entry => entry.Panel).OfType<string>().Distinct().DefaultIfEmpty().Select(PanelOf);
@@ -141,8 +168,14 @@ internal sealed class PanelPlan
         ];
         bool showsSeveralQuantities =
             series.Count > 1 && layers.SelectMany(layer => layer.YTitles).Distinct().Count() > 1;
+        var sideBySide = drawn
+            .Where(entry => entry.Trace.Style is Style.Bars or Style.Boxes)
+            .Select(entry => (entry.Layer, entry.Trace.Label))
+            .Distinct()
+            .ToList();
         foreach ((LayerPlan layer, _, Trace trace) in drawn)
         {
+            trace.Slot = (sideBySide.IndexOf((layer, trace.Label)), sideBySide.Count);
             (trace.Color, trace.Marker) = Palette.Nth(Math.Max(0, series.IndexOf((layer, trace.Label))));
             if (layer.Settings.Text(PlotSettings.Color) is { } name)
             {
@@ -180,8 +213,7 @@ internal sealed class PanelPlan
 
     private void Warn(Job job, Trace[] traces)
     {
-        bool hasPoints = traces.Any(trace => trace.X.Zip(trace.Y, (x, y) => x + y).Any(double.IsFinite));
-        if (!hasPoints)
+        if (traces.All(trace => trace.IsEmpty))
         {
             job.Remark(Severity.Notice, "a panel is empty: no row with values matches it");
         }
@@ -228,12 +260,19 @@ internal sealed class PanelPlan
                 Style.Directions => trace.Y,
                 Style.Arrows => trace.Y.Concat(trace.Y.Zip(trace.Extra, (tail, dy) => tail + dy)),
                 _ => trace
-                    .Y.Concat(trace.Y.Zip(trace.Extra, (y, error) => y - error))
+                    .Y.Concat(trace.Y.Zip(trace.HasBand ? trace.Dx : trace.Extra, (y, error) => y - error))
                     .Concat(trace.Y.Zip(trace.Extra, (y, error) => y + error)),
             }
         );
         values = values.Concat(marked);
-        bool hasBars = traces.Any(trace => trace.Style == Style.Histogram);
+        bool hasBars = traces.Any(trace => trace.Style is Style.Histogram or Style.Bars);
+
+        // A row of a raster reaches half way to the next.
+        values = values.Concat(
+            traces
+                .Where(trace => trace.Style == Style.Raster)
+                .SelectMany(trace => trace.Y.Distinct().SelectMany(unit => (double[])[unit - 0.4, unit + 0.4]))
+        );
         if (hasBars)
         {
             values = values.Append(0);
@@ -266,12 +305,13 @@ internal sealed class PanelPlan
         IEnumerable<double> shades = all.SelectMany(entry => ShadesOf(entry.Trace));
 
         // With as much room on each side, 0 is white.
+        IEnumerable<double> shown = shades;
         if (settings.Text(PlotSettings.Colors) == "diverging")
         {
             shades = shades.Concat(shades.Select(shade => -shade));
         }
 
-        return ScaleOf("z", coloured.Layer.ZTitle, shades, margin: 0);
+        return ScaleOf("z", coloured.Layer.ZTitle, shades, margin: 0).WithClipsOf(shown);
     }
 
     /// <summary>Bars and cells reach half a step beyond their outermost centres.</summary>
@@ -287,6 +327,8 @@ internal sealed class PanelPlan
         new(TitleOf(axis) ?? name, IsLog(axis), values, ranges[axis], margin, floor);
 
     private string? TitleOf(string axis) => settings.Text(PlotSettings.Axes.First(known => known.Name == axis).Label);
+
+    private bool IsFree(string axis) => settings.Scalars(PlotSettings.Free).Any(name => name.Text == axis);
 
     private bool IsLog(string axis) => settings.Scalars(PlotSettings.Log).Any(name => name.Text == axis);
 }

@@ -9,7 +9,11 @@ namespace Workflow.Stages.Figures;
 internal static class PlotSettings
 {
     public static readonly Setting From = new("from", Shape.Table, "The table to draw.");
-    public static readonly Setting X = new("x", Shape.Expression, "The horizontal value.");
+    public static readonly Setting X = new(
+        "x",
+        Shape.Expression,
+        "The horizontal value. A column of text gives an axis of categories."
+    );
     public static readonly Setting Y = new(
         "y",
         Shape.List(Shape.Expression),
@@ -23,6 +27,11 @@ internal static class PlotSettings
     public static readonly Setting Dx = new("dx", Shape.Expression, "The horizontal part of an arrow.");
     public static readonly Setting Dy = new("dy", Shape.Expression, "Its vertical part.");
     public static readonly Setting Error = new("error", Shape.Expression, "The half length of error bars.");
+    public static readonly Setting Band = new(
+        "band",
+        Shape.List(Shape.Expression),
+        "A shaded band around a line, in place of error bars: its half width, or its lower and its upper edge."
+    );
     public static readonly Setting Where = new("where", Shape.Expression, "The rows to draw.");
     public static readonly Setting Style = new(
         "style",
@@ -35,11 +44,14 @@ internal static class PlotSettings
             "raster",
             "contour",
             "arrows",
-            "directions"
+            "directions",
+            "bars",
+            "boxes"
         ),
         "Without it: a heat map if there is a `z`, arrows if there is a `dx`, else a line, "
             + "with points if it has few. A histogram without `y` counts the values of `x`. "
-            + "`directions` are arrows of one length, as many as have room."
+            + "`directions` are arrows of one length, as many as have room. "
+            + "`bars` show the mean of each category's rows, and `boxes` their quartiles."
     );
     public static readonly Setting Series = new(
         "series",
@@ -68,6 +80,7 @@ internal static class PlotSettings
         Dx,
         Dy,
         Error,
+        Band,
         Where,
         Style,
         Series,
@@ -93,6 +106,12 @@ internal static class PlotSettings
         Shape.List(Shape.Column),
         "A panel for each value of these columns, all with the same ranges."
     );
+    public static readonly Setting Free = new(
+        "free",
+        Shape.List(Shape.Choice("x", "y", "y2")),
+        "The axes for which each panel has its own range. Otherwise the panels of a split share theirs, "
+            + "and panels that are stacked over one `x` share that."
+    );
     public static readonly Setting Log = new(
         "log",
         Shape.List(Shape.Choice("x", "y", "y2", "z")),
@@ -105,8 +124,8 @@ internal static class PlotSettings
     );
     public static readonly Setting Colors = new(
         "colors",
-        Shape.Choice("viridis", "diverging", "grey"),
-        "The colours of a heat map. `diverging` is white at 0."
+        Shape.Choice("viridis", "diverging", "grey", "cyclic"),
+        "The colours of a heat map. `diverging` is white at 0, and `cyclic` is for phases."
     )
     {
         Default = "viridis",
@@ -118,6 +137,7 @@ internal static class PlotSettings
         Title,
         Layers,
         Split,
+        Free,
         Log,
         Lines,
         Colors,

@@ -20,7 +20,7 @@ public sealed class PlotStage : StageKind
 
     public override string Name => "plot";
 
-    public override int Revision => 2;
+    public override int Revision => 3;
 
     public override string Summary =>
         "Draws tables. A figure has `panels`, and a panel has `layers`; "
@@ -57,7 +57,9 @@ public sealed class PlotStage : StageKind
 
         void Compute(Job job)
         {
-            Figure figure = Arrange(ReadPanels(plans, job), given, settings);
+            (PanelPlan Plan, Panel Panel)[] panels = ReadPanels(plans, job);
+            Figure figure = Arrange([.. panels.Select(read => read.Panel)], given, settings);
+            figure = WithSharedX(figure, [.. panels.Select(read => read.Plan.SharedX)]);
             try
             {
                 byte[] svg = FigurePainter.Paint(figure);
@@ -79,9 +81,39 @@ public sealed class PlotStage : StageKind
         };
     }
 
-    private static Panel[] ReadPanels(PanelPlan[] plans, Job job)
+    /// <summary>Panels of one column get one range, if they have the same x.</summary>
+    private static Figure WithSharedX(Figure figure, string?[] keys)
     {
-        Panel[] panels = [.. plans.SelectMany(plan => plan.Read(job)).Take(MostPanels + 1)];
+        Panel Widened(Panel panel, int n)
+        {
+            IEnumerable<Scale> stack = figure
+                .Panels.Where(
+                    (other, m) =>
+                        keys[m] == keys[n]
+                        && figure.CellOf(m).Column == figure.CellOf(n).Column
+                        && !other.Traces.All(trace => trace.IsEmpty)
+                )
+                .Select(other => other.X);
+            return keys[n] is not null && stack.FirstOrDefault() is { } first
+                ? panel with
+                {
+                    X = first.Covering(stack),
+                }
+                : panel;
+        }
+
+        return figure with
+        {
+            Panels = [.. figure.Panels.Select(Widened)],
+        };
+    }
+
+    private static (PanelPlan, Panel)[] ReadPanels(PanelPlan[] plans, Job job)
+    {
+        (PanelPlan, Panel)[] panels =
+        [
+            .. plans.SelectMany(plan => plan.Read(job).Select(panel => (plan, panel))).Take(MostPanels + 1),
+        ];
         if (panels.Length > MostPanels)
         {
             throw new StageException(

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Workflow.Dynamics.Connections;
 using Workflow.Dynamics.Integration;
 using Workflow.Dynamics.Models;
@@ -69,6 +70,7 @@ internal sealed class ModelPoints
     private readonly Dictionary<string, Input> edges;
     private readonly Dictionary<SweepPoint, SizedModel> sized;
     private readonly Dictionary<SizedModel, PreparedModel> prepared = [];
+    private readonly ConcurrentDictionary<(SizedModel, string), bool> stillRandom = [];
 
     private ModelPoints(
         StageDraft draft,
@@ -99,6 +101,15 @@ internal sealed class ModelPoints
 
     /// <summary>Sizes differ between points, but names do not, so any of them gives the columns.</summary>
     public SizedModel First { get; }
+
+    /// <summary>The most elements that an event has, at any point.</summary>
+    public long MostFiringUnits =>
+        sized
+            .Values.Distinct()
+            .SelectMany(model => model.System.Events)
+            .Select(e => e.Space.Size)
+            .DefaultIfEmpty()
+            .Max();
 
     /// <summary>The systems that <see cref="WorkFor"/> made.</summary>
     public IEnumerable<DynamicalSystem> Systems => prepared.Values.Select(model => model.System);
@@ -349,6 +360,23 @@ internal sealed class ModelPoints
         }
     }
 
+    /// <summary>An audit's other seed is not tried at a point whose noise is switched off.</summary>
+    private string SeedInKey(SweepPoint point)
+    {
+        string seed = noise.SeedAt(point);
+        int shift = draft.File.Variation.SeedShift;
+        if (shift == 0)
+        {
+            return seed;
+        }
+
+        string[] off = SwitchedOffAt(point);
+        bool draws = stillRandom.GetOrAdd((sized[point], string.Join(",", off)), _ =>
+            SystemAt(point).SwitchedOff(off).IsRandom
+        );
+        return draws ? seed : Numbers.Format(Numbers.Parse(seed) - shift);
+    }
+
     private List<Ingredient> IngredientsAt(SweepPoint point)
     {
         SizedModel model = sized[point];
@@ -367,7 +395,7 @@ internal sealed class ModelPoints
 
         if (common.IsRandom)
         {
-            ingredients.AddRange(PipelineFile.RandomIngredients(point, noise.SeedAt(point)));
+            ingredients.AddRange(PipelineFile.RandomIngredients(point, SeedInKey(point)));
         }
 
         if (noise.GenerationAt(point) is > 0 and int generation)

@@ -64,6 +64,9 @@ internal sealed class ModelRuns
     /// <summary>With more units, locating each reset costs more than all the steps.</summary>
     private const int MostLocatedUnits = 2000;
 
+    /// <summary>With more, a run with located resets takes some ten times as long as on the grid.</summary>
+    private const int MostAuditedUnits = 500;
+
     /// <summary>How many steps an adaptive run is taken to be worth, to share work out.</summary>
     private const long AdaptiveSteps = 100_000;
 
@@ -82,7 +85,8 @@ internal sealed class ModelRuns
         this.solver = solver;
         this.draft = draft;
         Points = points;
-        dt = points.Model.IsMap || IsAdaptive ? _ => 1 : draft.Number(SolverSettings.Dt);
+        Func<SweepPoint, double> written = points.Model.IsMap || IsAdaptive ? _ => 1 : draft.Number(SolverSettings.Dt);
+        dt = point => written(point) / PartsOfStep;
         transient = draft.Number(Transient);
         duration = draft.Number(Duration);
     }
@@ -104,16 +108,22 @@ internal sealed class ModelRuns
 
     public ModelPoints Points { get; }
 
-    public KernelOptions Options =>
-        new(solver.Method)
-        {
-            LocateEvents =
-                draft.Settings.Text(Resets) == "located"
-                && (draft.Settings.Has(Resets) || !HasConnections || IsAdaptive),
-        };
+    public KernelOptions Options => new(solver.Method) { LocateEvents = !IsOnGrid || IsAuditedForResets };
 
     /// <summary>Whether it chooses its own steps. Its clock then has the step 1.</summary>
     public bool IsAdaptive => Points.First.System.IsAdaptive;
+
+    /// <summary>Into how many an audit cuts each fixed step.</summary>
+    public int PartsOfStep => draft.File.Variation.HasFinerStep && !Points.Model.IsMap && !IsAdaptive ? 2 : 1;
+
+    private bool IsOnGrid =>
+        draft.Settings.Text(Resets) != "located" || (!draft.Settings.Has(Resets) && HasConnections && !IsAdaptive);
+
+    /// <summary>Whether an audit asks for located resets, and they would make a difference.</summary>
+    private bool WantsLocatedResets =>
+        draft.File.Variation.LocatesResets && IsOnGrid && !Points.Model.IsMap && Points.First.System.Events.Count > 0;
+
+    private bool IsAuditedForResets => WantsLocatedResets && Points.MostFiringUnits <= MostAuditedUnits;
 
     private bool HasConnections => Points.First.System.Connections.Count > 0;
 
@@ -161,9 +171,17 @@ internal sealed class ModelRuns
 
         // The key has the default of 'resets', which does not hold for them.
         Ingredient[] placing = HasConnections ? [new Ingredient("events are located", $"{Options.LocateEvents}")] : [];
+        bool isVaried = IsAuditedForResets || (draft.File.Variation.HasFinerStep && !Points.Model.IsMap);
+        Ingredient[] audit = isVaried
+            ? [new Ingredient("audit", IsAuditedForResets ? "located resets" : "a finer step")]
+            : [];
         return work with
         {
-            Ingredients = point => [.. work.Ingredients(point), .. placing],
+            Ingredients = point => [.. work.Ingredients(point), .. placing, .. audit],
+            Unvaried =
+                WantsLocatedResets && !IsAuditedForResets
+                    ? $"it has more than {MostAuditedUnits} units, whose resets take too long to locate"
+                    : null,
             IsCostly = true,
             AcceptsMissing = KeepsDiverged,
         };

@@ -195,7 +195,7 @@ internal sealed class SimulationPlan : ISteppedComputation
             }
             : run with
             {
-                Every = time > 0 ? (long)Math.Round(run.Inputs.Clock.Steps(time)) : 1,
+                Every = time > 0 ? (long)Math.Round(run.Inputs.Clock.Steps(time)) : runs.PartsOfStep,
             };
     }
 

@@ -19,6 +19,9 @@ internal sealed class SolverSettings(StageDraft draft)
     /// <summary>About fifty roundings: below that, an estimate of the error is rounding itself.</summary>
     private const double FinestRelative = 1e-14;
 
+    /// <summary>At the order 5, so much tighter a tolerance halves the steps.</summary>
+    private const double AuditFactor = 32;
+
     public static readonly Setting MethodSetting = new(
         "method",
         Shape.Choice([.. Method.All.Select(method => method.Name), Adaptive, Stiff]),
@@ -72,10 +75,14 @@ internal sealed class SolverSettings(StageDraft draft)
         KeyValuePair<string, double> Input(Term input, Setting setting, double usual) =>
             new(input.Name, draft.Settings.Has(setting) ? draft.Number(setting)(point) : usual);
 
+        KeyValuePair<string, double> Tightened(KeyValuePair<string, double> tolerance, double least) =>
+            draft.File.Variation.HasFinerStep
+                ? new(tolerance.Key, Math.Max(tolerance.Value / AuditFactor, least))
+                : tolerance;
         return
         [
-            Input(Tolerances.Relative, Relative, UsualRelative),
-            Input(Tolerances.Absolute, Absolute, UsualAbsolute),
+            Tightened(Input(Tolerances.Relative, Relative, UsualRelative), FinestRelative),
+            Tightened(Input(Tolerances.Absolute, Absolute, UsualAbsolute), 0),
             Input(Tolerances.LongestStep, LongestStep, double.PositiveInfinity),
         ];
     }

@@ -193,6 +193,7 @@ internal sealed class SteadyModel : IModelComputation
         [
             .. Points
                 .SwitchedOffAt(job.Point)
+                .Union(ZeroFactorsOfTime(job.Point))
                 .Except(varied.Select(parameter => parameter.Name))
                 .Except(held.Select(parameter => parameter.Name)),
         ];
@@ -212,6 +213,20 @@ internal sealed class SteadyModel : IModelComputation
             shares,
             job.Cancellation
         );
+    }
+
+    /// <summary>
+    /// Any parameter that is 0 may be the height of a pulse, which no run needs to leave out, but a diagram does.
+    /// </summary>
+    private IEnumerable<string> ZeroFactorsOfTime(SweepPoint point)
+    {
+        PointInputs inputs = Points.InputsAt(point, new Clock(1), []);
+        DynamicalSystem system = Points.SystemAt(point);
+        return Forcing.IsIn(system)
+            ? system.InputNames.Where(name =>
+                Points.First.Inputs.ContainsKey(name) && ((IPointInputs)inputs).ValueOf(name, 0) == 0
+            )
+            : [];
     }
 
     private static Space SpaceOf(Variable[] variables) =>

@@ -31,9 +31,24 @@ public sealed class CheckStage : StageKind
         "Why the source's claim is expected not to hold. The verdict is then `differs`; "
             + "should it hold after all, `fails`."
     );
+    private static readonly Setting Source = new(
+        "source",
+        Shape.Text,
+        "Who makes the claim, such as `thesis, figure 3.10`. One without is the study's own."
+    );
+
+    private static readonly Setting DependsOn = new(
+        "depends_on",
+        Shape.List(Shape.Choice("step", "seed", "resets")),
+        "What its verdict is known to depend on, so that `workflow audit` accepts that."
+    )
+    {
+        Keyed = false,
+    };
+
     private static readonly Setting Claims = new(
         "claims",
-        Shape.List(Shape.Group(Says, From, Where, Expect, Differs)),
+        Shape.List(Shape.Group(Says, Source, From, Where, Expect, Differs, DependsOn)),
         "The claims."
     )
     {
@@ -46,17 +61,15 @@ public sealed class CheckStage : StageKind
         "Judges claims by the results. One that fails ends the run with exit code 1, after all else is done.";
 
     public override string Result =>
-        "`says`, `verdict` (`holds`, `fails` or `differs`), `measured`, `expect`, `where` and `note`.";
+        "`says`, `verdict` (`holds`, `fails` or `differs`), `measured`, `expect`, `where` and `note`; "
+        + "and `source`, if a claim has one.";
 
     public override IReadOnlyList<Setting> Settings =>
         [Claims, From with { Summary = "The table for the claims that name none." }];
 
     public override Work Plan(StageDraft draft)
     {
-        (Section Text, Claim? Claim)[] claims =
-        [
-            .. draft.Settings.Groups(Claims).Select(text => (text, Read(text, draft))),
-        ];
+        Claim[] claims = [.. draft.Settings.Groups(Claims).Select(text => Read(text, draft)).OfType<Claim>()];
         if (draft.Settings[Claims] is Sequence { Items: [] })
         {
             draft.Mistakes.Add(
@@ -67,18 +80,19 @@ public sealed class CheckStage : StageKind
         }
 
         string[] columns = ["says", "verdict", "measured", "expect", "where", "note"];
+        if (claims.Any(claim => claim.Source is not null))
+        {
+            columns = [.. columns, "source"];
+        }
+
         Output table = Output.Table(columns.Select(name => new Column(name, Type: ColumnType.Text)));
-        return Work.Each(table, job => JudgeAll(claims, job));
+        return Work.Each(table, job => JudgeAll(claims, columns.Length, job)) with { Claims = claims };
     }
 
-    private static void JudgeAll((Section Text, Claim? Claim)[] claims, Job job)
+    private static void JudgeAll(Claim[] claims, int columns, Job job)
     {
-        string[] verdicts = [.. claims.Select(claim => Judge(claim.Text, claim.Claim!, job))];
-        int Count(string verdict) => verdicts.Count(given => given == verdict);
-        job.Remark(
-            Severity.Summary,
-            $"{Count("holds")} hold, {Count("differs")} differ from the source, {Count("fails")} fail"
-        );
+        (IClaim, string)[] verdicts = [.. claims.Select(claim => (claim, Judge(claim, columns, job)))];
+        job.Remark(Severity.Summary, Verdicts.Count(verdicts));
     }
 
     private static Claim? Read(Section text, StageDraft draft)
@@ -88,29 +102,36 @@ public sealed class CheckStage : StageKind
             draft.Mistakes.AddOmission(text.Mapping.Place, "this claim needs 'from'", "Name the table to judge it by.");
         }
 
-        return draft.Input(text.Scalar(From)) is { } input ? new Claim(input, text[Where], text[Expect], draft) : null;
+        return draft.Input(text.Scalar(From)) is { } input
+            ? new Claim(input, text[Where], text[Expect], draft)
+            {
+                Says = text.Text(Says)?.Trim() ?? "",
+                Source = text.Text(Source)?.Trim(),
+                Differs = text.Text(Differs)?.Trim(),
+                DependsOn = [.. text.Scalars(DependsOn).Select(name => name.Text)],
+            }
+            : null;
     }
 
-    private static string Judge(Section text, Claim claim, Job job)
+    private static string Judge(Claim claim, int columns, Job job)
     {
-        (bool? holds, string measured) = claim.Test(job);
-        string? differs = text.Text(Differs)?.Trim();
-        string? says = text.Text(Says)?.Trim();
-        (string verdict, string? note) = (holds, differs) switch
-        {
-            (true, null) => ("holds", null),
-            (false, not null) => ("differs", differs),
-            (true, _) => ("fails", "It is marked 'differs', but it holds."),
-            _ => ("fails", null),
-        };
-
-        string?[] cells = [says, verdict, measured, claim.Expect?.ToString(), claim.Where?.ToString(), note];
-        var row = new Row(cells.Length);
-        cells.CopyTo(row.Texts, 0);
+        (string verdict, string measured, string? note) = claim.Judge(job.Read(claim.Input));
+        string?[] cells =
+        [
+            claim.Says,
+            verdict,
+            measured,
+            claim.Expect?.ToString(),
+            claim.Where?.ToString(),
+            note,
+            claim.Source,
+        ];
+        var row = new Row(columns);
+        cells[..columns].CopyTo(row.Texts, 0);
         job.Table().Add(row);
         if (verdict == "fails")
         {
-            string message = $"fails: {says}\n  expected: {claim.Expect}\n  measured: {measured}";
+            string message = $"fails: {claim.Says}\n  expected: {claim.Expect}\n  measured: {measured}";
             job.Remark(Severity.Failure, note is null ? message : $"{message}\n  {note}");
         }
 

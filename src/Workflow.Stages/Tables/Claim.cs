@@ -1,4 +1,3 @@
-using Workflow.Engine.Execution;
 using Workflow.Engine.Planning;
 using Workflow.Engine.Sweeps;
 using Workflow.Engine.Tables;
@@ -11,7 +10,7 @@ using Workflow.Stages.Evaluating;
 namespace Workflow.Stages.Tables;
 
 /// <summary>A condition on some rows of a table, and the values that it was judged by.</summary>
-internal sealed class Claim
+internal sealed class Claim : IClaim
 {
     private const int Digits = 5;
 
@@ -58,16 +57,39 @@ internal sealed class Claim
         }
     }
 
+    public required string Says { get; init; }
+
+    public string? Source { get; init; }
+
+    /// <summary>Why the source's claim is expected not to hold.</summary>
+    public string? Differs { get; init; }
+
+    public IReadOnlyList<string> DependsOn { get; init; } = [];
+
+    public Input Input => input;
+
     public Expression? Where { get; }
 
     public Expression? Expect { get; }
 
+    public Judgement Judge(Table table)
+    {
+        (bool? holds, string measured) = Test(table);
+        return (holds, Differs) switch
+        {
+            (true, null) => new("holds", measured, null),
+            (false, not null) => new("differs", measured, Differs),
+            (true, _) => new("fails", measured, "It is marked 'differs', but it holds."),
+            _ => new("fails", measured, null),
+        };
+    }
+
     /// <summary>Holds is null where there is nothing to judge by.</summary>
-    public (bool? Holds, string Measured) Test(Job job)
+    private (bool? Holds, string Measured) Test(Table table)
     {
         Group? group = null;
         var tally = new Tally();
-        foreach (Row row in job.Read(input).Where(points).Rows().Where(wanted))
+        foreach (Row row in table.Where(points).Rows().Where(wanted))
         {
             group ??= aggregates.Start(row);
             aggregates.Add(group, row);

@@ -20,7 +20,14 @@ public class NewcomerTests
         using var study = new Study();
         File.Delete(study.PathOf("study.yaml"));
         Assert.Contains("workflow run study.yaml", Child.Run(study.Program("new", ".")).Succeeded().Messages);
-        foreach ((string call, _) in Examples.All)
+        File.WriteAllText(study.PathOf("cell.ode"), "x'=1-x\n");
+
+        // Watching never ends, and has its own test.
+        foreach (
+            (string call, _) in Examples.All.Where(example =>
+                !example.Call.EndsWith("--watch", StringComparison.Ordinal)
+            )
+        )
         {
             // The run on a cluster has nothing to compute by then.
             Child.Run(study.Program(call.Split(' '))).Succeeded();

@@ -130,6 +130,16 @@ dw/dt = phi*((1 + tanh((V - V3)/V4))/2 - w)*cosh((V - V3)/(2*V4))"
     }
 
     [Fact]
+    public void APulseOfTheHeight0IsNoForcingAndASuperscriptIsAPower()
+    {
+        using Study study = Diagram(
+            "parameters: {a: 1, pulse: 0}, initial: {x: 1}, equations: dx/dt = a - x² + pulse*(1 < t < 2)",
+            "vary: {a: [-1, 1]}"
+        );
+        Near.Equal([0], At(study, "fold", "a"), 1e-9);
+    }
+
+    [Fact]
     public void ADelayIsRefusedByName()
     {
         using var study = new Study(

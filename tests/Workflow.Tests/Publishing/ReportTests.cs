@@ -3,6 +3,8 @@ using System.Text;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using SkiaSharp;
+using Workflow.Expressions.Diagnostics;
+using Workflow.Publishing.Reports;
 
 namespace Workflow.Tests.Publishing;
 
@@ -27,17 +29,18 @@ public class ReportTests
         """;
 
     [Fact]
-    public void ItShowsClaimsFirstThenFiguresGraphModelsAndTables()
+    public void ItOpensWithASummaryAndHasEachFigureWithItsClaims()
     {
         using Study study = Study.Of(Pipeline);
         string page = Page(study);
         Assert.Matches(
-            "(?s)top = 3.*>differs<.*It falls.*The source has the sign wrong.*>holds<.*It rises.*max\\(x\\) "
-                + "= 4.5.*<img src=\"figure.svg\".*The rise of <i>x</i><sub>.*1.*</sub>"
-                + ".*id=\"graph\".*x\\(t\\+1\\) = x \\+ a.*a: 1.5.*line.parquet.*4 rows.*<td>4.5</td>",
+            "(?s)top = 3.*id=\"summary\".*>differs<.*It falls.*<img src=\"figure.svg\".*The rise of <i>x</i><sub>"
+                + ".*It rises.*max\\(x\\) = 4.5.*id=\"models\".*<mo>=</mo><mrow><mi>x</mi><mo>\\+</mo><mi>a</mi>"
+                + ".*x\\(t\\+1\\) = x \\+ a.*a: 1.5.*id=\"graph\".*line.parquet.*4 rows.*<td>4.5</td>",
             page
         );
 
+        Assert.Matches("(?s) open><summary>[^\n]*It falls[^\n]*The source has the sign wrong", page);
         string makers = page[
             page.IndexOf("<details>", StringComparison.Ordinal)..page.IndexOf("</details>", StringComparison.Ordinal)
         ];
@@ -57,6 +60,14 @@ public class ReportTests
             )
         );
     }
+
+    [Theory]
+    [InlineData("y = a*-2", "<mspace width=\"0.2em\"/><mrow><mo>(</mo><mn>−2</mn><mo>)</mo></mrow>")]
+    [InlineData("y = (a/b)^2", "<msup><mrow><mo>(</mo><mfrac><mi>a</mi><mi>b</mi></mfrac><mo>)</mo></mrow><mn>2</mn>")]
+    [InlineData("y = a - (b - c)", "<mo>−</mo><mrow><mo>(</mo><mrow><mi>b</mi><mo>−</mo><mi>c</mi></mrow><mo>)</mo>")]
+    [InlineData("d^2x/dt^2 = tau_m", "<mn>2</mn></msup></mrow></mfrac><mo>=</mo><msub><mi>τ</mi><mrow><mi>m</mi>")]
+    public void EquationsAreSetWithTheBracketsThatTheyNeed(string equation, string markup) =>
+        Assert.Contains(markup, MathMl.Of(Snippet.Of(equation, "test"))!.ToString());
 
     [Fact]
     public void ItFollowsEveryRunAndNothingElse()

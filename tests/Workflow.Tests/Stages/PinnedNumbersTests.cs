@@ -65,6 +65,7 @@ public class PinnedNumbersTests
           spike-triggered-average: {kind: spike-triggered-average, from: simulate.spike, stimulus: simulate,
             variable: w, window: [-1, 1]}
           fano: {kind: fano, from: simulate.spike, bin: 9}
+          bursts: {kind: bursts, from: simulate.spike, max_interval: 1.5}
           spike-distance: {kind: spike-distance, from: simulate.spike}
           series-lyapunov: {kind: series-lyapunov, from: simulate, variable: v, dimension: 3, horizon: 3, fit: [0, 1]}
           table: {kind: table, from: intervals, join: response, group: I,
@@ -93,6 +94,7 @@ public class PinnedNumbersTests
         psth 2 9069ea2c11208fe5
         spike-triggered-average 1 b451f89bff35d0b7
         fano 2 da3d4a9adbcfab9a
+        bursts 1 12d5161f5226456e
         spike-distance 1 a31f49e1704ab49a
         series-lyapunov 2 2f26bb9ce57e4547
         correlation-time 1 052ec3f38e33462b
@@ -111,7 +113,7 @@ public class PinnedNumbersTests
         fit 1 9186e3e9321758f3
         table 2 68d2b95784989f02
         check 1 6bd1c95344d892cd
-        plot 2 03a51cc5b2035a0b
+        plot 3 03a51cc5b2035a0b
         """;
 
     [Fact]
