@@ -79,7 +79,7 @@ stages:
         layers:
           - {from: plane, where: "1", style: directions, dx: dv, dy: du, color: grey}
           - {from: grid, x: "if(t <= 1300, v, missing)", style: line, color: blue}
-          - {from: plane, where: "1", style: contour, z: dv, dashed: true, color: red, label: "d$v$/d$t$ = 0"}
+          - {from: plane, where: "1", style: contour, z: dv, dashed: true, color: vermilion, label: "d$v$/d$t$ = 0"}
           - {from: plane, where: "1", style: contour, z: du, dashed: true, color: green, label: "d$u$/d$t$ = 0"}
       - &returns
         x: value

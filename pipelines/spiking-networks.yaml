@@ -77,9 +77,9 @@ stages:
     ylabel: rate (Hz)
     layers:
       - {from: theory.final, where: eta == 2, y: 1000*nu, style: line, color: blue, label: "$\\eta$ = 2"}
-      - {from: theory.final, where: eta == 1.5, y: 1000*nu, style: line, color: red, label: "$\\eta$ = 1.5"}
-      - {from: balance-firing, where: eta == 2, y: 1000*rate, style: points, color: blue}
-      - {from: balance-firing, where: eta == 1.5, y: 1000*rate, style: points, color: red}
+      - {from: theory.final, where: eta == 1.5, y: 1000*nu, style: line, color: vermilion, label: "$\\eta$ = 1.5"}
+      - {from: balance-firing, where: eta == 2, y: 1000*rate, style: points, color: blue, label: ""}
+      - {from: balance-firing, where: eta == 1.5, y: 1000*rate, style: points, color: vermilion, label: ""}
 
   # ---------------------------------------------------------------- CUBA
   cuba: {kind: simulate, model: cuba, trials: 8, method: exponential, dt: 0.1, duration: 2000, keep: false}

@@ -71,6 +71,9 @@ internal sealed class XppModel(Source source)
     public List<string> Only { get; } = [];
     public bool HasMapSyntax { get; set; }
 
+    /// <summary>Whether a stage runs it with a fixed step, whatever its own method.</summary>
+    public bool IsGivenFixedStep { get; set; }
+
     public IEnumerable<XppDefinition> OfKind(XppKind kind) => Definitions.Where(definition => definition.Kind == kind);
 
     /// <summary>

@@ -58,6 +58,9 @@ internal sealed class XppOptions(XppModel model, Mistakes mistakes)
 
     public bool KeepsPast => Number("delay", 0) > 0;
 
+    /// <summary>These methods of XPP never draw a wiener.</summary>
+    public bool MutesWiener => !model.IsGivenFixedStep && MethodName is "gear" or "cvode" or "5dp" or "83dp" or "2rb";
+
     private string MethodName =>
         model.HasMapSyntax
             ? "discrete"
@@ -69,7 +72,7 @@ internal sealed class XppOptions(XppModel model, Mistakes mistakes)
 
     /// <summary>Random numbers hold for one step, so they need a fixed one.</summary>
     private bool IsNoisy =>
-        model.OfKind(XppKind.Wiener).Any()
+        (model.OfKind(XppKind.Wiener).Any() && !MutesWiener)
         || model.Definitions.Any(definition =>
             definition.Kind is XppKind.Fixed or XppKind.Variable or XppKind.Function or XppKind.Aux
             && definition.Body.Descendants().Any(XppFunctions.IsDraw)
@@ -161,6 +164,16 @@ internal sealed class XppOptions(XppModel model, Mistakes mistakes)
                 surprise,
                 "XPP's methods are euler, modeuler, rungekutta, cvode, 2rb and some more. "
                     + "A stage's 'method' replaces the file's."
+            );
+        }
+
+        if (MutesWiener && model.OfKind(XppKind.Wiener).FirstOrDefault() is { } noise)
+        {
+            mistakes.Warn(
+                Topic.Xpp,
+                noise.Line.Place,
+                $"with {MethodName} XPP leaves every wiener at 0, and so there is no noise here",
+                "For noise, take a method with a fixed step, such as euler."
             );
         }
 

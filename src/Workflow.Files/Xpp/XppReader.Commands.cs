@@ -91,8 +91,11 @@ internal sealed partial class XppReader
     /// <summary>A # hides nothing in a list, though mere words after it are of no use.</summary>
     private IEnumerable<XppEntry> EntriesOf(string list, XppLine line)
     {
+        // XPP makes a parameter of any word, such as a unit after a value. Only a name can be of use.
+        static bool IsMeant(XppEntry entry) =>
+            entry.Value.Length > 0 || (Word().IsMatch(entry.Name) && entry.Name is not ("t" or "pi"));
         string[] parts = list.Split(['#', '%'], 2);
-        IEnumerable<XppEntry> entries = XppLists.Read(parts[0], line).Where(entry => entry.Name != ";");
+        IEnumerable<XppEntry> entries = XppLists.Read(parts[0], line).Where(IsMeant);
         XppEntry[] hidden =
         [
             .. XppLists

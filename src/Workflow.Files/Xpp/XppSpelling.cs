@@ -68,10 +68,10 @@ internal sealed class XppSpelling(XppModel model, XppNames names, XppOptions opt
             mistakes.Warn(
                 Topic.Xpp,
                 lag.Place,
-                "without the option delay XPP keeps no past, so this delay is 0",
+                "without the option delay XPP keeps no past, so this delay is 0 and gives the present value",
                 "Add the line  @ delay=LONGEST"
             );
-            return new Number(0, lag.Place);
+            return variable;
         }
 
         var time = new Binary("-", new Name("t", lag.Place), lag);

@@ -192,6 +192,11 @@ internal sealed partial class XppTranslation
             case XppKind.Parameter or XppKind.Derived:
                 parameters.Add(ValueOf(name, body, line.Place));
                 break;
+            case XppKind.Wiener when options.MutesWiener:
+                Equations.Add(
+                    ($"{name} = 0   # as in XPP with an adaptive method. With a fixed step it is xi_{name}", line)
+                );
+                break;
             case XppKind.Wiener:
                 Equations.Add((options.IsMap ? $"{name} = randn()" : $"{name} = xi_{name}", line));
                 break;

@@ -80,7 +80,7 @@ internal sealed class DiagramLayer
 
             foreach (Trace line in lines)
             {
-                line.OwnColor = Palette.Named(kind.Key.Name is "cycle" or "hopf" ? "red" : "blue");
+                line.OwnColor = Palette.Named(kind.Key.Name is "cycle" or "hopf" ? "vermilion" : "blue");
                 yield return (kind.Key.Panel, line);
             }
         }

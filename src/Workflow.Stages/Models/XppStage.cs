@@ -162,6 +162,8 @@ internal static partial class XppStage
             }
         }
 
+        string? method = stage.Find("method")?.Value.ToString();
+        model.IsGivenFixedStep = method is null ? stage.Find("dt") is not null : method is not ("adaptive" or "stiff");
         var options = new XppOptions(model, mistakes);
         options.Check();
         string[] spellings = [.. Spellings(stage, file)];

@@ -52,6 +52,7 @@ done
     [InlineData("a=b\nb=x\nx'=a", "a reads b before it is computed")]
     [InlineData("par a=1\nx'=0\nx(0)=a", "x starts at 0")]
     [InlineData("x'=0\nx(0)= -2", "x starts at 0")]
+    [InlineData("par a=1 (mS/cm2)\nwiener w\nx'=a*w\n@ meth=cvode", "XPP leaves every wiener at 0")]
     [InlineData("x'=delay(x,1)", "so this delay is 0")]
     public void ATrapIsNamedAtItsLine(string text, string warning)
     {
@@ -114,9 +115,10 @@ done
     [InlineData("init x=1", 1)]
     [InlineData("x(0)=1", 2)]
     [InlineData("x(0)=2+t\ninit x=0", 1.5)]
-    public void OnlyTheOneFormSetsAHistory(string start, double end)
+    [InlineData("x(0)=1\n@ delay=0", Math.E)]
+    public void OnlyTheOneFormSetsAHistoryAndOnlyTheOptionKeepsAPast(string start, double end)
     {
-        using Study study = Run($"x'=delay(x,1)\n{start}\n@ delay=2,total=1\n");
+        using Study study = Run($"@ delay=2,total=1,dt=0.001\nx'=delay(x,1)\n{start}\n");
         Near.Equal(end, study.Column("s", "x")[^1], 1e-12);
     }
 
