@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Workflow.Tests.Faults;
 
 namespace Workflow.Tests.Cluster;
@@ -23,6 +24,24 @@ public class SlurmTests
         Assert.Matches("(?s)sweep: submitted 256 points as 4 jobs.*sweep: submitted 44 points as 1 job,", run.Messages);
         Assert.Equal(4, site.Lines("sbatch").Length);
         Assert.Empty(Directory.GetDirectories(site.Study.PathOf("cache/v1/jobs")));
+    }
+
+    [SlurmFact]
+    public void AnAuditsVariantsReachTheJobs()
+    {
+        const string Pipeline =
+            "stages: {s: {kind: simulate, model: {initial: {x: 1}, equations: dx/dt = -x + xi}, method: heun, "
+            + "dt: 0.01, duration: 1, final: true} }";
+        using var site = new Site(Pipeline);
+        using var local = new Study(Pipeline);
+        string AuditBy(ProcessStartInfo run)
+        {
+            run.ArgumentList[run.ArgumentList.IndexOf("run")] = "audit";
+            return Child.Run(run).Succeeded().Output;
+        }
+
+        Assert.Equal(AuditBy(local.Running("--seeds", "1")), AuditBy(site.Running("--seeds", "1")));
+        Assert.Equal(3, site.Lines("sbatch").Length);
     }
 
     [SlurmFact]
