@@ -61,6 +61,7 @@ stages:
       - {from: neurons.spike, where: trial == 1 and p == 1 and t <= 400, x: t, y: i, style: raster, ylabel: excitatory neuron}
   finite-size:
     kind: plot
+    free: x
     caption: With 1,000 neurons in a population, a module switches between bursts and rest. With 10,000 it stays as it was started.
     x: t
     y: rate

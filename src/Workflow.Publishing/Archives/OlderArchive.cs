@@ -1,5 +1,6 @@
 using Workflow.Engine.Planning;
 using Workflow.Stages;
+using Workflow.Stages.Figures;
 
 namespace Workflow.Publishing.Archives;
 
@@ -50,6 +51,21 @@ internal static class OlderArchive
                     finding.Path,
                     IsGood: true,
                     $"{Redrawn}; its tables are not in the archive, but no correction touches them"
+                );
+            }
+
+            // The figures themselves have changed since, so other bytes are no sign of other numbers.
+            HashSet<Stage> makers = [.. stage.WithUpstream()];
+            if (
+                stage.Kind is PlotStage
+                && !withOtherTables.Any(other => other?.WithUpstream().Any(makers.Contains) == true)
+            )
+            {
+                return new Finding(
+                    finding.Path,
+                    IsGood: true,
+                    $"{Redrawn}; its tables are not in the archive, and no table from the same stages differs. "
+                        + $"Compare it by eye, since a correction may touch it ({corrections})"
                 );
             }
         }

@@ -109,6 +109,22 @@ public sealed class VerifyTests : IDisposable
     }
 
     [Fact]
+    public void AnOlderFigureOfTablesThatWereNotKeptIsLeftToTheEye()
+    {
+        using var older = new Paper(
+            Pipeline
+                + "\n  some: {kind: table, from: line, where: t > 1, keep: false}"
+                + "\n  part: {kind: plot, from: some, x: t, y: x}"
+        );
+        older.Archive().Succeeded();
+        older.Forge("workflow.json", ArchiveManifest.ThisVersion, "0.1.0");
+        older.Forge("results/study/part.svg", "<svg", "<svg ");
+        Assert.Contains("Compare it by eye", older.Verify("--rerun").Succeeded().Output);
+        older.Forge("study/pipeline/study.yaml", "x + 1", "x + 2");
+        Assert.DoesNotContain("Compare it by eye", older.Verify("--rerun").Output);
+    }
+
+    [Fact]
     public void ACorrectedResultIsToldFromARealDifference()
     {
         const string Resetting = "{initial: {v: 0}, equations: dv/dt = 1, events: {e: {when: v > 1, do: v = 0} } }";
