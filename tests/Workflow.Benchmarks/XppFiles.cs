@@ -86,11 +86,11 @@ internal static class XppFiles
         Cost[] costs = Bench.Race(
             Theirs,
             () => bench.Cold(Stage("", 1)(1)),
-            bench.Net(Stage("", 1)),
-            bench.Net(Stage($", sweep: {{{range}, count: {Points}}} }}", 0.5))
+            bench.Net(Stage("", 10)),
+            bench.Net(Stage($", sweep: {{{range}, count: {Points}}} }}", 0.2))
         );
         double[] ns = [.. costs.Select(cost => cost.Seconds * 1e9 / Steps)];
-        Bench.ReportLead($"{file} as it is, one run", "XPPAUT", ns[2], ns[0], "ns", 10);
+        Bench.ReportLead($"{file} as it is, one run", "XPPAUT", ns[2] / 10, ns[0], "ns", 10);
         Bench.ReportLead(
             "The same, the whole command for 2 million steps",
             "XPPAUT",
@@ -99,7 +99,7 @@ internal static class XppFiles
             "s",
             null
         );
-        Bench.ReportLead($"The same, {Points} points", "XPPAUT", ns[3] / 0.5 / Points, ns[0], "ns", 100);
+        Bench.ReportLead($"The same, {Points} points", "XPPAUT", ns[3] / 0.2 / Points, ns[0], "ns", 100);
     }
 
     private static string VerdictOn(Bench bench, string name)
