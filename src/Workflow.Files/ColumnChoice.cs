@@ -1,4 +1,3 @@
-using System.Globalization;
 using Workflow.Engine.Tables;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Files.Arrays;
@@ -42,7 +41,8 @@ internal sealed record ColumnChoice(string[] Names, string[]? Sources)
             return new ColumnChoice([ColumnNames.Time], Sources: ["1"]);
         }
 
-        int time = Find(written, ColumnNames.Time);
+        var finder = new ColumnFinder(written);
+        int time = finder.ByName(ColumnNames.Time);
         if (timeIsGiven && time >= 0 && written[time] == "T")
         {
             time = -1;
@@ -64,7 +64,7 @@ internal sealed record ColumnChoice(string[] Names, string[]? Sources)
         // A header that would not find its own column again is replaced by the column's number.
         string[] sources =
         [
-            .. written.Select((name, column) => Find(written, name) == column ? name : $"{column + 1}"),
+            .. written.Select((name, column) => finder.ByName(name) == column ? name : $"{column + 1}"),
         ];
 
         // R's numbers of rows say nothing, and would turn a list of spikes into a trace.
@@ -84,7 +84,7 @@ internal sealed record ColumnChoice(string[] Names, string[]? Sources)
             return this;
         }
 
-        int[] found = [.. (Sources ?? Names).Select(source => FindByNameOrNumber(written, source))];
+        int[] found = Array.ConvertAll(Sources ?? Names, new ColumnFinder(written).ByNameOrNumber);
         int[] channels = [.. Enumerable.Range(0, written.Length).Except(own)];
         int[] forChannels = [.. Enumerable.Range(0, found.Length).Where(n => !own.Contains(found[n]))];
         string[] sources = [.. Sources ?? Names];
@@ -119,10 +119,10 @@ internal sealed record ColumnChoice(string[] Names, string[]? Sources)
     /// <param name="places">Their numbers there.</param>
     public int[] Locate(DataFile file, string[] expected, int[] places)
     {
-        string[] written = HeadersOf(file);
-        int[] byHeader = [.. expected.Select(header => Find(written, header))];
+        var finder = new ColumnFinder(HeadersOf(file));
+        int[] byHeader = Array.ConvertAll(expected, finder.ByName);
         string[] wanted = Sources ?? Names;
-        bool IsByPlace(int n) => Find(written, wanted[n]) < 0;
+        bool IsByPlace(int n) => finder.ByName(wanted[n]) < 0;
 
         int[] placed = [.. Enumerable.Range(0, expected.Length).Where(IsByPlace)];
         bool isSameOrder = byHeader.Zip(places).All(pair => pair.First < 0 || pair.First == pair.Second);
@@ -149,7 +149,7 @@ internal sealed record ColumnChoice(string[] Names, string[]? Sources)
     {
         string[] written = HeadersOf(file);
         string[] wanted = Sources ?? Names;
-        int[] found = [.. wanted.Select(source => FindByNameOrNumber(written, source))];
+        int[] found = Array.ConvertAll(wanted, new ColumnFinder(written).ByNameOrNumber);
         if (found.All(column => column >= 0))
         {
             return file.HasRowNames ? PastRowNames(file, found) : found;
@@ -206,54 +206,16 @@ internal sealed record ColumnChoice(string[] Names, string[]? Sources)
     {
         int first = Array.IndexOf(found, 0);
         string[] written = HeadersOf(file);
-        if (first < 0 || (Find(written, Names[first]) != 1 && !ColumnNames.IsTime(Names[first])))
+        var finder = new ColumnFinder(written);
+        if (first < 0 || (finder.ByName(Names[first]) != 1 && !ColumnNames.IsTime(Names[first])))
         {
             return found;
         }
 
         file.Notices.Add("columns are counted as in the header, without the row names that stand before them");
-        int Shifted(int column, int n) => Find(written, (Sources ?? Names)[n]) >= 0 ? column : column + 1;
+        int Shifted(int column, int n) => finder.ByName((Sources ?? Names)[n]) >= 0 ? column : column + 1;
 
         int[] shifted = [.. found.Select(Shifted)];
         return shifted.Max() < written.Length ? shifted : found;
-    }
-
-    private static int FindByNameOrNumber(string[] written, string wanted)
-    {
-        int column = Find(written, wanted);
-        bool isNumber = int.TryParse(wanted, CultureInfo.InvariantCulture, out int number) && number <= written.Length;
-        return column < 0 && isNumber ? number - 1 : column;
-    }
-
-    /// <summary>
-    /// The strictest test that any column passes decides, and it must be the only one that does. Otherwise -1.
-    /// </summary>
-    private static int Find(string[] written, string wanted)
-    {
-        if (wanted.Length == 0)
-        {
-            return -1;
-        }
-
-        bool wantsTime = ColumnNames.IsTime(wanted);
-        Func<string, bool>[] tests =
-        [
-            name => name == wanted,
-            name => ColumnNames.Tidy(name) == wanted,
-            // Beside a column "time", a column "T" is more likely a temperature.
-            name => wantsTime && ColumnNames.IsTime(name) && ColumnNames.Tidy(name) != "T",
-            name => ColumnNames.Match(name, wanted),
-            name => wantsTime && ColumnNames.IsTime(name),
-        ];
-        foreach (Func<string, bool> test in tests)
-        {
-            int[] matches = [.. Enumerable.Range(0, written.Length).Where(column => test(written[column]))];
-            if (matches.Length > 0)
-            {
-                return matches.Length == 1 ? matches[0] : -1;
-            }
-        }
-
-        return -1;
     }
 }

@@ -12,6 +12,7 @@ public sealed class ParquetFile : IDisposable
     private readonly Stream stream;
     private readonly ParquetReader reader;
     private readonly ParquetColumn[] columns;
+    private readonly ILookup<string, ColumnMetaData> chunks;
     private readonly bool isInCache;
     private readonly HashSet<int> groupsOfRemainders = [];
 
@@ -25,6 +26,7 @@ public sealed class ParquetFile : IDisposable
         this.stream = stream;
         this.isInCache = isInCache;
         reader = Guard(() => ParquetReader.CreateAsync(stream).Finish());
+        chunks = Guard(ChunksByColumn);
         columns = Guard(ReadableColumns);
         LeftOut = [.. reader.Schema.Fields.Select(field => field.Name).Except(columns.Select(flat => flat.Field.Name))];
         if (isInCache && Metadata(TableWriter.RemaindersKey) is { } list)
@@ -99,9 +101,7 @@ public sealed class ParquetFile : IDisposable
         bool IsReadable(ParquetColumn column) =>
             column.Kind is not null
             && !column.Field.IsArray
-            && !footer
-                .RowGroups.SelectMany(group => ChunksOf(column, group))
-                .Any(chunk => column.IsMisread(chunk.Encodings));
+            && !chunks[column.Field.Name].Any(chunk => column.IsMisread(chunk.Encodings));
 
         return
         [
@@ -127,11 +127,14 @@ public sealed class ParquetFile : IDisposable
         }
     }
 
-    private static IEnumerable<ColumnMetaData> ChunksOf(ParquetColumn column, RowGroup group) =>
-        group
-            .Columns.Select(chunk => chunk.MetaData)
+    /// <summary>Each flat column has one in each row group.</summary>
+    private ILookup<string, ColumnMetaData> ChunksByColumn() =>
+        reader
+            .Metadata!.RowGroups.SelectMany(group => group.Columns)
+            .Select(chunk => chunk.MetaData)
             .OfType<ColumnMetaData>()
-            .Where(chunk => chunk.PathInSchema is [var name] && name == column.Field.Name);
+            .Where(chunk => chunk.PathInSchema.Count == 1)
+            .ToLookup(chunk => chunk.PathInSchema[0]);
 
     /// <summary>Gives its number of rows.</summary>
     private int ReadGroup(int number, int[] chosen)
@@ -142,7 +145,7 @@ public sealed class ParquetFile : IDisposable
             // The cache checks whole files by their hashes.
             if (!isInCache)
             {
-                PageChecksums.Verify(stream, ChunksOf(column, reader.Metadata!.RowGroups[number]).First());
+                PageChecksums.Verify(stream, chunks[column.Field.Name].ElementAt(number));
             }
 
             column.Read(group);

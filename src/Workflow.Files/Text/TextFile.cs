@@ -44,9 +44,7 @@ internal sealed class TextFile : DataFile
     public static TextFile Open(Func<Stream> open, string name, ReadOptions options, bool keepsUnits = false)
     {
         using Stream stream = open();
-        var start = new byte[TextLayout.SampleLength];
-        int length = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
-        TextLayout layout = TextLayout.Guess(start[..length], name, options);
+        TextLayout layout = TextLayout.Guess(TextStart.Read(stream), name, options);
         for (int n = 0; keepsUnits && n < layout.Columns.Length; n++)
         {
             string unit = layout.Units.ElementAtOrDefault(n)?.Trim('(', ')', '[', ']')

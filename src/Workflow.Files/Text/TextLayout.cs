@@ -21,8 +21,6 @@ internal sealed record TextLayout(
     Column[] Columns
 )
 {
-    public const int SampleLength = 1 << 18;
-
     private const int MostLines = 400;
 
     /// <summary>The lines above the data that are neither the header, nor empty, nor skipped on request.</summary>
@@ -45,9 +43,9 @@ internal sealed record TextLayout(
     /// <summary>There is text, but no row with a number.</summary>
     public bool IsAllWords { get; private init; }
 
-    public static TextLayout Guess(byte[] start, string name, ReadOptions options)
+    public static TextLayout Guess(TextStart start, string name, ReadOptions options)
     {
-        Encoding encoding = options.Encoding ?? TextEncodings.Guess(start);
+        Encoding encoding = options.Encoding ?? TextEncodings.Guess(start.Bytes);
         string[] texts = Decode(start, encoding, name);
         int skip = options.Skip ?? Headers.LinesAboveAxonHeader(texts);
         (int Index, string Text)[] filled =
@@ -152,9 +150,9 @@ internal sealed record TextLayout(
         return names.Width == width && !isRow ? names : null;
     }
 
-    private static string[] Decode(byte[] start, Encoding encoding, string name)
+    private static string[] Decode(TextStart start, Encoding encoding, string name)
     {
-        string text = TextEncodings.Decode(start, encoding);
+        string text = TextEncodings.Decode(start.Bytes, encoding);
         bool hasControlCharacters = text.Any(c => c < '\t' || c is > '\r' and < '\u001A');
         if (hasControlCharacters)
         {
@@ -165,9 +163,8 @@ internal sealed record TextLayout(
             );
         }
 
-        // The last line of a sample that fills its length is cut short.
         string[] lines = text.Split('\n');
-        return start.Length == SampleLength && lines.Length > 1 ? lines[..^1] : lines;
+        return start.IsCut && lines.Length > 1 ? lines[..^1] : lines;
     }
 
     private static char GuessDecimal(Line[] data, Column[] columns, string name)

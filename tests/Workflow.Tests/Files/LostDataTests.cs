@@ -189,6 +189,19 @@ public class LostDataTests
         Assert.Equal(["d.parquet", "mine.svg"], study.Results.Keys);
     }
 
+    [Fact]
+    public void AHeaderOfAnyLengthIsReadWhole()
+    {
+        string[] names = [.. Enumerable.Range(0, 600).Select(n => $"c{n}_{new string('x', 500)}")];
+        string row = string.Join(',', Enumerable.Range(0, names.Length));
+        using Study study = Study.Loading(
+            $"t,{string.Join(',', names)}\n0,{row}\n1,{row}\n",
+            "columns: {t: 1, v: 601}"
+        );
+        study.Run().Succeeded();
+        Assert.Equal("t,v|0,599|1,599", study.Csv("d"));
+    }
+
     [ProgramFact]
     public void AScriptsFiguresReachTheResultsTheReportAndTheArchive()
     {

@@ -148,11 +148,10 @@ public class CommandStageTests
             $"stages: {{c: {{kind: command, shell: 'sleep 100 & echo $! > \"$NOTE.part\"; "
             + $"mv \"$NOTE.part\" \"$NOTE\"; wait', env: {{NOTE: '{study.PathOf("pid")}'}}, outputs: {{o.csv: "
             + $"{{columns: [y]}} }} }} }}";
-        using Process run = Process.Start(study.Program("run", "study.yaml"))!;
-        Assert.True(SpinWait.SpinUntil(() => File.Exists(study.PathOf("pid")), TimeSpan.FromSeconds(60)));
-        Process.Start("sh", ["-c", $"kill -INT {run.Id}"]).WaitForExit();
-        Assert.True(run.WaitForExit(TimeSpan.FromSeconds(30)));
-        Assert.Equal(130, run.ExitCode);
+        using var run = Child.Interruptible(study.Program("run", "study.yaml"));
+        run.WaitUntil(() => File.Exists(study.PathOf("pid")));
+        run.Interrupt();
+        Assert.Equal(130, run.Wait().Code);
 
         // A process that has ended but was not collected has no command line.
         string commandLine = $"/proc/{File.ReadAllText(study.PathOf("pid")).Trim()}/cmdline";
