@@ -148,11 +148,17 @@ public static class Exponentials
         where T : IReal<T>
     {
         (T k, T p) = Reduce(AtMost<T>(AtLeast<T>(head, UnderflowsAt), OverflowsAt), tail);
+        return T.Scale(p + 1.0, k);
+    }
 
-        // 2^k in two factors, so that the result overflows and underflows only where it should.
+    /// <summary>
+    /// a * 2^k, for a near 1. 2^k comes in two factors, so that it overflows and underflows only where it should.
+    /// </summary>
+    internal static T ScaleInHalves<T>(T a, T k)
+        where T : IReal<T>
+    {
         T firstHalf = T.Floor(k * 0.5);
-        T scale = PowerOfTwo(firstHalf);
-        return T.Fma(p, scale, scale) * PowerOfTwo(k - firstHalf);
+        return a * PowerOfTwo(firstHalf) * PowerOfTwo(k - firstHalf);
     }
 
     /// <summary>exp(head + tail) = 2^K (1 + P).</summary>

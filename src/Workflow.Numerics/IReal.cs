@@ -48,4 +48,7 @@ public interface IReal<T>
     static abstract T Equal(T a, T b);
 
     static abstract T Select(T mask, T whenSet, T whenClear);
+
+    /// <summary>a * 2^k for a whole k, rounded once. Some processors have an instruction for it.</summary>
+    internal static virtual T Scale(T a, T k) => Exponentials.ScaleInHalves(a, k);
 }

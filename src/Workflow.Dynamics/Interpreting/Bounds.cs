@@ -45,6 +45,7 @@ internal readonly record struct Bounds(double Low, double High)
             Op.Xor => a.IsOneValue && b.IsOneValue ? Truth(a != b, a != b) : new Bounds(0, 1),
             Op.Select when a.IsOneValue => a.Low == 0 ? c : b,
             Op.Select => Hull(b.Low, b.High, c.Low, c.High),
+            Op.NonZero when a.Low > 0 || a.High < 0 => a,
             Op.Call => OfCall((Function)term.Detail, a, b),
             _ => Any,
         };

@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics.X86;
 using Workflow.Dynamics.Terms;
 using Workflow.Numerics;
 
@@ -12,8 +13,11 @@ internal static class Lowering
     /// <summary>
     /// Replaces functions and draws by their arithmetic. Constants stay, since the interpreter computes them.
     /// </summary>
-    public static Term[] Expand(IReadOnlyList<Term> terms) =>
-        Walk.Fold(terms, term => !term.IsConstant, term => term, ExpandOne);
+    public static Term[] Expand(IReadOnlyList<Term> terms)
+    {
+        Term[] expanded = Walk.Fold(terms, term => !term.IsConstant, term => term, ExpandOne);
+        return Walk.Fold(expanded, term => !term.IsConstant, term => term, ChooseInstruction);
+    }
 
     /// <summary>
     /// Speeds up the rates of a flow at the price of their last bit: a * b + c becomes one fused operation, and a
@@ -26,6 +30,7 @@ internal static class Lowering
         term.Op switch
         {
             Op.Call => ((Function)term.Detail).Apply(args[0], args[^1]),
+            Op.NonZero => Primitives.NonZero(args[0]),
             Op.Uniform or Op.Normal => Primitives.Draw<Term>(
                 term.Op,
                 term.Detail,
@@ -34,6 +39,30 @@ internal static class Lowering
             ),
             _ => term.With(args),
         };
+
+    /// <summary>What this processor does in one instruction, with the same bits as the others in several.</summary>
+    private static Term ChooseInstruction(Term term, Term[] args)
+    {
+        if (term.Op == Op.Scale && !Avx512F.VL.IsSupported)
+        {
+            return Exponentials.ScaleInHalves(args[0], args[1]);
+        }
+
+        if (term.Op == Op.Select && Avx.IsSupported && args[0] is { Op: Op.Less, Args: [var a, var b] })
+        {
+            if (args[1].Equals(b) && args[2].Equals(a))
+            {
+                return Term.Larger(b, a);
+            }
+
+            if (args[1].Equals(a) && args[2].Equals(b))
+            {
+                return Term.Smaller(a, b);
+            }
+        }
+
+        return term.With(args);
+    }
 
     private static Term ContractOne(Term term, Term[] args) =>
         (term.Op, args) switch

@@ -83,6 +83,9 @@ internal sealed class VectorInstructions(ILGenerator il, int bits)
             case Op.ShiftLeft or Op.ShiftRight:
                 Shift(left: op == Op.ShiftLeft, detail);
                 break;
+            case Op.Scale or Op.Larger or Op.Smaller:
+                il.Emit(OpCodes.Call, Methods.GetOrAdd((bits, $"{op}"), _ => X86MethodFor(op)));
+                return;
             default:
                 (string name, int arity) = MethodFor(op);
                 Call(name, [.. Enumerable.Repeat(Vector, arity)]);
@@ -112,6 +115,25 @@ internal sealed class VectorInstructions(ILGenerator il, int bits)
             Op.Select => ("ConditionalSelect", 3),
             _ => throw new ArgumentOutOfRangeException(nameof(op), op, "It should have been lowered."),
         };
+
+    /// <summary>Unlike Math.Max, these instructions give their second operand where one is NaN or both are 0.</summary>
+    private MethodInfo X86MethodFor(Op op)
+    {
+        Type instructions = bits switch
+        {
+            512 => typeof(Avx512F),
+            _ when op == Op.Scale => typeof(Avx512F.VL),
+            256 => typeof(Avx),
+            _ => typeof(Sse2),
+        };
+        string name = op switch
+        {
+            Op.Scale => nameof(Avx512F.Scale),
+            Op.Larger => nameof(Avx512F.Max),
+            _ => nameof(Avx512F.Min),
+        };
+        return instructions.GetMethod(name, [Vector, Vector])!;
+    }
 
     private void Rotate(int count)
     {

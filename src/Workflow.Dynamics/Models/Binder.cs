@@ -19,9 +19,6 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
     private const int MostOperations = 1_000_000;
     private const int DeepestTerm = 5000;
 
-    /// <summary>What XPPAUT divides by in place of 0.</summary>
-    private const double XppZero = 2.23e-15;
-
     private static readonly Term ErrorTerm = Term.Input("(mistake)", Space.Scalar);
 
     private readonly Dictionary<string, Term> values = [];
@@ -140,7 +137,7 @@ internal sealed partial class Binder(Declarations model, Scope scope, Mistakes m
         Term denominator = Bind(division.Right, context);
         if (model.Text.HasXppConventions)
         {
-            return numerator / Term.Select(Term.Equal(denominator, 0.0), XppZero, denominator);
+            return numerator / Term.NonZero(denominator);
         }
 
         if (numerator.Op != Op.Number && denominator.Op != Op.Number)

@@ -34,6 +34,7 @@ internal static class Derivative
 
             Op.Divide => OfQuotient(term, a[1], d[0], d[1]),
             Op.Select => Term.Select(a[0], d[1], d[2]),
+            Op.NonZero => d[0],
             Op.At => term.With([d[0], .. a[1..]]),
             Op.WeightedSum => term.With([a[0], d[1]]),
             Op.Past => OfPast(term, d),

@@ -57,6 +57,14 @@ internal enum Op
     // Looked up element by element: see Term.Past and Term.Signal.
     Past = 34,
     Signal = 35,
+
+    /// <summary>Its argument, or what XPPAUT divides by in place of 0.</summary>
+    NonZero = 36,
+
+    // Made only by the lowering, for processors that have them: a 2^k, a > b ? a : b, and a < b ? a : b.
+    Scale = 37,
+    Larger = 38,
+    Smaller = 39,
 }
 
 /// <summary>The families of operations. Nothing may depend on the order of their numbers.</summary>

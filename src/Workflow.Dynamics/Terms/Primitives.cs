@@ -8,6 +8,9 @@ internal static class Primitives
     /// <summary>Into how many partial sums a plain sum is split: the lanes of the widest vector.</summary>
     public const int PartialSums = 8;
 
+    /// <summary>What XPPAUT divides by in place of 0.</summary>
+    private const double XppZero = 2.23e-15;
+
     public static Real Apply(Op op, int detail, Real a, Real b, Real c) =>
         op switch
         {
@@ -30,11 +33,18 @@ internal static class Primitives
             Op.ShiftLeft => a << detail,
             Op.ShiftRight => a >>> detail,
             Op.RotateLeft => Real.RotateLeft(a, detail),
+            Op.Scale => Exponentials.ScaleInHalves(a, b),
+            Op.Larger => a.Value > b.Value ? a : b,
+            Op.Smaller => a.Value < b.Value ? a : b,
+            Op.NonZero => NonZero(a),
             Op.Call => ((Function)detail).Apply(a, b),
             Op.Poisson => Counts.Poisson(a.Value, b.Value),
             Op.Binomial => Counts.Binomial(a.Value, b.Value, c.Value),
             _ => throw new ArgumentOutOfRangeException(nameof(op), op, "It does not act on single numbers."),
         };
+
+    public static T NonZero<T>(T x)
+        where T : IReal<T> => T.Select(T.Equal(x, 0.0), XppZero, x);
 
     /// <summary>The first or the second of the two draws that a key and a counter give.</summary>
     public static T Draw<T>(Op op, int which, (T, T) key, (T, T) counter)

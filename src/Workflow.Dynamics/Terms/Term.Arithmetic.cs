@@ -42,6 +42,14 @@ public sealed partial class Term : IReal<Term>
 
     public static Term Select(Term mask, Term whenSet, Term whenClear) => Make(Op.Select, 0, mask, whenSet, whenClear);
 
+    static Term IReal<Term>.Scale(Term a, Term k) => Make(Op.Scale, 0, a, k);
+
+    internal static Term Larger(Term a, Term b) => Make(Op.Larger, 0, a, b);
+
+    internal static Term Smaller(Term a, Term b) => Make(Op.Smaller, 0, a, b);
+
+    internal static Term NonZero(Term a) => Make(Op.NonZero, 0, a);
+
     internal static Term LessOrEqual(Term a, Term b) => Make(Op.LessOrEqual, 0, a, b);
 
     internal static Term Call(Function function, params Term[] args)

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Workflow.Dynamics.Integration;
 using Workflow.Expressions;
 using Workflow.Expressions.Diagnostics;
@@ -29,6 +30,28 @@ public class RandomExpressionTests
                 Assert.All(texts.Zip(trace.Final), pair => Assert.Equal((pair.First, Oracle(pair.First, x)), pair));
             }
         }
+    }
+
+    /// <summary>One instruction that stands for several must agree on subnormals, infinities and signed zeros.</summary>
+    [Theory]
+    [InlineData(128)]
+    [InlineData(256)]
+    [InlineData(512)]
+    public void KernelsGiveTheOraclesBitsAtTheEdges(int bits)
+    {
+        string[] texts = ["exp(x)", "exp(1/x)", "2^x", "tanh(x)", "max(x, -x)", "min(x, -x)", "max(log(x), 1)"];
+        double[] points = [0, -1e300, -1074.5, -1040.3, -745.2, -745.1, -730.7, -708.4, 709.78, 709.79, 1023.9, 1e300];
+        var rig = new Rig("x(t+1) = x", "x = p")
+        {
+            Points = points,
+            Options = new(Method.Euler) { VectorBits = bits },
+        };
+        foreach ((Trace trace, double x) in rig.Run(1, texts).Zip(points))
+        {
+            Assert.Equal(texts.Select(text => Exactly(Oracle(text, x))), trace.Final.Select(Exactly));
+        }
+
+        static string Exactly(double value) => value.ToString("R", CultureInfo.InvariantCulture);
     }
 
     [Fact]
