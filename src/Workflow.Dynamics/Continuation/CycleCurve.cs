@@ -170,28 +170,31 @@ internal sealed class CycleCurve(Field field, Mesh mesh, CycleEndings endings) :
         return last.Solve(normal);
     }
 
-    protected override Solution Inspect(Solution solution)
+    /// <summary>Of each unknown, over the time.</summary>
+    public double[] MeanOf(double[] z)
     {
-        double[] durations = [.. solution.Z[mesh.Globals..^Field.Varied.Length].Select(log => Function.Exp.Of(log))];
-        double period = Field.IsMap ? mesh.Cells.Length : durations.Sum();
+        double[] durations = DurationsOf(z);
+        double period = PeriodOf(durations);
         var mean = new double[mesh.Size];
         for (int cell = 0; cell < mesh.Cells.Length; cell++)
         {
-            Dense.Add(
-                mean,
-                (Field.IsMap ? 1 : mesh.Cells[cell].Width * durations[mesh.Cells[cell].Leg]) / period,
-                mesh.Combine(solution.Z, cell, Collocation.Weights)
-            );
+            double length = Field.IsMap ? 1 : mesh.Cells[cell].Width * durations[mesh.Cells[cell].Leg];
+            Dense.Add(mean, length / period, mesh.Combine(z, cell, Collocation.Weights));
         }
 
+        return mean;
+    }
+
+    protected override Solution Inspect(Solution solution)
+    {
         double[] Extremes(int sign) =>
             [.. Enumerable.Range(0, Field.Unknowns).Select(n => Peak(solution.Z, n, sign).Value)];
         Solution inspected = solution.With(last!.Multipliers(), areMultipliers: true) with
         {
-            Mean = mean[..Field.Unknowns],
+            Mean = MeanOf(solution.Z)[..Field.Unknowns],
             Min = Extremes(-1),
             Max = Extremes(1),
-            Period = period,
+            Period = PeriodOf(DurationsOf(solution.Z)),
         };
         last = null;
         return inspected;
@@ -254,6 +257,11 @@ internal sealed class CycleCurve(Field field, Mesh mesh, CycleEndings endings) :
             ),
         ];
     }
+
+    private double[] DurationsOf(double[] z) =>
+        Array.ConvertAll(z[mesh.Globals..^Field.Varied.Length], log => Function.Exp.Of(log));
+
+    private double PeriodOf(double[] durations) => Field.IsMap ? mesh.Cells.Length : durations.Sum();
 
     private Solution Born(Solution parent, double[] z, double[] direction) =>
         new(this, z, Dense.Scaled(direction, 1 / Math.Sqrt(Dot(direction, direction))))

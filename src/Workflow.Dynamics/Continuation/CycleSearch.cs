@@ -16,7 +16,14 @@ internal sealed class CycleSearch(Landscape landscape, CycleEndings endings)
     /// <summary>As a share of the amplitude: how near an orbit must come back.</summary>
     private const double Near = 0.02;
 
+    public const string Unresolved =
+        "the orbit repeats its firings, but no mesh resolves it. If a reset ends a blow-up, as in an exponential "
+        + "integrate-and-fire neuron, lower its threshold: the last of the rise takes next to no time";
+
     private readonly Dictionary<string, Jump> jumps = [];
+
+    /// <summary>The orbits that repeat their events, but whose cycle could not be solved for.</summary>
+    public List<Trajectory> Unsolved { get; } = [];
 
     private Field Field => landscape.Field;
 
@@ -149,13 +156,19 @@ internal sealed class CycleSearch(Landscape landscape, CycleEndings endings)
         }
 
         double[] times = [.. firings.TakeLast(count + 1).Select(firing => firing.Time)];
-        return Along(
+        Solution? cycle = Along(
             orbit,
             landscape.Switching,
             [.. firings.TakeLast(count).Select(firing => new Leg(JumpOf(firing.Fired), firing.Modes))],
             times,
             Field.IsForced ? (int)Math.Round((times[^1] - times[0]) / forcing) : 0
         );
+        if (cycle is null)
+        {
+            Unsolved.Add(orbit);
+        }
+
+        return cycle;
     }
 
     /// <summary>Corrects the orbit between some times. Its mesh is dense where the samples are.</summary>

@@ -29,6 +29,9 @@ internal sealed class Diagram
     /// <summary>Whether it stopped starting branches because there were too many.</summary>
     public bool IsFull => Branches.Count >= MostBranches;
 
+    /// <summary>Shares of the range where an orbit repeats its events, but no branch has a cycle with any.</summary>
+    public double[] Unfollowed { get; private set; } = [];
+
     /// <summary>Values within a range that are no round numbers, at which special points tend to lie.</summary>
     public static IEnumerable<double> Shares(int count) =>
         [0.0013, .. Enumerable.Range(0, count).Select(n => (n + 0.382) / count), 0.9987];
@@ -74,7 +77,18 @@ internal sealed class Diagram
                 Switch(withCycles: true, doublings);
             }
         }
+
+        IEnumerable<double> unsolved = search.Unsolved.Select(orbit => orbit.Parameters[0]);
+        Unfollowed =
+        [
+            .. unsolved.Where(share => !Branches.Exists(branch => FiresAt(branch, share))).Distinct().Order(),
+        ];
     }
+
+    private static bool FiresAt(Branch branch, double share) =>
+        branch.Solutions[0].Curve is CycleCurve { Mesh.Legs: [{ End: not null }, ..] }
+        && branch.Solutions.Exists(solution => solution.Parameters[0] <= share)
+        && branch.Solutions.Exists(solution => solution.Parameters[0] >= share);
 
     private static int Repeats(CycleCurve curve) =>
         curve.Field.IsMap ? curve.Mesh.Cells.Length : curve.Mesh.Legs.Length + curve.Mesh.Turns;

@@ -30,6 +30,7 @@ internal sealed unsafe class Field : IDisposable
     private readonly Routine findProducts;
     private readonly Dictionary<Term, Term> replacements;
     private readonly Dictionary<Term, Term> directions;
+    private readonly Func<double>[] observables;
     private readonly (long[] Arguments, long[] Seeds, long[] Results) places;
 
     /// <summary>Sets of columns that share no row, each with its entries.</summary>
@@ -87,6 +88,7 @@ internal sealed unsafe class Field : IDisposable
             ];
         places = (PlacesOf(symbols), PlacesOf(symbols.Select(symbol => directions[symbol])), PlacesOf(results));
         Scales = [.. Enumerable.Repeat(1.0, Size)];
+        observables = [.. system.Observables.Select(quantity => batch.Interpreter.Prepare(Local(quantity.Value)))];
         foreach (Variable mode in Modes)
         {
             batch.Initialise(mode.Symbol, mode.Initial);
@@ -201,6 +203,13 @@ internal sealed unsafe class Field : IDisposable
             Write(place, lane: 0);
             return [.. Enumerable.Range(0, place.Length).Select(Along), value()];
         };
+    }
+
+    /// <summary>One of the system's observables, at a place.</summary>
+    public double Observe(int quantity, double[] place)
+    {
+        Write(place, lane: 0);
+        return observables[quantity]();
     }
 
     /// <summary>Prepares a mask of the system, to tell whether it is set for any element at a place.</summary>

@@ -59,11 +59,9 @@ internal sealed class EventLocator(
         this.from = from;
         step = stepper.LastStep(lane);
 
-        // No finer than eight roundings of the position.
-        tolerance = Math.Max(
-            routines.IsAdaptive ? FinestAdaptiveTolerance : FinestTolerance,
-            8 * (Math.BitIncrement(step.End) - step.End) / step.Length
-        );
+        // No finer than eight roundings of the position, unless only the state moves.
+        double rounding = step.IsInstant ? 0 : (Math.BitIncrement(step.End) - step.End) / step.Length;
+        tolerance = Math.Max(routines.IsAdaptive ? FinestAdaptiveTolerance : FinestTolerance, 8 * rounding);
 
         double upper = FirstTimer();
         if (upper < 1)

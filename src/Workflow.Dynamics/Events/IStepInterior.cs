@@ -5,7 +5,17 @@ internal readonly record struct StepSpan(double Start, double Length)
 {
     public double End { get; private init; } = Start + Length;
 
+    /// <summary>Whether it is so short that rounding its end to a position would change it much.</summary>
+    public bool IsInstant => Length < 1e-13 * Start;
+
     public static StepSpan Between(double start, double end) => new(start, end - start) { End = end };
+
+    /// <summary>The stretch from one part to another.</summary>
+    public StepSpan Slice(double from, double to)
+    {
+        StepSpan slice = Between(PositionAt(from), PositionAt(to));
+        return IsInstant ? slice with { Length = (to - from) * Length } : slice;
+    }
 
     public double PositionAt(double part) => part == 1 ? End : Start + part * Length;
 

@@ -4,10 +4,9 @@ namespace Workflow.Dynamics.Integration;
 
 /// <summary>A step that may be rejected, as terms.</summary>
 /// <param name="Start">Its position, as is <paramref name="End"/>.</param>
-internal sealed record TrialStep(Term[] State, Term[] Rates, Term Start, Term End)
+/// <param name="Length">Their difference, unless the step is too short for positions to show it.</param>
+internal sealed record TrialStep(Term[] State, Term[] Rates, Term Start, Term End, Term Length)
 {
-    public Term Length => End - Start;
-
     /// <summary>The rates at a part of the step, in another state.</summary>
     public Term[] RatesAt(double part, Term[] state) => At(part, state, Rates);
 

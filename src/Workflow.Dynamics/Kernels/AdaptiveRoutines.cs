@@ -14,6 +14,7 @@ internal sealed class AdaptiveRoutines
     // What the stepper sets for each lane.
     public static readonly Term Start = Scalar("step start");
     public static readonly Term End = Scalar("step end");
+    public static readonly Term Length = Scalar("step length");
     public static readonly Term Part = Scalar("part of the step");
 
     /// <summary>NaN where the trial is to be rejected whatever its error, and else 0.</summary>
@@ -32,7 +33,7 @@ internal sealed class AdaptiveRoutines
     {
         Variables = [.. system.Evolving];
         Term[] state = [.. Variables.Select(variable => variable.Symbol)];
-        var step = new TrialStep(state, Lowering.Contract([.. system.RightHandSides]), Start, End);
+        var step = new TrialStep(state, Lowering.Contract([.. system.RightHandSides]), Start, End, Length);
         Term[] slopes = Each("slope");
         Term[] endSlopes = Each("end slope");
         Term[] next = Each("next state");

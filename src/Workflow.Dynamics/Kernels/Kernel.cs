@@ -78,6 +78,8 @@ public sealed class Kernel
             ProbeRoutines.RecordChange,
             .. Adaptive?.Stiff?.Seeds ?? [],
             CrossingScreen.Suspects,
+            AdaptiveRoutines.Start,
+            AdaptiveRoutines.End,
             AdaptiveRoutines.Stiffness,
             AdaptiveRoutines.Part,
             .. system.AllTerms,

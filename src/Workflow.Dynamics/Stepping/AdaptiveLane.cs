@@ -36,6 +36,15 @@ internal sealed class AdaptiveLane(Solver solver)
 
     public bool WasRejected { get; set; }
 
+    /// <summary>The length that the error of the last accepted step allowed.</summary>
+    public double LastAllowed { get; set; }
+
+    /// <summary>Whether each step since a rejection has had to be shorter than the one before.</summary>
+    public bool IsShrinking { get; set; }
+
+    /// <summary>How many steps in a row, since the last action, were too short for the time to show.</summary>
+    public int Instants { get; set; }
+
     /// <summary>Why the last trial could not read a delay or a signal.</summary>
     public string? Fault { get; set; }
 

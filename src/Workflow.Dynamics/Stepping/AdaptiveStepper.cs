@@ -30,7 +30,7 @@ internal sealed unsafe class AdaptiveStepper : IStepper
     private readonly double[] radii;
     private readonly double[] nextStops;
     private readonly bool stopsChangeState;
-    private readonly (long Start, long End, long Veto, long Accepted, long Growth, long Stiffness) at;
+    private readonly (long Start, long End, long Length, long Veto, long Accepted, long Growth, long Stiffness) at;
     private (StiffTrial? Trial, bool IsKnown) stiff;
     private ulong withoutSlopes;
 
@@ -64,6 +64,7 @@ internal sealed unsafe class AdaptiveStepper : IStepper
         at = (
             PlaceOf(AdaptiveRoutines.Start),
             PlaceOf(AdaptiveRoutines.End),
+            PlaceOf(AdaptiveRoutines.Length),
             PlaceOf(AdaptiveRoutines.Veto),
             PlaceOf(AdaptiveRoutines.Accepted),
             PlaceOf(AdaptiveRoutines.Growth),
@@ -172,12 +173,12 @@ internal sealed unsafe class AdaptiveStepper : IStepper
             );
             double stop = stopsChangeState ? nextStops[lane] : own.Observed.End;
             double limit = double.MinNative(stop, double.MinNative(own.NextLandmark, own.NextDue));
-            double end = double.MinNative(own.Position + length, limit);
-            own.Step = StepSpan.Between(own.Position, end > own.Position ? end : Math.BitIncrement(own.Position));
+            own.Step = SpanFor(new StepSpan(own.Position, length), limit);
 
             double* memory = own.Memory;
             memory[at.Start] = own.Position;
             memory[at.End] = own.Step.End;
+            memory[at.Length] = own.Step.Length;
             history?.ShortestRead[lane] = double.PositiveInfinity;
             if (own.Method.IsStiff)
             {
@@ -190,6 +191,19 @@ internal sealed unsafe class AdaptiveStepper : IStepper
         }
 
         return (explicitLanes, stiffLanes);
+    }
+
+    /// <summary>A step ends on a position, so that no rounding gathers in the time. Only an instant need not.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static StepSpan SpanFor(StepSpan wanted, double limit)
+    {
+        if (wanted.IsInstant && wanted.End < limit)
+        {
+            return wanted;
+        }
+
+        double end = double.MinNative(wanted.End, limit);
+        return StepSpan.Between(wanted.Start, end > wanted.Start ? end : Math.BitIncrement(wanted.Start));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -281,7 +295,7 @@ internal sealed unsafe class AdaptiveStepper : IStepper
             own.Method.GiveUp();
             own.Length = 100 * StepFailures.ShortestStep(own.Position);
         }
-        else
+        else if (failures.HasVanished(own))
         {
             failures.Underflow(lane, own);
         }
@@ -293,13 +307,9 @@ internal sealed unsafe class AdaptiveStepper : IStepper
         AdaptiveLane own = lanes[lane];
         double* memory = own.Memory;
         double length = own.Step.Length;
-
-        // A step that was cut short says little about a longer one.
-        double growth = own.WasRejected ? double.MinNative(memory[at.Growth], 1) : memory[at.Growth];
-        bool keepsLength =
-            length < 0.99 * own.Length && growth >= 1 && (history is null || own.Step.End >= own.NextLandmark);
-        own.Length = double.MaxNative(keepsLength ? own.Length : 0, length * growth);
+        own.Length = NextLength(own, memory[at.Growth]);
         own.WasRejected = false;
+        own.Instants = own.Step.IsInstant ? own.Instants + 1 : 0;
         own.Taken++;
         own.TakenObserved += own.Position >= own.Observed.Start ? 1 : 0;
         if (own.Method.IsStiff)
@@ -323,11 +333,36 @@ internal sealed unsafe class AdaptiveStepper : IStepper
             own.NextDue = dense.Events.NextDue(lane);
         }
 
-        if (own.Length < StepFailures.ShortestStep(own.Position) || batch.Lookups.HasFault(lane))
+        if (failures.HasVanished(own) || batch.Lookups.HasFault(lane))
         {
             own.Fault = batch.Lookups.TakeFault(lane);
             failures.Underflow(lane, own);
         }
+    }
+
+    /// <summary>After an accepted step, whose error allows it to grow by a factor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double NextLength(AdaptiveLane own, double growth)
+    {
+        double length = own.Step.Length;
+        double allowed = length * growth;
+
+        // In an upstroke every second trial would fail. So a fall is expected to go on at its rate (Gustafsson,
+        // "Control theoretic techniques for stepsize selection in explicit Runge-Kutta methods").
+        bool hasFallen = (own.WasRejected || own.IsShrinking) && allowed < own.LastAllowed;
+        double expected = hasFallen ? allowed * double.MaxNative(allowed / own.LastAllowed, 0.5) : allowed;
+        bool wasCutShort = length < 0.99 * own.Length;
+        own.LastAllowed = allowed;
+        own.IsShrinking = hasFallen && expected < length && !wasCutShort;
+        if (own.IsShrinking)
+        {
+            return expected;
+        }
+
+        // A step that was cut short says little about a longer one.
+        bool keepsLength = wasCutShort && growth >= 1 && (history is null || own.Step.End >= own.NextLandmark);
+        double next = own.WasRejected ? double.MinNative(allowed, length) : allowed;
+        return keepsLength ? double.MaxNative(own.Length, next) : next;
     }
 
     /// <summary>Goes on from a place where the state or the rates may have jumped.</summary>
@@ -341,7 +376,8 @@ internal sealed unsafe class AdaptiveStepper : IStepper
             double taken = own.Position - own.Step.Start;
             own.Length = Math.Min(own.Length, Math.Max(10 * taken, own.Step.Length / 4));
             landmarks.AddKinks(lane, own.Position);
-            failures.AfterAction(lane, own.Position, taken);
+            own.Instants = 0;
+            failures.AfterAction(lane, own.Position);
         }
 
         own.Length = Math.Max(own.Length, 1e4 * StepFailures.ShortestStep(own.Position));

@@ -121,7 +121,7 @@ internal sealed unsafe class DenseStep : IStepInterior
         foreach (double cut in cuts.Of(lane))
         {
             parts = (parts.To, cut);
-            stretch = StepSpan.Between(step.PositionAt(parts.From), step.PositionAt(cut));
+            stretch = step.Slice(parts.From, cut);
             if (stretch.Length > 0)
             {
                 Interpolate(lane, cut);

@@ -6,6 +6,7 @@ using Workflow.Dynamics.Interpreting;
 using Workflow.Dynamics.Kernels;
 using Workflow.Dynamics.Models;
 using Workflow.Dynamics.Runtime;
+using Workflow.Dynamics.Terms;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Numerics;
 using Buffer = Workflow.Dynamics.Kernels.Buffer;
@@ -269,6 +270,12 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
             return "Check the parameters and the initial values";
         }
 
+        if (kernel.Options.Method.Order > 1 && kernel.System.Evolving.Any(HasExponentialSpike))
+        {
+            return "Within a step, the stages of this method overshoot an exponential spike before its reset can act. "
+                + "Leave dt out, or write 'method: euler'";
+        }
+
         if (
             kernel.Events.CutsSteps
             && kernel.System.Events.FirstOrDefault(e => e.NeedsState && !e.IsHidden && e.Schedule is null)
@@ -280,4 +287,10 @@ internal sealed unsafe class FixedStepper : IStepper, IStepInterior
 
         return "Try a smaller dt, or check the parameters";
     }
+
+    /// <summary>As in an exponential integrate-and-fire neuron: it is reset, and its rate has exp() of it.</summary>
+    private bool HasExponentialSpike(Variable variable) =>
+        kernel.System.Events.Any(e => e.ResetVariables.Contains(variable.Symbol))
+        && Walk.PostOrder([variable.Law!])
+            .Any(term => term.IsCallOf(Function.Exp) && term.StoredValues().Contains(variable.Symbol));
 }

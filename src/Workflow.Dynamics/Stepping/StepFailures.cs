@@ -12,18 +12,37 @@ namespace Workflow.Dynamics.Stepping;
 /// <summary>Tells why a lane with adaptive steps cannot go on, and stops it.</summary>
 internal sealed class StepFailures(Kernel kernel, BatchState batch)
 {
+    /// <summary>Enough for a rate to grow by hundreds of factors of e.</summary>
+    private const int MostInstants = 10_000;
+
+    /// <summary>A rate that needs this is still far from overflow.</summary>
+    private const double ShortestInstant = 1e-140;
+
+    private readonly bool hasResets = kernel.System.Events.Any(e => e.Schedule is null && e.Actions.Count > 0);
     private readonly long mostStalls = 1000 + 4 * kernel.System.Events.Sum(e => e.Space.Size);
     private readonly bool hasSwitches = kernel.Layout.Has(Switches.Slides);
 
     /// <summary>For each lane, how many events in a row have acted with next to no time between them.</summary>
     private readonly long[] stalls = new long[batch.Count];
+    private readonly double[] lastActions = new double[batch.Count];
 
     /// <summary>Some roundings of the position.</summary>
     public static double ShortestStep(double position) => 1e-15 * position + 1e-290;
 
+    /// <summary>
+    /// Whether a lane's step has shrunk to nothing. Where a reset may end a blow-up, as it ends the spike of an
+    /// exponential integrate-and-fire neuron, the state goes on for a while in steps that the time cannot show.
+    /// </summary>
+    public bool HasVanished(AdaptiveLane state)
+    {
+        bool mayBeReset = hasResets && state.Fault is null && state.Instants < MostInstants;
+        return state.Length < ShortestStep(state.Position) && !(mayBeReset && state.Length >= ShortestInstant);
+    }
+
     public void Begin(int lane)
     {
         stalls[lane] = 0;
+        lastActions[lane] = 0;
         if (batch.Lookups.TakeFault(lane) is { } fault)
         {
             batch.Stop(lane, new PointFailedException(fault));
@@ -34,9 +53,10 @@ internal sealed class StepFailures(Kernel kernel, BatchState batch)
         }
     }
 
-    public void AfterAction(int lane, double position, double sinceLast)
+    public void AfterAction(int lane, double position)
     {
-        stalls[lane] = sinceLast <= 1e-11 * position ? stalls[lane] + 1 : 0;
+        stalls[lane] = position - lastActions[lane] <= 1e-11 * position ? stalls[lane] + 1 : 0;
+        lastActions[lane] = position;
         if (hasSwitches && batch.Memory[Switches.Slides, lane] > 0)
         {
             batch.Stop(

@@ -22,8 +22,7 @@ internal sealed unsafe class StiffTrial
     private readonly long[][] solutions;
     private readonly Colour[] colours;
     private readonly double* matrices;
-    private readonly long start;
-    private readonly long end;
+    private readonly long stepLength;
 
     /// <summary>The doubles in one entry of a matrix: the lanes of a frame, or 1 if there is one point.</summary>
     private readonly int width;
@@ -51,8 +50,7 @@ internal sealed unsafe class StiffTrial
                 .Select(places => Array.ConvertAll(lu.Order, unknown => places[unknown])),
         ];
         matrices = batch.Memory.Allocate<double>((long)lu.Entries * (width == 1 ? 1 : batch.Memory.Lanes));
-        start = layout[AdaptiveRoutines.Start].Start;
-        end = layout[AdaptiveRoutines.End].Start;
+        stepLength = layout[AdaptiveRoutines.Length].Start;
 
         long[] seeds = PlacesOf(routines.Seeds);
         long[] products = PlacesOf(routines.Products);
@@ -121,7 +119,7 @@ internal sealed unsafe class StiffTrial
         for (int lane = NextFrame(lanes, 0); lane >= 0; lane = NextFrame(lanes, lane + 8))
         {
             double* frame = batch.Memory.Lane(lane);
-            lu.Factor(MatrixOf<T>(lane), one / (gamma * (*(T*)(frame + end) - *(T*)(frame + start))), one);
+            lu.Factor(MatrixOf<T>(lane), one / (gamma * *(T*)(frame + stepLength)), one);
         }
 
         for (int stage = 0; stage < stages.Length; stage++)

@@ -48,14 +48,14 @@ internal sealed class BifurcationsStage : StageKind
 
     public override string Result =>
         "`branch`; `step` along it; `orbit`, which is `equilibrium` or `cycle`; the parameters; "
-        + "each variable's mean, as `V`, with `V_min` and `V_max`; "
+        + "each variable's mean, as `V`, with `V_min` and `V_max`, and the `quantities` likewise; "
         + "`stable`; `period`; and with two parameters `type`, `fold` or `hopf`. "
         + "`STAGE.points` has `type`, `branch`, the parameters, the variables likewise, `period` and `subcritical`. "
         + "`STAGE.eigenvalues` has `branch`, `step`, `real` and `imaginary`: the ten least stable eigenvalues, "
         + "or a cycle's Floquet multipliers without the trivial one.";
 
     public override IReadOnlyList<Setting> Settings =>
-        [.. ModelPoints.Settings, Vary, SteadyModel.Within, Cycles, Doublings];
+        [.. ModelPoints.Settings, Vary, SteadyModel.Within, SteadyModel.Quantities, Cycles, Doublings];
 
     public override Work? Plan(StageDraft draft)
     {
@@ -88,7 +88,10 @@ internal sealed class BifurcationsStage : StageKind
         Column[] place =
         [
             .. ranges.Keys.Select(name => new Column(name)),
-            .. model.Variables.SelectMany(variable => Suffixes.Select(end => new Column(variable.Name + end))),
+            .. model
+                .Variables.Select(variable => variable.Name)
+                .Concat(model.QuantityNames)
+                .SelectMany(name => Suffixes.Select(end => new Column(name + end))),
         ];
         Output[] outputs =
         [
@@ -167,6 +170,15 @@ internal sealed class BifurcationsStage : StageKind
             );
         }
 
+        if (diagram.Unfollowed is [var first, ..] unfollowed)
+        {
+            job.Warn(
+                Topic.Branch,
+                $"a cycle with events is missing at {varied[0].Name} = {Numbers.Format(varied[0].At(first), 4)}, "
+                    + $"and at {unfollowed.Length - 1} more of the simulated values: {CycleSearch.Unresolved}"
+            );
+        }
+
         if (diagram.IsFull)
         {
             job.Warn(
@@ -207,16 +219,17 @@ internal sealed class BifurcationsStage : StageKind
         (object?[] Indices, int[] Unknowns)[] units = [.. SteadyModel.Units(field)];
         IEnumerable<double> Parameters(Solution solution) =>
             field.Varied.Zip(solution.Parameters, (parameter, share) => parameter.At(Math.Clamp(share, 0, 1)));
-        IEnumerable<object?> Place(Solution solution, int[] unknowns) =>
-            Parameters(solution)
-                .Concat(
-                    unknowns.SelectMany(n =>
-                        new[] { solution.Mean[n], solution.Min[n], solution.Max[n] }.Select(value =>
-                            value * field.Scales[n]
-                        )
-                    )
-                )
+        IEnumerable<object?> Place(Solution solution, int[] unknowns)
+        {
+            Extent[] extents =
+            [
+                .. unknowns.Select(unknown => Extents.OfUnknown(solution, unknown)),
+                .. field.System.Observables.Select((_, quantity) => Extents.OfQuantity(solution, quantity)),
+            ];
+            return Parameters(solution)
+                .Concat(extents.SelectMany(extent => new[] { extent.Mean, extent.Min, extent.Max }))
                 .Cast<object?>();
+        }
 
         foreach ((int number, Branch branch) in branches.Select((branch, n) => (n + 1, branch)))
         {

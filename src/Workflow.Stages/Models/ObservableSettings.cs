@@ -1,4 +1,5 @@
 using Workflow.Dynamics.Models;
+using Workflow.Dynamics.Terms;
 using Workflow.Engine.Settings;
 using Workflow.Engine.Yaml;
 using static Workflow.Engine.Settings.Shape;
@@ -31,4 +32,14 @@ internal static class ObservableSettings
             ],
             _ => [],
         };
+
+    /// <summary>For cache keys.</summary>
+    public static string Describe(IEnumerable<Observable> observables) =>
+        string.Join(", ", observables.Select(Describe));
+
+    private static string Describe(Observable observable)
+    {
+        (string name, Term value) = observable;
+        return value.Name == name ? name : $"{name} = {value.Fingerprint} {value.Space.Size}";
+    }
 }

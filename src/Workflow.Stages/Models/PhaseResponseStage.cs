@@ -81,6 +81,11 @@ internal sealed class PhaseResponseStage : StageKind
         Solution? cycle = landscape
             .Trajectories.Select(orbit => search.From(orbit, _ => false))
             .FirstOrDefault(found => found is not null);
+        if (cycle is null && search.Unsolved.Count > 0)
+        {
+            throw new StageException(CycleSearch.Unresolved);
+        }
+
         int unknown = (int)
             landscape
                 .Field.Variables.TakeWhile(variable => !variable.Symbol.Equals(kicked))

@@ -92,8 +92,14 @@ internal sealed class SimulationPlan : ISteppedComputation
     {
         IEnumerable<string> names = Outputs.Select(output => output.IsStreamed ? "a streamed trace" : output.Name);
         yield return new Ingredient("tables", string.Join(", ", names.Order(StringComparer.Ordinal)));
-        yield return new Ingredient("record.variables", Describe(system.Observables.Take(TracedCount)));
-        yield return new Ingredient(SimulateStage.FinalTable, Describe(system.Observables.Skip(TracedCount)));
+        yield return new Ingredient(
+            "record.variables",
+            ObservableSettings.Describe(system.Observables.Take(TracedCount))
+        );
+        yield return new Ingredient(
+            SimulateStage.FinalTable,
+            ObservableSettings.Describe(system.Observables.Skip(TracedCount))
+        );
     }
 
     public Outcome[] Run(Kernel kernel, Job[] jobs, Run[] runs, Supervision supervision)
@@ -104,15 +110,6 @@ internal sealed class SimulationPlan : ISteppedComputation
             .. jobs.Zip(sampled, (job, run) => new Recorder(job, run, kernel.System, trace, atEnd, eventTables)),
         ];
         return [.. Simulation.Run(kernel, sampled, recorders, supervision).Select(WarnOfSparseTrace)];
-    }
-
-    private static string Describe(IEnumerable<Observable> observables) =>
-        string.Join(", ", observables.Select(Describe));
-
-    private static string Describe(Observable observable)
-    {
-        (string name, Term value) = observable;
-        return value.Name == name ? name : $"{name} = {value.Fingerprint} {value.Space.Size}";
     }
 
     private Output TableOf(string name, Space space, IEnumerable<Observable> values, Content content)

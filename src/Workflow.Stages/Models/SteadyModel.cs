@@ -28,10 +28,20 @@ internal sealed class SteadyModel : IModelComputation
             + "orbits."
     );
 
+    public static readonly Setting Quantities = new(
+        "quantities",
+        ObservableSettings.Shape,
+        "Quantities to list like the variables, as in `[Isyn]` or `{eeg: y1 - y2}`."
+    )
+    {
+        Keyed = false,
+    };
+
     /// <summary>Stands in for a kind that varies no parameter.</summary>
     public static readonly Varied Nothing = new("(nothing)", 0, 1);
 
     private readonly StageDraft draft;
+    private readonly ValueText[] quantities;
     private readonly Dictionary<string, Func<SweepPoint, (double Low, double High)>> within;
 
     private SteadyModel(StageDraft draft, ModelPoints points)
@@ -40,6 +50,7 @@ internal sealed class SteadyModel : IModelComputation
         Points = points;
         Variables = [.. points.First.System.Evolving.Where(variable => !variable.IsHidden)];
         within = Ranges(Within, [.. Variables.Select(variable => variable.Name)], "variables with an equation");
+        quantities = ObservableSettings.Read(draft.Settings[Quantities]);
         Refuse(points.First.System);
     }
 
@@ -47,6 +58,8 @@ internal sealed class SteadyModel : IModelComputation
 
     /// <summary>With the sizes of the first point.</summary>
     public Variable[] Variables { get; }
+
+    public IEnumerable<string> QuantityNames => quantities.Select(quantity => quantity.Target.Text);
 
     public IReadOnlyList<Output> Outputs { get; private set; } = [];
 
@@ -134,7 +147,16 @@ internal sealed class SteadyModel : IModelComputation
         return ranges;
     }
 
-    public DynamicalSystem SystemFor(SizedModel model) => WithoutNoise(model.System);
+    public DynamicalSystem SystemFor(SizedModel model) =>
+        WithoutNoise(model.System) with
+        {
+            Observables = [.. quantities.Select(quantity => Observe(model, quantity)).OfType<Observable>()],
+        };
+
+    public IEnumerable<Ingredient> Ingredients(DynamicalSystem system) =>
+        quantities.Length == 0
+            ? []
+            : [new Ingredient(Quantities.Name, ObservableSettings.Describe(system.Observables))];
 
     public Work WorkFor(Output[] outputs, Action<Job> compute)
     {
@@ -227,6 +249,29 @@ internal sealed class SteadyModel : IModelComputation
                 Points.First.Inputs.ContainsKey(name) && ((IPointInputs)inputs).ValueOf(name, 0) == 0
             )
             : [];
+    }
+
+    private Observable? Observe(SizedModel model, ValueText text)
+    {
+        if (model.Observe(text) is not { } quantity)
+        {
+            return null;
+        }
+
+        HashSet<Term> variables = [.. model.System.Variables.Select(variable => variable.Symbol)];
+        bool IsForeign(Term term) =>
+            term.Op.IsLookup() || term.Equals(Clock.Dt) || (term.Op == Op.Stored && !variables.Contains(term));
+        if (quantity.Value.Space.IsScalar && !Walk.PostOrder([quantity.Value]).Any(IsForeign))
+        {
+            return quantity;
+        }
+
+        draft.Mistakes.Add(
+            text.Target.Place,
+            $"'{quantity.Name}' is not one number that the state and the parameters decide",
+            "Leave out the time, delays and noise. Of an array, take an element or a sum."
+        );
+        return null;
     }
 
     private static Space SpaceOf(Variable[] variables) =>

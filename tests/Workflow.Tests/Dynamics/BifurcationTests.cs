@@ -232,6 +232,42 @@ stages:
         );
     }
 
+    [Fact]
+    public void AQuantityHasItsMeanAndExtremesOverACycle()
+    {
+        // The cycle is a circle of the radius sqrt(p).
+        using Study study = Diagram(
+            "parameters: {p: 0}, initial: {x: 0.1, y: 0}, equations: r2 = x^2 + y^2; dx/dt = (p - r2)*x - y; "
+                + "dy/dt = (p - r2)*y + x",
+            "vary: {p: [-1, 2]}, quantities: {q: p + (x + y)^2}"
+        );
+
+        double[] p = study.Column("s", "p");
+        double[] r2 = [.. study.Column("s", "period").Zip(p, (period, at) => double.IsNaN(period) ? 0 : at)];
+        Assert.Contains(r2, square => square > 1.9);
+        Near.Equal(p.Zip(r2, (at, square) => at + square), study.Column("s", "q"), 1e-5);
+        Near.Equal(p.Zip(r2, (at, square) => at + 2 * square), study.Column("s", "q_max"), 1e-3);
+        Near.Equal(p, study.Column("s", "q_min"), 1e-3);
+
+        study.Edit("p + (x + y)^2", "2*p").Run().Succeeded();
+        Near.Equal(p.Select(at => 2 * at), study.Column("s", "q"), 1e-8);
+        Assert.Contains("'q' is not one number that the state", study.Edit("2*p", "t*x").Validate().Messages);
+    }
+
+    [Theory]
+    [InlineData(10, 0)]
+    [InlineData(100, 1)]
+    public void ACycleThatNoMeshResolvesIsNotLeftOutInSilence(int peak, int warnings)
+    {
+        string model =
+            "parameters: {I: 0}, initial: {v: -1}, equations: dv/dt = I - v + exp(v), "
+            + $"events: {{e: {{when: v > {peak}, do: v = -1}}}}";
+        string[] found = OneStage.Warnings(OneStage.Text(model, "vary: {I: [-0.5, 1]}", "bifurcations"));
+
+        Assert.Equal(warnings, found.Length);
+        Assert.All(found, warning => Assert.Contains("lower its threshold", warning));
+    }
+
     private static Study Diagram(string model, string settings) => OneStage.Run(model, settings, "bifurcations");
 
     private static double[] At(Study study, string type, string column)

@@ -38,6 +38,46 @@ public class AdaptiveTests
         Near.Equal([-0.8928097010247975], OneStage.Final(VanDerPol, "duration: 2", "dx/dt"), 1e-7);
     }
 
+    /// <summary>v = -log(1 - t) blows up at t = 1. Above 40, its rise takes less than a rounding of t.</summary>
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void AResetEndsABlowUpThatIsTooQuickForTheTimeToShow(string method)
+    {
+        using Study study = OneStage.Run(
+            "initial: {v: 0}, equations: dv/dt = exp(v), events: {e: {when: v > 100, do: v = 0, record: [v]}}",
+            $"{method}, duration: 1200.5"
+        );
+
+        double[] times = study.Column("s.e", "t");
+        Assert.Equal(1200, times.Length);
+        Assert.All(times.Index(), spike => Assert.Equal(1, spike.Item / (spike.Index + 1), 1e-7));
+        Assert.All(study.Column("s.e", "v"), v => Assert.Equal(100, v, 1e-3));
+    }
+
+    [Fact]
+    public void AFixedStepThatOvershootsSuchASpikeGetsAdviceThatWorks()
+    {
+        const string Model = "initial: {v: 0}, equations: dv/dt = exp(v), events: {e: {when: v > 100, do: v = 0}}";
+        using var study = new Study(OneStage.Text(Model, "method: rk4, resets: grid, dt: 0.01, duration: 10.5"));
+
+        Assert.Contains("write 'method: euler'", study.Run().Messages);
+        study.Edit("rk4", "euler").Run().Succeeded();
+        Assert.InRange(study.Column("s.e", "t").Length, 9, 10);
+    }
+
+    [Fact]
+    public void AnUpstrokeHasFewRejectedSteps()
+    {
+        using var study = new Study(
+            OneStage.Text(
+                "initial: {v: 0}, equations: dv/dt = exp(v), events: {e: {when: v > 20, do: v = 0}}",
+                "duration: 1.5"
+            )
+        );
+
+        Assert.Matches(@"\d{3} steps taken, and \d rejected", study.Run().Succeeded().Messages);
+    }
+
     [Fact]
     public void ANoteTellsTheSteps()
     {
@@ -199,6 +239,7 @@ public class AdaptiveTests
     [Theory]
     [InlineData("initial: {x: 1}, equations: dx/dt = x^2", "", 1, "the step shrank to nothing at t = 1, where x is")]
     [InlineData("initial: {y: 0, x: 1}, equations: dy/dt = x; dx/dt = -1 + 0.1*sqrt(x)", "", 1, "where x is")]
+    [InlineData("initial: {x: 1}, equations: dx/dt = x^2, events: {e: {when: x < 0, do: x = 1}}", "", 1, "it blows up")]
     [InlineData("initial: {x: 0}, equations: dx/dt = x/(1 - exp(-x))", "", 1, "is 0/0 there")]
     [InlineData("initial: {x: 1}, equations: dx/dt = -sign(x)", "", 1, "from t = 1 the orbit slides along a switch")]
     [InlineData(

@@ -80,8 +80,8 @@ public class PinnedNumbersTests
         section-exponent 2 dc341052cdcca648
         phase-plane 1 678fd625874fdd15
         equilibria 1 e32932d054d37099
-        bifurcations 1 d9faae9b19bdb783
-        phase-response 1 89764762e84d2d69
+        bifurcations 1 2be9b625a8d2d648
+        phase-response 1 9d74dcfd289c5f08
         load 2 4e36ca11d4c73ed4
         command 2 4e36ca11d4c73ed4
         resample 2 ee4cc33a1c8bb6d4
