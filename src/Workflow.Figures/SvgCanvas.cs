@@ -12,9 +12,11 @@ namespace Workflow.Figures;
 internal sealed class SvgCanvas : ClippingRenderContext
 {
     private const char HiddenBrace = '\u0001';
+    private const int Anticlockwise = -1;
     private readonly StringBuilder body = new();
     private readonly List<OxyRect> clips = [];
     private string? openPath;
+    private int openWinding;
 
     /// <summary>
     /// The markup of <see cref="RichText"/> passes through OxyPlot with its braces hidden, since OxyPlot would set
@@ -53,7 +55,7 @@ internal sealed class SvgCanvas : ClippingRenderContext
         EdgeRenderingMode edgeRenderingMode,
         double[]? dashArray,
         LineJoin lineJoin
-    ) => AddToPath(PaintAttributes(OxyColors.Undefined, stroke, thickness, dashArray), points, "");
+    ) => AddToPath(PaintAttributes(OxyColors.Undefined, stroke, thickness, dashArray), points, "", winding: 0);
 
     public override void DrawPolygon(
         IList<ScreenPoint> points,
@@ -63,7 +65,7 @@ internal sealed class SvgCanvas : ClippingRenderContext
         EdgeRenderingMode edgeRenderingMode,
         double[]? dashArray,
         LineJoin lineJoin
-    ) => AddToPath(PaintAttributes(fill, stroke, thickness, dashArray), points, "Z");
+    ) => AddToPath(PaintAttributes(fill, stroke, thickness, dashArray), points, "Z", WindingOf(points));
 
     /// <summary>Our ellipses are round markers: two arcs.</summary>
     public override void DrawEllipse(
@@ -78,7 +80,8 @@ internal sealed class SvgCanvas : ClippingRenderContext
         AddToPath(
             PaintAttributes(fill, stroke, thickness, null),
             [new ScreenPoint(rect.Left, rect.Center.Y)],
-            $"{arc}{N(rect.Width)} 0{arc}{N(-rect.Width)} 0"
+            $"{arc}{N(rect.Width)} 0{arc}{N(-rect.Width)} 0",
+            Anticlockwise
         );
     }
 
@@ -183,19 +186,42 @@ internal sealed class SvgCanvas : ClippingRenderContext
         return $"{part}=\"#{color.R:x2}{color.G:x2}{color.B:x2}\"{opacity}";
     }
 
-    /// <summary>Shapes that follow each other with the same paint share one element.</summary>
-    private void AddToPath(string paint, IList<ScreenPoint> points, string end)
+    /// <summary>The sign of the area by the shoelace formula: 1 is clockwise, since y runs downwards.</summary>
+    private static int WindingOf(IList<ScreenPoint> corners)
+    {
+        double twiceArea = 0;
+        for (int n = 2; n < corners.Count; n++)
+        {
+            ScreenVector from = corners[n - 1] - corners[0];
+            ScreenVector to = corners[n] - corners[0];
+            twiceArea += from.X * to.Y - to.X * from.Y;
+        }
+
+        return twiceArea.CompareTo(0);
+    }
+
+    /// <summary>
+    /// Shapes that follow each other with the same paint share one element, unless they wind in opposite ways: SVG
+    /// would leave a hole where those overlap.
+    /// </summary>
+    private void AddToPath(string paint, IList<ScreenPoint> points, string end, int winding)
     {
         if (points.Count == 0 || paint == "fill=\"none\"")
         {
             return;
         }
 
-        if (openPath != paint)
+        if (openPath != paint || winding * openWinding < 0)
         {
             ClosePath();
             openPath = paint;
+            openWinding = 0;
             body.Append("<path ").Append(paint).Append(" d=\"");
+        }
+
+        if (winding != 0)
+        {
+            openWinding = winding;
         }
 
         body.Append('M').AppendJoin(' ', points.Select(point => $"{N(point.X)},{N(point.Y)}")).Append(end);

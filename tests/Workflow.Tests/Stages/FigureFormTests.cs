@@ -1,3 +1,5 @@
+using OxyPlot;
+using SkiaSharp;
 using Workflow.Figures;
 
 namespace Workflow.Tests.Stages;
@@ -66,6 +68,25 @@ public class FigureFormTests
         Assert.Equal((false, true), scale.WithClipsOf([0, 2]).Clips);
         Assert.Equal((false, false), scale.WithClipsOf([0, 1, double.NaN]).Clips);
         Assert.Equal(Palette.Ramp("cyclic")(0), Palette.Ramp("cyclic")(1));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void ShapesOfOneColourLeaveNoHoleWhereTheyOverlap(bool isClockwise)
+    {
+        ScreenPoint[] diamond = [new(10, 2), new(18, 10), new(10, 18), new(2, 10)];
+        if (!isClockwise)
+        {
+            Array.Reverse(diamond);
+        }
+
+        var canvas = new SvgCanvas();
+        const EdgeRenderingMode Edges = EdgeRenderingMode.Automatic;
+        canvas.DrawPolygon(diamond, OxyColors.Black, OxyColors.Undefined, 0, Edges, null, LineJoin.Round);
+        canvas.DrawEllipse(new OxyRect(3, 3, 14, 14), OxyColors.Black, OxyColors.Undefined, 0, Edges);
+        using SKBitmap picture = SKBitmap.Decode(new PrintRenderer(canvas.ToBytes(20, 20)).Png(dpi: 72));
+        Assert.Equal(SKColors.Black, picture.GetPixel(10, 10));
     }
 
     private static string Draw(string settings)
