@@ -5,6 +5,8 @@ namespace Workflow.Benchmarks;
 /// <summary>Large files: users' own recordings, and archives.</summary>
 internal static class Files
 {
+    private const string ReadingGoal = "100 MB/s and 500 MiB";
+
     /// <summary>The whole command counts: starting, hashing the file, and writing the table to the cache.</summary>
     public static void LoadCsv(Bench bench)
     {
@@ -39,7 +41,8 @@ internal static class Files
                 $"A CSV of {megabytes} MB, one core",
                 $"{megabytes / costs[0].Seconds:F0} MB/s in {costs[0].Mebibytes:F0} MiB; with its copy in the "
                     + $"results, {megabytes / costs[1].Seconds:F0} MB/s in {costs[1].Mebibytes:F0} MiB",
-                megabytes < 1000 ? "" : "100 MB/s and 500 MiB"
+                megabytes < 1000 ? "" : ReadingGoal,
+                megabytes < 1000 || MeetsReadingGoal(megabytes, costs[0])
             );
         }
     }
@@ -67,7 +70,8 @@ internal static class Files
                 Bench.Report(
                     $"{work}: {megabytes} MB, one core",
                     $"{megabytes / cost.Seconds:F0} MB/s in {cost.Mebibytes:F0} MiB",
-                    megabytes < 1000 ? "" : "100 MB/s and 500 MiB"
+                    megabytes < 1000 ? "" : ReadingGoal,
+                    megabytes < 1000 || MeetsReadingGoal(megabytes, cost)
                 );
             }
         }
@@ -99,4 +103,7 @@ internal static class Files
             Math.Max(writing.Mebibytes, checking.Mebibytes) < 500
         );
     }
+
+    private static bool MeetsReadingGoal(double megabytes, Cost cost) =>
+        megabytes / cost.Seconds >= 100 && cost.Mebibytes < 500;
 }

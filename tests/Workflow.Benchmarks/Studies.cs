@@ -5,12 +5,13 @@ namespace Workflow.Benchmarks;
 /// <summary>The shipped pipelines, on two cores.</summary>
 internal static class Studies
 {
-    private const string Chapter = "4 min and 1 GiB";
-    private const string Other = "5 min and 1 GiB";
+    // The seconds that a study may take.
+    private const int Chapter = 240;
+    private const int Other = 300;
 
-    private static readonly (string Name, string Goal)[] All =
+    private static readonly (string Name, int Seconds)[] All =
     [
-        ("quickstart", "3 s"),
+        ("quickstart", 3),
         ("chapter2", Chapter),
         ("chapter4", Chapter),
         ("chapter5", Chapter),
@@ -25,11 +26,11 @@ internal static class Studies
 
     public static void Cold(Bench bench)
     {
-        foreach ((string name, string goal) in All)
+        foreach ((string name, int seconds) in All)
         {
             bench.ClearCache();
             Cost cold = bench.Workflow("run", Bench.Beside($"pipelines/{name}.yaml"), "--jobs", "2");
-            Bench.Report($"{name}.yaml, cold", $"{cold.Seconds:F1} s and {cold.Mebibytes:F0} MiB", goal);
+            ReportCold($"{name}.yaml, cold", cold, seconds);
         }
     }
 
@@ -56,15 +57,19 @@ internal static class Studies
 
         Cost cold = Run();
         Cost[] costs = Bench.Race(Edited, Run);
-        Bench.Report(
-            "chapter3.yaml, cold, by the installed tool",
-            $"{cold.Seconds:F1} s and {cold.Mebibytes:F0} MiB",
-            Chapter
-        );
+        ReportCold("chapter3.yaml, cold, by the installed tool", cold, Chapter);
         Bench.Report("The same with nothing to do", $"{costs[1].Seconds:F2} s", "about 0.4 s", costs[1].Seconds < 0.5);
         Bench.Report("The same after a plot edit", $"{costs[0].Seconds:F2} s", "about 1 s", costs[0].Seconds < 1.25);
         Watch(bench, Edit);
     }
+
+    private static void ReportCold(string work, Cost cold, int seconds) =>
+        Bench.Report(
+            work,
+            $"{cold.Seconds:F1} s and {cold.Mebibytes:F0} MiB",
+            $"{seconds} s and 1 GiB",
+            cold.Seconds <= seconds && cold.Mebibytes <= 1024
+        );
 
     /// <summary>The first edit also compiles the code that draws, so it is told apart.</summary>
     private static void Watch(Bench bench, Action edit)
