@@ -5,8 +5,6 @@ namespace Workflow.Benchmarks;
 /// <summary>Large files: users' own recordings, and archives.</summary>
 internal static class Files
 {
-    private const string ReadingGoal = "100 MB/s and 500 MiB";
-
     /// <summary>The whole command counts: starting, hashing the file, and writing the table to the cache.</summary>
     public static void LoadCsv(Bench bench)
     {
@@ -37,13 +35,8 @@ internal static class Files
                 throw new InvalidOperationException("The table does not end where the file does.");
             }
 
-            Bench.Report(
-                $"A CSV of {megabytes} MB, one core",
-                $"{megabytes / costs[0].Seconds:F0} MB/s in {costs[0].Mebibytes:F0} MiB; with its copy in the "
-                    + $"results, {megabytes / costs[1].Seconds:F0} MB/s in {costs[1].Mebibytes:F0} MiB",
-                megabytes < 1000 ? "" : ReadingGoal,
-                megabytes < 1000 || MeetsReadingGoal(megabytes, costs[0])
-            );
+            string withCopy = $"; with its copy in the results, {Throughput(megabytes, costs[1])}";
+            ReportReading($"A CSV of {megabytes} MB, one core", megabytes, costs[0], withCopy);
         }
     }
 
@@ -67,12 +60,7 @@ internal static class Files
                 bench.Run(Brian.Python, Bench.Beside("Peers/recordings.py"), file, $"{megabytes}");
                 Cost cost = bench.Cold($"stages: {{d: {{kind: load, file: {file}, {settings}, keep: false}} }}");
                 File.Delete(Path.Combine(bench.Folder, file));
-                Bench.Report(
-                    $"{work}: {megabytes} MB, one core",
-                    $"{megabytes / cost.Seconds:F0} MB/s in {cost.Mebibytes:F0} MiB",
-                    megabytes < 1000 ? "" : ReadingGoal,
-                    megabytes < 1000 || MeetsReadingGoal(megabytes, cost)
-                );
+                ReportReading($"{work}: {megabytes} MB, one core", megabytes, cost);
             }
         }
     }
@@ -104,6 +92,20 @@ internal static class Files
         );
     }
 
-    private static bool MeetsReadingGoal(double megabytes, Cost cost) =>
-        megabytes / cost.Seconds >= 100 && cost.Mebibytes < 500;
+    private static string Throughput(double megabytes, Cost cost) =>
+        $"{megabytes / cost.Seconds:F0} MB/s in {cost.Mebibytes:F0} MiB";
+
+    /// <summary>Only the file of a gigabyte has a goal.</summary>
+    private static void ReportReading(string work, double megabytes, Cost cost, string remark = "")
+    {
+        string measured = Throughput(megabytes, cost) + remark;
+        if (megabytes < 1000)
+        {
+            Bench.Report(work, measured);
+            return;
+        }
+
+        bool isMet = megabytes / cost.Seconds >= 100 && cost.Mebibytes < 500;
+        Bench.Report(work, measured, "100 MB/s and 500 MiB", isMet);
+    }
 }
