@@ -50,11 +50,9 @@ internal sealed class Areas(Trace trace, Func<double, double, DataPoint> place, 
         {
             double[] values = [.. category.Order()];
             double x = Middle(category.Key);
-            (double low, double median, double high) = (
-                Quantile(values, 0.25),
-                Quantile(values, 0.5),
-                Quantile(values, 0.75)
-            );
+            double low = Quantile(values, 0.25);
+            double median = Quantile(values, 0.5);
+            double high = Quantile(values, 0.75);
             bool IsNear(double value) => value >= low - 1.5 * (high - low) && value <= high + 1.5 * (high - low);
             Outlines.Add([
                 place(x - HalfWidth, low),

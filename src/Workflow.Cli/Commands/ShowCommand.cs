@@ -97,7 +97,10 @@ internal sealed class ShowCommand : Command
             [.. columns.Select(column => column.Name)],
         ];
         long count = 0;
-        foreach (Row row in table.Length is null ? rows : rows.Take(most))
+
+        // A table of unknown length is read to its end, to count its rows.
+        IEnumerable<Row> read = table.Length is null ? rows : rows.Take(most);
+        foreach (Row row in read)
         {
             if (count < most)
             {

@@ -121,14 +121,18 @@ internal sealed class Hdf5File
             )
             {
                 yield return (prefix + member.Name, member);
-                bool isNew =
-                    member is NativeGroup child
-                    && IsHere(child)
-                    && enters(child)
-                    && entered.Add(Hdf5Internals.AddressOf(child));
-                foreach ((string, IH5Object) inner in isNew ? Within((IH5Group)member, $"{prefix}{member.Name}/") : [])
+                if (member is not NativeGroup child || !IsHere(child) || !enters(child))
                 {
-                    yield return inner;
+                    continue;
+                }
+
+                bool isNew = entered.Add(Hdf5Internals.AddressOf(child));
+                if (isNew)
+                {
+                    foreach ((string, IH5Object) inner in Within(child, $"{prefix}{member.Name}/"))
+                    {
+                        yield return inner;
+                    }
                 }
             }
         }

@@ -243,8 +243,10 @@ internal sealed class NwbFile(Hdf5File file)
         Series ids = Needed(group, "id").Vector("id");
         List<Series> series = [ids];
         List<string> leftOut = [];
-        IH5Attribute names = group.Attribute("colnames");
-        foreach (string name in names.Space.Dimensions is [0] ? [] : names.Read<string[]>())
+        IH5Attribute colnames = group.Attribute("colnames");
+        bool isEmpty = colnames.Space.Dimensions is [0];
+        string[] names = isEmpty ? [] : colnames.Read<string[]>();
+        foreach (string name in names)
         {
             Hdf5Dataset? column = group.LinkExists($"{name}_index") ? null : file.DatasetIn(group, name);
             if (

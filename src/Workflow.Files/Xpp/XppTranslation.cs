@@ -290,7 +290,12 @@ internal sealed partial class XppTranslation
         }
 
         string[] only = [.. model.Only.Select(names.Of).Where(Columns.ContainsKey)];
-        foreach (string unwanted in only.Length > 0 ? Columns.Keys.Except(only).ToArray() : [])
+        if (only.Length == 0)
+        {
+            return;
+        }
+
+        foreach (string unwanted in Columns.Keys.Except(only).ToArray())
         {
             Columns.Remove(unwanted);
         }

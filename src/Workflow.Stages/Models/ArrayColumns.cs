@@ -26,7 +26,7 @@ internal static class ArrayColumns
             if (connection is not null && !connection.Text.Columns.Contains(array.Name))
             {
                 draft.Mistakes.Add(
-                    draft.Settings.PlaceOf(ModelPoints.From),
+                    draft.Settings.PlaceOf(ModelSettings.From),
                     $"'from' cannot give {array.Name}, whose synapses may be others here",
                     $"Make the connection from that table, as in  {connection.Name}: {{from: {connection.From.Name}, "
                         + $"to: {connection.To.Name}, table: STAGE.{connection.Name}}}"
@@ -37,7 +37,7 @@ internal static class ArrayColumns
         foreach (Input table in tables)
         {
             Place place = Array
-                .Find(draft.Settings.Scalars(ModelPoints.From), reference => reference.Text == table.Name)!
+                .Find(draft.Settings.Scalars(ModelSettings.From), reference => reference.Text == table.Name)!
                 .Place;
             Term[] given = [.. ArraysFromTables(model).Where(array => ColumnsOf(table).Contains(array.Name))];
             if (given.Length == 0)
@@ -92,7 +92,7 @@ internal static class ArrayColumns
                 {
                     draft.Mistakes.Warn(
                         Topic.Input,
-                        draft.Settings.PlaceOf(ModelPoints.From),
+                        draft.Settings.PlaceOf(ModelSettings.From),
                         $"the column '{column}' of '{table.Name}' sets nothing, and {unset.Name} keeps its default",
                         "A column must have the very name. A 'table' stage can add it, as in  derive: "
                             + $"{{{unset.Name}: {column}}}"

@@ -55,7 +55,7 @@ internal sealed class BifurcationsStage : StageKind
         + "or a cycle's Floquet multipliers without the trivial one.";
 
     public override IReadOnlyList<Setting> Settings =>
-        [.. ModelPoints.Settings, Vary, SteadyModel.Within, SteadyModel.Quantities, Cycles, Doublings];
+        [.. ModelSettings.All, Vary, SteadyModel.Within, SteadyModel.Quantities, Cycles, Doublings];
 
     public override Work? Plan(StageDraft draft)
     {

@@ -23,7 +23,7 @@ internal sealed class EquilibriaStage : StageKind
         "`equilibrium`, its number; the variables; `stable`, 1 or 0; `unstable`, how many directions are; and `type`. "
         + "`STAGE.eigenvalues` has `equilibrium`, `real` and `imaginary`.";
 
-    public override IReadOnlyList<Setting> Settings => [.. ModelPoints.Settings, SteadyModel.Within];
+    public override IReadOnlyList<Setting> Settings => [.. ModelSettings.All, SteadyModel.Within];
 
     public override Work? Plan(StageDraft draft)
     {

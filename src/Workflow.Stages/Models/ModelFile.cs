@@ -149,8 +149,8 @@ public static class ModelFile
         {
             HasXppConventions = model.Has(Conventions),
             Indices = [.. model.Entries(Indices).Select(ReadIndex)],
-            Parameters = ValuesOf(Parameters, ModelPoints.Set),
-            Initial = ValuesOf(Initial, ModelPoints.Initial),
+            Parameters = ValuesOf(Parameters, ModelSettings.Set),
+            Initial = ValuesOf(Initial, ModelSettings.Initial),
             History = [.. model.Entries(History).Select(entry => ReadValue(entry, draft))],
             Events =
             [
@@ -174,7 +174,7 @@ public static class ModelFile
         return
         [
             .. Read(model.Entries(Events), fromStage: false),
-            .. Read(draft.Settings.Entries(ModelPoints.Events), fromStage: true),
+            .. Read(draft.Settings.Entries(ModelSettings.Events), fromStage: true),
         ];
     }
 

@@ -14,53 +14,13 @@ using Workflow.Expressions;
 using Workflow.Expressions.Diagnostics;
 using Workflow.Files.Xpp;
 using Workflow.Numerics;
+using static Workflow.Stages.Models.ModelSettings;
 
 namespace Workflow.Stages.Models;
 
 /// <summary>A stage's model at each of its points: the system, the inputs, and what they put into the key.</summary>
 internal sealed class ModelPoints
 {
-    public static readonly Setting ModelSetting = new(
-        "model",
-        Shape.Either(
-            Shape.Text with
-            {
-                Description = "a shipped model's name or a path ending in .yaml or .ode",
-            },
-            ModelFile.ModelShape
-        ),
-        "The model, by name or written in place."
-    )
-    {
-        Required = true,
-        Keyed = false,
-    };
-    public static readonly Setting Set = new("set", ModelFile.Values, "Values for the model's parameters.")
-    {
-        Keyed = false,
-        Merges = true,
-    };
-    public static readonly Setting Initial = new("initial", ModelFile.Values, "Initial values in place of the model's.")
-    {
-        Keyed = false,
-        Merges = true,
-    };
-    public static readonly Setting Events = new(
-        "events",
-        ModelFile.EventsShape,
-        "Events to add to the model's, or to replace those of the same name."
-    )
-    {
-        Keyed = false,
-        Merges = true,
-    };
-    public static readonly Setting From = new(
-        "from",
-        Shape.List(Shape.Table),
-        "Tables whose columns give the parameters and initial values of the same names. "
-            + "The stage runs for each of their points."
-    );
-
     private readonly StageDraft draft;
     private readonly Input[] tables;
     private readonly ModelNoise noise;
@@ -91,9 +51,6 @@ internal sealed class ModelPoints
         First = sized.Values.FirstOrDefault() ?? model.At(_ => 1);
         noise = new ModelNoise(draft, First, tables);
     }
-
-    public static Setting[] Settings =>
-        [ModelSetting, XppStage.NamedSet, Set, Initial, Events, From, Common.Sweep, Common.Trials, Common.Seed];
 
     public Section Section { get; }
 
@@ -321,13 +278,16 @@ internal sealed class ModelPoints
 
     private void CheckPastAndSignals()
     {
-        foreach (SignalText idle in draft.Mistakes.Reports == 0 ? First.UncalledSignals : [])
+        if (draft.Mistakes.Reports == 0)
         {
-            draft.Mistakes.Add(
-                idle.Name.Place,
-                $"the model never calls the signal '{idle.Name.Text}'",
-                $"Write {idle.Name.Text}(t) in its equations, or remove the signal."
-            );
+            foreach (SignalText idle in First.UncalledSignals)
+            {
+                draft.Mistakes.Add(
+                    idle.Name.Place,
+                    $"the model never calls the signal '{idle.Name.Text}'",
+                    $"Write {idle.Name.Text}(t) in its equations, or remove the signal."
+                );
+            }
         }
 
         if (First.WithLostHistory.FirstOrDefault() is { } variable)

@@ -93,7 +93,7 @@ internal sealed class ModelRuns
 
     public static Setting[] Settings =>
         [
-            .. ModelPoints.Settings,
+            .. ModelSettings.All,
             SignalSettings.Signals,
             SolverSettings.MethodSetting,
             SolverSettings.Dt,
@@ -194,7 +194,7 @@ internal sealed class ModelRuns
         if (Points.First.System.DelayedFeedback is { } delayed)
         {
             draft.Mistakes.Add(
-                draft.Settings.PlaceOf(ModelPoints.ModelSetting),
+                draft.Settings.PlaceOf(ModelSettings.ModelSetting),
                 $"there are no exponents for a model with 'after' and 'delay', as in '{delayed.Name}'",
                 "Leave the delay out, or estimate the exponent from a trace with 'series-lyapunov'."
             );
@@ -213,7 +213,7 @@ internal sealed class ModelRuns
                 ? $"exponents for a model that both delays {past.Name} and changes it in an event"
                 : $"section exponents for a model with a delay, as of {past.Name}";
             draft.Mistakes.Add(
-                draft.Settings.PlaceOf(ModelPoints.ModelSetting),
+                draft.Settings.PlaceOf(ModelSettings.ModelSetting),
                 $"there are no {what}",
                 allowsPast ? "Estimate the exponent from a trace with 'series-lyapunov'." : "Use 'lyapunov'."
             );
@@ -278,7 +278,12 @@ internal sealed class ModelRuns
 
     private void CheckDuration()
     {
-        foreach (SweepPoint point in IsAdaptive ? [] : draft.Points.Points)
+        if (IsAdaptive)
+        {
+            return;
+        }
+
+        foreach (SweepPoint point in draft.Points.Points)
         {
             double steps = StepsAt(point);
             if (steps < 1 || steps + Steps(transient(point), point) > MostSteps)
@@ -333,7 +338,7 @@ internal sealed class ModelRuns
                         + $"{MemoryGate.Gibibytes(MemoryGate.Room)} GiB"
                     : $"has a matrix of {Numbers.Format(kernel.LargestMatrix, 3)} weights to compute";
             draft.Mistakes.Add(
-                draft.Settings.PlaceOf(ModelPoints.ModelSetting),
+                draft.Settings.PlaceOf(ModelSettings.ModelSetting),
                 $"the model is too large: it {need}",
                 "Make its indices smaller. A sum over all pairs costs the square of the size; "
                     + "neighbours written as x[i-1] do not."

@@ -151,7 +151,7 @@ internal sealed class NetworkRuns(StageDraft draft, ModelRuns runs, ISteppedComp
             if (least is not >= 0)
             {
                 draft.Mistakes.Add(
-                    draft.Settings.PlaceOf(ModelPoints.ModelSetting),
+                    draft.Settings.PlaceOf(ModelSettings.ModelSetting),
                     $"{At(point)}a delay of '{e.Name}' is {Numbers.Format(least)}",
                     "A delay cannot be negative: check the parameters that give it."
                 );

@@ -29,7 +29,7 @@ public sealed class PhasePlaneStage : StageKind
     public override string Result =>
         "The two variables, say `v` and `u`, and their rates `dv` and `du`; for a map, their change in one step.";
 
-    public override IReadOnlyList<Setting> Settings => [.. ModelPoints.Settings, X, Y, XRange, YRange, Grid];
+    public override IReadOnlyList<Setting> Settings => [.. ModelSettings.All, X, Y, XRange, YRange, Grid];
 
     public override Work? Plan(StageDraft draft)
     {
@@ -48,7 +48,7 @@ public sealed class PhasePlaneStage : StageKind
         if (points.First.System.Lags.Any())
         {
             draft.Mistakes.Add(
-                draft.Settings.PlaceOf(ModelPoints.ModelSetting),
+                draft.Settings.PlaceOf(ModelSettings.ModelSetting),
                 "there is no phase plane for a model with a delay",
                 "Set the delay to 0, or plot a trace against itself."
             );
@@ -57,7 +57,7 @@ public sealed class PhasePlaneStage : StageKind
         if (points.First.System.Connections.Count > 0)
         {
             draft.Mistakes.Add(
-                draft.Settings.PlaceOf(ModelPoints.ModelSetting),
+                draft.Settings.PlaceOf(ModelSettings.ModelSetting),
                 "there is no phase plane for a model with 'connections'",
                 "Draw that of a single neuron."
             );

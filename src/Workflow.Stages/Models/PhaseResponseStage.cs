@@ -35,7 +35,7 @@ internal sealed class PhaseResponseStage : StageKind
     public override string Result =>
         "`phase`, from 0 to 1; `response`, the advance in time for a unit of a small kick; and the `period`.";
 
-    public override IReadOnlyList<Setting> Settings => [.. ModelPoints.Settings, Kicked, Phases];
+    public override IReadOnlyList<Setting> Settings => [.. ModelSettings.All, Kicked, Phases];
 
     public override Work? Plan(StageDraft draft)
     {

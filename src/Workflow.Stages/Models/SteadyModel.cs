@@ -370,7 +370,7 @@ internal sealed class SteadyModel : IModelComputation
         if (objection is var (what, remedy))
         {
             draft.Mistakes.Add(
-                draft.Settings.PlaceOf(ModelPoints.ModelSetting),
+                draft.Settings.PlaceOf(ModelSettings.ModelSetting),
                 $"there are no equilibria or cycles for a model with {what}",
                 remedy
             );
